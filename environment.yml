@@ -1,0 +1,10 @@
+# conda env create -f environment.yml, from the folder that holds this file.
+# The packages come from pyproject.toml, so that there is one list of them.
+name: mppdp
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip
+  - pip:
+      - -e .[notebooks,test]

@@ -1,0 +1,1 @@
+"""Reading and writing files: JSON, and the published pickup and delivery benchmarks."""

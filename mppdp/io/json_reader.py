@@ -1,0 +1,134 @@
+"""Reading the JSON formats. This checks the keys; `Instance` and `Route` check the values."""
+
+import json
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from mppdp.problem import values
+from mppdp.problem.errors import InputError, refuse, shown, unknown
+from mppdp.problem.instance import Instance
+from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Visit
+from mppdp.problem.solution import Route, Solution
+from mppdp.problem.validation import refuse_oversize
+from mppdp.problem.values import Problems
+
+INSTANCE_FORMAT = "mppdp-instance/1"
+SOLUTION_FORMAT = "mppdp-solution/1"
+
+# The shape of each format: a dict is an object, a list of one shape is a list of such things,
+# and None is any value. A key that ends in "?" may be left out. Prices, windows and service
+# times may not, so that a stored file never depends on a default.
+SITE = dict.fromkeys(["location", "window", "service_min"])
+INSTANCE_SHAPE = {
+    **dict.fromkeys(["format", "name?", "speed_kmh?", "distance_km?", "travel_min?"]),
+    "fleet": dict.fromkeys(["platforms", "capacity", "range_km?", "modules?"]),
+    "costs": dict.fromkeys(vars(Costs())),
+    "locations": [dict.fromkeys(["id", "x?", "y?", "lat?", "lon?"])],
+    "depots": [{"id": None, **SITE}],
+    "service_depots?": [{"id": None, **SITE, "max_visits": None}],
+    "requests": [{"id": None, "kind": None, "quantity": None, "pickup": SITE, "dropoff": SITE}],
+}
+SOLUTION_SHAPE = {"routes": [{"depot": None, "stops": [dict.fromkeys(["type", "id"])]}]}
+
+
+def parse_json(text: str) -> Instance | Solution:
+    """An instance or a solution, whichever the text says it is."""
+    document = _load(text)
+    if not isinstance(document, dict) or "format" not in document:
+        raise InputError(f'format: is missing; expected "{INSTANCE_FORMAT}" or "{SOLUTION_FORMAT}"')
+    found = document["format"]
+    if found == INSTANCE_FORMAT:
+        return _instance(document)
+    if found == SOLUTION_FORMAT:
+        return _solution(document)
+    family, _, version = str(found).partition("/")
+    if family in ("mppdp-instance", "mppdp-solution") and version.isdigit() and version > "1":
+        raise InputError(f"format: {shown(found)} is newer than this release reads; upgrade mppdp")
+    raise InputError(f"format: {unknown('format', found, [INSTANCE_FORMAT, SOLUTION_FORMAT])}")
+
+
+def _load(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: is not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError("is nested far too deeply for an instance or a solution") from None
+    except ValueError:
+        raise InputError("holds a number with thousands of digits") from None
+
+
+def _without_repeats(pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
+    """JSON would silently keep the last of two equal keys."""
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        owner = f"the object with id {shown(found['id'])}" if "id" in found else "one object"
+        raise InputError(f"{key}: this key appears twice in {owner}")
+    return found
+
+
+def _misfits(place: str, value: Any, shape: Any, allow_more: bool = False) -> Problems:
+    """Where a value departs from its shape."""
+    if isinstance(shape, list):
+        if not isinstance(value, list):
+            yield f"{place}: must be a list in [ ], not {shown(value)}"
+            return
+        for i, item in enumerate(value):
+            yield from _misfits(f"{place}[{i}]", item, shape[0], allow_more)
+    elif isinstance(shape, dict):
+        if not isinstance(value, dict):
+            yield f"{place}: must be an object in {{ }}, not {shown(value)}"
+            return
+        prefix = f"{place}." if place else ""
+        keys = {key.rstrip("?"): key for key in shape}
+        for key in value:
+            if key not in keys and not allow_more:
+                yield f"{prefix}{key}: {unknown('key', key, keys)}"
+        for key, marked in keys.items():
+            if key in value:
+                yield from _misfits(prefix + key, value[key], shape[marked], allow_more)
+            elif key == marked:
+                yield f"{prefix}{key}: is missing"
+
+
+def _instance(document: dict[str, Any]) -> Instance:
+    lists = (document.get("requests"), document.get("locations"))
+    refuse_oversize(*(len(items) if isinstance(items, list) else 0 for items in lists))
+    refuse(_misfits("", document, INSTANCE_SHAPE))
+    if "speed_kmh" not in document and document.get("travel_min") is None:
+        raise InputError("speed_kmh: is missing, and is needed where there is no travel_min")
+    plain = ("name", "speed_kmh", "distance_km", "travel_min")
+    return Instance(
+        **{key: document[key] for key in plain if key in document},
+        fleet=Fleet(**document["fleet"]),
+        costs=Costs(**document["costs"]),
+        locations=[Location(**fields) for fields in document["locations"]],
+        depots=[Depot(**fields) for fields in document["depots"]],
+        service_depots=[ServiceDepot(**fields) for fields in document.get("service_depots", [])],
+        requests=[
+            Request(r["id"], r["kind"], Visit(**r["pickup"]), Visit(**r["dropoff"]), r["quantity"])
+            for r in document["requests"]
+        ],
+    )
+
+
+def _solution(document: dict[str, Any]) -> Solution:
+    refuse(_misfits("", document, SOLUTION_SHAPE, allow_more=True))
+    objective = document.get("objective")
+    if objective is not None:
+        refuse(values.number("objective", objective, high=sys.float_info.max))
+    routes, problems = [], []
+    for i, route in enumerate(document["routes"]):
+        try:
+            routes.append(Route(route["depot"], ((s["type"], s["id"]) for s in route["stops"])))
+        except InputError as error:
+            problems += [f"routes[{i}].{problem}" for problem in error.problems]
+    refuse(problems)
+    details = {k: v for k, v in document.items() if k not in ("format", "objective", "routes")}
+    return Solution(routes, objective, details)

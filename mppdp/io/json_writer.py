@@ -1,0 +1,60 @@
+"""Writing the JSON formats, with a line for each request, route or matrix row."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from mppdp.io.json_reader import INSTANCE_FORMAT, SOLUTION_FORMAT
+from mppdp.problem.instance import Instance
+from mppdp.problem.solution import Solution
+
+
+def instance_json(instance: Instance) -> str:
+    """The instance as it was given: matrices that come from coordinates are not stored."""
+    document = {
+        "format": INSTANCE_FORMAT,
+        "name": instance.name,
+        "speed_kmh": instance.speed_kmh,
+        "fleet": {"platforms": None} | _given(asdict(instance.fleet)),
+        "costs": asdict(instance.costs),
+    }
+    for key in ("depots", "service_depots", "requests", "locations"):
+        document[key] = [_given(asdict(part)) for part in getattr(instance, key)]
+    for key in ("distance_km", "travel_min"):
+        if (matrix := getattr(instance, key)) is not None:
+            document[key] = list(matrix)
+    return _layout(document)
+
+
+def solution_json(solution: Solution) -> str:
+    """The fixed keys, then the solution's details."""
+    routes = [
+        {"depot": route.depot, "stops": [stop._asdict() for stop in route.stops]}
+        for route in solution.routes
+    ]
+    fixed = {"format": SOLUTION_FORMAT, "objective": solution.objective, "routes": routes}
+    return _layout(fixed | {k: v for k, v in solution.details.items() if k not in fixed})
+
+
+def _given(fields: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def _layout(document: dict[str, Any]) -> str:
+    entries = []
+    for key, value in document.items():
+        if isinstance(value, list) and value:
+            items = ",\n".join(f"  {_one_line(item)}" for item in value)
+            entries.append(f" {_one_line(key)}: [\n{items}\n ]")
+        else:
+            entries.append(f" {_one_line(key)}: {_one_line(value)}")
+    return "{\n" + ",\n".join(entries) + "\n}\n"
+
+
+def _one_line(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, default=_plain)
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's arrays and numbers, and fractions, as JSON knows them."""
+    return value.tolist() if hasattr(value, "tolist") else float(value)

@@ -1,0 +1,1 @@
+"""The problem: instances, solutions, and the one checker that prices every plan."""

@@ -1,0 +1,101 @@
+"""The one checker. It is plain on purpose, and shares no code with any solver's pricing."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from mppdp.problem.display import clock, counted
+from mppdp.problem.errors import InputError, shown
+from mppdp.problem.instance import Instance
+from mppdp.problem.report import Report, Violation
+from mppdp.problem.schedule import Schedule, schedule, trips
+from mppdp.problem.solution import Route, Solution, Stop
+
+# Room for rounding in sums of minutes, km and loads.
+TOLERANCE = 1e-6
+
+Broken = Iterator[tuple[str, str]]
+
+
+def check(instance: Instance, solution: Solution) -> Report:
+    """Schedule and price a solution, or name every rule that it breaks."""
+    for name, given, wanted in (("instance", instance, Instance), ("solution", solution, Solution)):
+        if not isinstance(given, wanted):
+            raise InputError(f"{name}: must be an mppdp.{wanted.__name__}, not {shown(given)}")
+    violations, schedules = [], []
+    for number, route in enumerate(solution.routes, start=1):
+        broken = list(_unknown_ids(instance, route))
+        # The other rules are still checked, on the stops that the instance does have.
+        known = Route(route.depot, (stop for stop in route.stops if stop in instance._sites))
+        broken += _trip_rules(instance, known)
+        if ("depot", route.depot) in instance._sites:
+            schedules.append(schedule(instance, known))
+            broken += _schedule_rules(instance, schedules[-1])
+        violations += [Violation(rule, f"route {number}: {cause}") for rule, cause in broken]
+    violations += [Violation(*pair) for pair in _fleet_rules(instance, solution, schedules)]
+    return Report(instance, solution, tuple(schedules), tuple(violations))
+
+
+def _unknown_ids(instance: Instance, route: Route) -> Broken:
+    for stop in (Stop("depot", route.depot), *route.stops):
+        if stop not in instance._sites:
+            what = {"depot": "depot", "swap": "service depot"}.get(stop.type, "request")
+            yield "unknown-id", f"the instance has no {what} {shown(stop.id)}"
+
+
+def _trip_rules(instance: Instance, route: Route) -> Broken:
+    """Each trip serves requests of one kind, whole."""
+    for number, trip in enumerate(trips(route), start=1):
+        kinds = dict.fromkeys(instance._request[stop.id].kind for stop in trip)
+        if not trip:
+            yield "empty-trip", f"trip {number} serves no request"
+        if len(kinds) > 1:
+            yield "module-kind", f"trip {number} serves {' and '.join(kinds)} with one module"
+        position = {stop: i for i, stop in enumerate(trip)}
+        for request in dict.fromkeys(stop.id for stop in trip):
+            up, down = position.get(Stop("pickup", request)), position.get(Stop("dropoff", request))
+            if down is None:
+                yield "same-trip", f"trip {number} picks up {request} but does not drop it off"
+            elif up is None:
+                yield "same-trip", f"trip {number} drops off {request} but does not pick it up"
+            elif down < up:
+                yield "precedence", f"{request} is dropped off before it is picked up"
+
+
+def _schedule_rules(instance: Instance, timed: Schedule) -> Broken:
+    """Windows, capacity, swaps and range."""
+    fleet = instance.fleet
+    for before, call in pairwise(timed.calls):
+        where = f"the return to {call.id}" if call.type == "end" else f"{call.type} {call.id}"
+        if (late := call.start - call.window[1]) > TOLERANCE:
+            closes = clock(call.window[1])
+            yield "time-window", f"{where} is {late:.4g} min late; its window closes at {closes}"
+        if call.type == "pickup" and call.module:
+            if call.load > (capacity := fleet.capacity[call.module]) + TOLERANCE:
+                yield "capacity", f"{where} makes the load {call.load:g}, above {capacity:g}"
+        elif call.type == "swap":
+            if call.load > 0:
+                yield "swap-empty", f"{where} is made with a load of {call.load:g} aboard"
+            if call.module and call.module == before.module:
+                yield "swap-kind", f"{where} leaves the kind of module as it was ({call.module})"
+    if fleet.range_km is not None and timed.km > fleet.range_km + TOLERANCE:
+        yield "range", f"it is {timed.km:g} km long, beyond the range of {fleet.range_km:g} km"
+
+
+def _fleet_rules(instance: Instance, solution: Solution, schedules: Sequence[Schedule]) -> Broken:
+    """What the routes share: platforms, requests, service depots and modules."""
+    fleet, routes = instance.fleet, solution.routes
+    if fleet.platforms is not None and len(routes) > fleet.platforms:
+        available = counted(fleet.platforms, "platform")
+        yield "platforms", f"the plan has {counted(len(routes), 'route')} for {available}"
+    made = Counter(stop for route in routes for stop in route.stops)
+    for stop, times in made.items():
+        if stop.type != "swap" and times > 1:
+            yield "served-once", f"{stop.type} {stop.id} is made {times} times"
+    for depot in instance.service_depots:
+        if (swaps := made[Stop("swap", depot.id)]) > depot.max_visits:
+            yield "max-visits", f"{depot.id} takes {counted(swaps, 'swap')}, above {depot.max_visits}"
+    used = Counter(kind for timed in schedules for kind in timed.modules)
+    for kind, stock in (fleet.modules or {}).items():
+        if used[kind] > stock:
+            yield "module-stock", f"{counted(used[kind], f'{kind} trip')} for a stock of {stock}"

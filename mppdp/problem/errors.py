@@ -1,0 +1,47 @@
+"""The error that bad input raises, and the wording that its messages share."""
+
+import difflib
+import reprlib
+from collections.abc import Iterable
+
+MOST_PROBLEMS_SHOWN = 20
+
+_SHORT = reprlib.Repr()
+_SHORT.maxstring = 60
+
+
+class InputError(ValueError):
+    """Bad input. Each of its `problems` names a place and a cause."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        lines = list(self.problems[:MOST_PROBLEMS_SHOWN])
+        if len(self.problems) > len(lines):
+            lines.append(f"... and {len(self.problems) - len(lines)} more")
+        return "\n".join(lines)
+
+
+def refuse(problems: Iterable[str]) -> None:
+    """Raise all the problems together, if there are any."""
+    if found := tuple(problems):
+        raise InputError(*found)
+
+
+def shown(value: object) -> str:
+    """A user's value, cut short enough for a message."""
+    return _SHORT.repr(value)
+
+
+def unknown(what: str, name: object, known: Iterable[object]) -> str:
+    """Say that `name` is not a known `what`, and what may have been meant."""
+    choices = [choice for choice in known if isinstance(choice, str)]
+    message = f"unknown {what} {shown(name)}"
+    # Near matches cost time for every mistake, and mean little among thousands of ids.
+    if len(choices) <= 200 and (near := difflib.get_close_matches(str(name), choices, n=1)):
+        return f"{message}; did you mean {shown(near[0])}?"
+    if 0 < len(choices) <= 15:
+        return f"{message}; expected one of {', '.join(map(shown, choices))}"
+    return message

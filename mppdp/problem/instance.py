@@ -1,0 +1,202 @@
+"""An instance of the multi-purpose pickup and delivery problem."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mppdp.problem.display import Described, Facts, counted, table
+from mppdp.problem.errors import InputError, shown
+from mppdp.problem.geometry import Matrix, distances
+from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Site
+from mppdp.problem.validation import as_matrix, refuse_oversize, validate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclasses.dataclass(frozen=True, init=False, eq=False, repr=False)
+class Instance(Described):
+    """Requests, depots, a fleet and its prices. It is checked when made, and never changes.
+
+    `locations` may be a mapping from id to (x, y), or bare ids where `distance_km` is given.
+    The matrices are in the order of `locations`. Without them, distances come from the
+    coordinates and times from `speed_kmh`.
+    """
+
+    name: str
+    locations: tuple[Location, ...]
+    depots: tuple[Depot, ...]
+    service_depots: tuple[ServiceDepot, ...]
+    requests: tuple[Request, ...]
+    fleet: Fleet
+    costs: Costs
+    speed_kmh: float
+    distance_km: Matrix | None
+    travel_min: Matrix | None
+
+    def __init__(
+        self,
+        *,
+        locations: Iterable[Location | str] | Mapping[str, tuple[float, float]],
+        depots: Iterable[Depot],
+        requests: Iterable[Request] = (),
+        service_depots: Iterable[ServiceDepot] = (),
+        fleet: Fleet | None = None,
+        costs: Costs | None = None,
+        speed_kmh: float = 20,  # assumed
+        distance_km: ArrayLike | None = None,
+        travel_min: ArrayLike | None = None,
+        name: str = "",
+    ) -> None:
+        fields = vars(self)
+        fields.update(
+            name=name,
+            locations=_as_locations(locations),
+            depots=_as_tuple("depots", depots),
+            service_depots=_as_tuple("service_depots", service_depots),
+            requests=_as_tuple("requests", requests),
+            fleet=Fleet() if fleet is None else fleet,
+            costs=Costs() if costs is None else costs,
+            speed_kmh=speed_kmh,
+            distance_km=distance_km,
+            travel_min=travel_min,
+        )
+        refuse_oversize(len(self.requests), len(self.locations))
+        validate(self)
+        fields["fleet"] = _own_copy(self.fleet)
+        for key in ("distance_km", "travel_min"):
+            if fields[key] is not None:
+                fields[key] = as_matrix(key, fields[key], len(self.locations))
+
+    def replace(self, **changes: Any) -> Instance:
+        """A copy with some fields changed, such as `replace(costs=Costs(per_hour=30))`."""
+        return dataclasses.replace(self, **changes)
+
+    def conventional(self) -> Instance:
+        """The same demand for a fleet that cannot swap: there are no service depots."""
+        return self.replace(service_depots=())
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """The kinds of module, in the order of `fleet.capacity`."""
+        return tuple(self.fleet.capacity)
+
+    @cached_property
+    def km(self) -> Matrix:
+        """Distance between locations, as given or from their coordinates."""
+        given = self.distance_km
+        return _read_only(distances(self.locations) if given is None else given)
+
+    @cached_property
+    def minutes(self) -> Matrix:
+        """Travel time between locations, as given or from distance and speed."""
+        given = self.travel_min
+        return _read_only(self.km * (60 / self.speed_kmh) if given is None else given)
+
+    def leg(self, origin: str, destination: str) -> tuple[float, float]:
+        """The km and the minutes from one location to another, by their ids."""
+        i, j = self._row[origin], self._row[destination]
+        return self.km.item(i, j), self.minutes.item(i, j)
+
+    def request_table(self) -> pd.DataFrame:
+        """A row for each request."""
+        rows = (
+            (r.id, r.kind, r.quantity, *_site_cells(r.pickup), *_site_cells(r.dropoff))
+            for r in self.requests
+        )
+        ends = [f"{end}_{column}" for end in ("pickup", "dropoff") for column in _SITE_COLUMNS]
+        return table(rows, ["id", "kind", "quantity", *ends])
+
+    def depot_table(self) -> pd.DataFrame:
+        """A row for each depot and service depot."""
+        rows = [(d.id, "depot", *_site_cells(d), None) for d in self.depots]
+        swaps = [(s.id, "service", *_site_cells(s), s.max_visits) for s in self.service_depots]
+        frame = table([*rows, *swaps], ["id", "role", *_SITE_COLUMNS, "max_visits"])
+        return frame.astype({"max_visits": "Int64"})
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        pairs = ((getattr(self, f.name), getattr(other, f.name)) for f in dataclasses.fields(self))
+        return all(
+            np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else a == b for a, b in pairs
+        )
+
+    @cached_property
+    def _longest_km(self) -> float:
+        return float(self.km.max())
+
+    @cached_property
+    def _row(self) -> dict[str, int]:
+        """Each location's row in the matrices."""
+        return {location.id: i for i, location in enumerate(self.locations)}
+
+    @cached_property
+    def _request(self) -> dict[str, Request]:
+        return {request.id: request for request in self.requests}
+
+    @cached_property
+    def _sites(self) -> dict[tuple[str, str], Site]:
+        """What each stop stands for, by its type and id."""
+        return {
+            **{("depot", depot.id): depot for depot in self.depots},
+            **{("swap", depot.id): depot for depot in self.service_depots},
+            **{("pickup", request.id): request.pickup for request in self.requests},
+            **{("dropoff", request.id): request.dropoff for request in self.requests},
+        }
+
+    def _describe(self) -> tuple[str, Facts]:
+        fleet, demand = self.fleet, Counter(request.kind for request in self.requests)
+        reach = "no limit" if fleet.range_km is None else f"{fleet.range_km:g} km"
+        facts = [
+            ("depots", ", ".join(depot.id for depot in self.depots)),
+            ("service depots", ", ".join(depot.id for depot in self.service_depots) or "none"),
+            ("platforms", "no limit" if fleet.platforms is None else f"{fleet.platforms}"),
+            ("range", reach),
+        ]
+        for kind, capacity in fleet.capacity.items():
+            stock = (fleet.modules or {}).get(kind)
+            limit = "" if stock is None else f", at most {counted(stock, 'module')}"
+            facts.append((kind, f"{counted(demand[kind], 'request')}, capacity {capacity:g}{limit}"))
+        return f"{self.name or 'unnamed'}: {counted(len(self.requests), 'request')}", facts
+
+
+_SITE_COLUMNS = ("location", "from", "until", "service_min")
+
+
+def _site_cells(site: Site) -> tuple[str, float, float, float]:
+    return site.location, *site.window, site.service_min
+
+
+def _as_tuple(name: str, items: Any) -> tuple[Any, ...]:
+    if isinstance(items, str) or not isinstance(items, Iterable):
+        raise InputError(f"{name}: must be a list, not {shown(items)}")
+    return tuple(items)
+
+
+def _as_locations(given: Any) -> tuple[Location, ...]:
+    if not isinstance(given, Mapping):
+        return tuple(Location(p) if isinstance(p, str) else p for p in _as_tuple("locations", given))
+    for name, point in given.items():
+        if not hasattr(point, "__len__") or len(point) != 2:
+            raise InputError(f"locations[{shown(name)}]: must be (x, y), not {shown(point)}")
+    return tuple(Location(name, *point) for name, point in given.items())
+
+
+def _own_copy(fleet: Fleet) -> Fleet:
+    """Copy the caller's dictionaries, so that a later change to them cannot reach the instance."""
+    modules = {kind: int(stock) for kind, stock in (fleet.modules or {}).items()} or None
+    platforms = None if fleet.platforms is None else int(fleet.platforms)
+    return Fleet(platforms, dict(fleet.capacity), fleet.range_km, modules)
+
+
+def _read_only(matrix: Matrix) -> Matrix:
+    matrix.flags.writeable = False
+    return matrix

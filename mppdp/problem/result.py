@@ -1,0 +1,91 @@
+"""What a solver returns. It can only be made from a plan that the checker has passed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Protocol
+
+from mppdp._version import __version__
+from mppdp.problem.display import Described, Facts, counted, table
+from mppdp.problem.instance import Instance
+from mppdp.problem.report import TIMETABLE_COLUMNS, Report
+from mppdp.problem.solution import Solution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Recording(Protocol):
+    """A search's record of its iterations."""
+
+    def table(self) -> pd.DataFrame:
+        """A row for each iteration."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Result(Described):
+    """A checked plan, and how it was found."""
+
+    report: Report
+    method: str
+    runtime: float
+    """Seconds spent solving. Compiling the kernels does not count."""
+    stopped_by: str
+    """"proof", "convergence", "iterations", "time_limit", "callback" or "interrupt"."""
+    status: str = "feasible"
+    """"optimal" only where `bound` proves it."""
+    bound: float | None = None
+    """No plan costs less. None where the method gives no bound."""
+    iterations: int = 0
+    best_iteration: int = 0
+    """The iteration that found the plan; 0 for the first plan."""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """What it takes to repeat the run, such as the preset and the seed."""
+    _recording: Recording | None = None
+
+    def __post_init__(self) -> None:
+        if not self.report.feasible:
+            raise RuntimeError(f"a bug in method {self.method!r} made this plan:\n{self.report}")
+
+    @property
+    def instance(self) -> Instance:
+        """The instance that was solved."""
+        return self.report.instance
+
+    @property
+    def objective(self) -> float:
+        """The plan's cost by Eq. 1, as the checker prices it."""
+        return self.report.objective
+
+    @cached_property
+    def solution(self) -> Solution:
+        """The plan, with what a reader of its file will want to know."""
+        report = self.report
+        rows = report._timetable_rows()
+        details = {
+            "instance": self.instance.name,
+            "version": __version__,
+            "method": self.method,
+            "options": dict(self.options),
+            "iterations": self.iterations,
+            "status": self.status,
+            "bound": self.bound,
+            "cost_terms": report.cost_terms,
+            "unserved": list(report.unserved),
+            "timetable": [dict(zip(TIMETABLE_COLUMNS, row, strict=True)) for row in rows],
+        }
+        return Solution(report.solution.routes, self.objective, details)
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """A row for each iteration of a search; empty for other methods."""
+        return table([], []) if self._recording is None else self._recording.table()
+
+    def _describe(self) -> tuple[str, Facts]:
+        title = f"{self.instance.name or 'plan'}: {self.status}, objective {self.objective:.4f}"
+        how = [self.method, *(f"{k} {v}" for k, v in self.options.items() if k != "settings")]
+        if self.iterations:
+            how.append(f"{counted(self.iterations, 'iteration')}, best at {self.best_iteration:,}")
+        return title, [*self.report._facts(), ("found by", ", ".join(how))]

@@ -1,0 +1,109 @@
+"""The times and loads of one route, worked out a stop at a time."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from mppdp.problem.instance import Instance
+from mppdp.problem.parts import Site, Window
+from mppdp.problem.solution import Route, Stop
+
+
+class Call(NamedTuple):
+    """A stop with its times. `module` and `load` are as the platform leaves it."""
+
+    type: str  # "start", "pickup", "dropoff", "swap" or "end"
+    id: str
+    location: str
+    window: Window
+    arrival: float
+    start: float
+    departure: float
+    module: str | None
+    load: float
+    leg_km: float  # the leg that leads here
+    leg_min: float
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A route's calls, from its start at the depot to its return."""
+
+    calls: tuple[Call, ...]
+
+    @property
+    def km(self) -> float:
+        """The length of the route."""
+        return sum(call.leg_km for call in self.calls)
+
+    @property
+    def duration_min(self) -> float:
+        """From the start at the depot to the return, waiting included."""
+        return self.calls[-1].start - self.calls[0].start
+
+    @property
+    def empty_km(self) -> float:
+        """Distance driven with nothing aboard."""
+        return sum(call.leg_km for call in self._reached_empty())
+
+    @property
+    def empty_min(self) -> float:
+        """Time spent driving with nothing aboard."""
+        return sum(call.leg_min for call in self._reached_empty())
+
+    @property
+    def modules(self) -> tuple[str | None, ...]:
+        """The kind of module on each trip; None for a trip that serves no request."""
+        return tuple(call.module for call in self.calls if call.type in ("start", "swap"))
+
+    def _reached_empty(self) -> list[Call]:
+        return [b for a, b in zip(self.calls, self.calls[1:], strict=False) if a.load == 0]
+
+
+def schedule(instance: Instance, route: Route) -> Schedule:
+    """The route's shortest schedule; of several equally short ones, the earliest.
+
+    Drive it once from the moment the depot opens. Leaving later cuts the waiting minute for
+    minute, so leave as much later as there is waiting, or as the tightest window allows.
+    """
+    opens = instance._sites["depot", route.depot].window[0]
+    waited, allowed = 0.0, float("inf")
+    for call in _drive(instance, route, opens):
+        allowed = min(allowed, waited + call.window[1] - call.arrival)
+        waited += call.start - call.arrival
+    return Schedule(tuple(_drive(instance, route, opens + max(0.0, min(waited, allowed)))))
+
+
+def trips(route: Route) -> list[list[Stop]]:
+    """The stretches of a route between its swaps."""
+    stretches: list[list[Stop]] = [[]]
+    for stop in route.stops:
+        if stop.type == "swap":
+            stretches.append([])
+        else:
+            stretches[-1].append(stop)
+    return stretches
+
+
+def _drive(instance: Instance, route: Route, time: float) -> list[Call]:
+    """Follow the route from `time`, serving each stop as early as it can be."""
+    depot = instance._sites["depot", route.depot]
+    sites: list[Site] = [depot, *(instance._sites[stop] for stop in route.stops), depot]
+    stops = [Stop("start", route.depot), *route.stops, Stop("end", route.depot)]
+    kinds = (instance._request[trip[0].id].kind if trip else None for trip in trips(route))
+    calls: list[Call] = []
+    aboard: dict[str, float] = {}
+    module = None
+    for stop, site in zip(stops, sites, strict=True):
+        km, minutes = instance.leg(calls[-1].location, site.location) if calls else (0.0, 0.0)
+        arrival = time + minutes
+        start = max(arrival, site.window[0])
+        time = start + (0 if stop.type == "end" else site.service_min)
+        if stop.type in ("start", "swap"):
+            module = next(kinds)
+        elif stop.type == "pickup":
+            aboard[stop.id] = instance._request[stop.id].quantity
+        elif stop.type == "dropoff":
+            aboard.pop(stop.id, None)
+        times, load = (float(arrival), float(start), float(time)), sum(aboard.values())
+        calls.append(Call(*stop, site.location, site.window, *times, module, load, km, minutes))
+    return calls

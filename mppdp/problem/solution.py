@@ -1,0 +1,84 @@
+"""A solution: which platform stops where, in what order. Times and loads follow from that."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from mppdp.problem import values
+from mppdp.problem.errors import InputError, refuse, shown, unknown
+
+STOP_TYPES = ("pickup", "dropoff", "swap")
+
+
+class Stop(NamedTuple):
+    """A "pickup" or "dropoff" with a request's id, or a "swap" with a service depot's."""
+
+    type: str
+    id: str
+
+
+def pickup(request: str) -> Stop:
+    """The stop that takes a request aboard."""
+    return Stop("pickup", request)
+
+
+def dropoff(request: str) -> Stop:
+    """The stop that sets a request down."""
+    return Stop("dropoff", request)
+
+
+def swap(service_depot: str) -> Stop:
+    """The stop that changes the module."""
+    return Stop("swap", service_depot)
+
+
+@dataclass(frozen=True, init=False)
+class Route:
+    """One platform's day: from `depot`, through `stops`, and back to the same depot."""
+
+    depot: str
+    stops: tuple[Stop, ...]
+
+    def __init__(self, depot: str, stops: Iterable[tuple[str, str]]) -> None:
+        given = tuple(stops)
+        refuse(_route_problems(depot, given))
+        vars(self).update(depot=depot, stops=tuple(Stop(*stop) for stop in given))
+
+
+@dataclass(frozen=True, init=False)
+class Solution:
+    """A route for each platform in use. A request on no route is unserved.
+
+    `objective` and `details` are what a solver or a file says about the plan. They are written
+    to files, but never trusted: only `check` prices a plan.
+    """
+
+    routes: tuple[Route, ...]
+    objective: float | None = field(compare=False)
+    details: Mapping[str, Any] = field(compare=False, repr=False)
+
+    def __init__(
+        self,
+        routes: Iterable[Route] = (),
+        objective: float | None = None,
+        details: Mapping[str, Any] | None = None,
+    ) -> None:
+        if not isinstance(routes, Iterable):
+            raise InputError(f"routes: must be a list of routes, not {shown(routes)}")
+        vars(self).update(routes=tuple(routes), objective=objective, details=dict(details or {}))
+        refuse(
+            f"routes[{i}]: must be a Route, not {shown(route)}"
+            for i, route in enumerate(self.routes)
+            if not isinstance(route, Route)
+        )
+
+
+def _route_problems(depot: object, stops: tuple[object, ...]) -> values.Problems:
+    yield from values.text("depot", depot)
+    for i, stop in enumerate(stops):
+        if not isinstance(stop, tuple | list) or len(stop) != 2:
+            yield f"stops[{i}]: must be pickup(id), dropoff(id) or swap(id), not {shown(stop)}"
+            continue
+        if stop[0] not in STOP_TYPES:
+            yield f"stops[{i}].type: {unknown('type', stop[0], STOP_TYPES)}"
+        yield from values.text(f"stops[{i}].id", stop[1])

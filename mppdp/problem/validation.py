@@ -1,0 +1,186 @@
+"""What makes an instance valid. Every problem is found, and each names its field."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mppdp.problem import values
+from mppdp.problem.errors import InputError, refuse, shown, unknown
+from mppdp.problem.geometry import Matrix
+from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Site
+from mppdp.problem.values import Problems
+
+if TYPE_CHECKING:
+    from mppdp.problem.instance import Instance
+
+MAX_REQUESTS = 5_000
+MAX_LOCATIONS = 12_000
+
+PARTS = {
+    "locations": Location,
+    "depots": Depot,
+    "service_depots": ServiceDepot,
+    "requests": Request,
+}
+
+
+def refuse_oversize(requests: int, locations: int) -> None:
+    """Stop before a matrix is built: its memory grows with the square of the locations."""
+    if requests > MAX_REQUESTS:
+        raise InputError(f"requests: there are {requests:,}; the limit is {MAX_REQUESTS:,}")
+    if locations > MAX_LOCATIONS:
+        raise InputError(f"locations: there are {locations:,}; the limit is {MAX_LOCATIONS:,}")
+
+
+def validate(instance: Instance) -> None:
+    """Raise an `InputError` that lists everything wrong with the instance."""
+    refuse(_wrong_types(instance))
+    refuse(_problems(instance))
+
+
+def as_matrix(name: str, rows: Any, size: int) -> Matrix:
+    """A checked, read-only copy of a user's matrix."""
+    rows = rows.to_numpy() if hasattr(rows, "to_numpy") else rows
+    refuse(_wrong_shape(name, rows, size))
+    matrix = np.empty((size, size))
+    for i, row in enumerate(rows):
+        if not _is_plainly_valid(row):
+            for j, cell in enumerate(row.tolist() if isinstance(row, np.ndarray) else row):
+                refuse(values.number(f"{name}[{i}][{j}]", cell))
+        matrix[i] = row
+    matrix.flags.writeable = False
+    return matrix
+
+
+def _wrong_shape(name: str, rows: Any, size: int) -> Problems:
+    def length(items: Any) -> int | None:
+        is_list = isinstance(items, list | tuple) or getattr(items, "ndim", 0) > 0
+        return len(items) if is_list else None
+
+    shape = f"the matrix must be {size} by {size}, in the order of locations"
+    if length(rows) != size:
+        found = f"is {shown(rows)}" if length(rows) is None else f"has {len(rows)} rows"
+        yield f"{name}: {found}; {shape}"
+        return
+    for i, row in enumerate(rows):
+        if length(row) != size:
+            found = f"is {shown(row)}" if length(row) is None else f"has {len(row)} entries"
+            yield f"{name}[{i}]: {found}; {shape}"
+            return
+
+
+def _is_plainly_valid(row: Any) -> bool:
+    """The quick test of a matrix row, which spares millions of cells the careful one."""
+    if not isinstance(row, np.ndarray) and not set(map(type, row)) <= {int, float}:
+        return False
+    cells = np.asarray(row)
+    is_numeric = cells.ndim == 1 and cells.dtype.kind in "iuf"
+    return is_numeric and bool(((cells >= 0) & (cells <= values.LARGEST)).all())
+
+
+def _wrong_types(instance: Instance) -> Problems:
+    expected: list[tuple[str, object, type]] = [
+        ("name", instance.name, str),
+        ("fleet", instance.fleet, Fleet),
+        ("costs", instance.costs, Costs),
+    ]
+    for name, part in PARTS.items():
+        expected += [(f"{name}[{i}]", item, part) for i, item in enumerate(getattr(instance, name))]
+    for place, item, wanted in expected:
+        if not isinstance(item, wanted):
+            what = "text" if wanted is str else f"a {wanted.__name__}"
+            yield f"{place}: must be {what}, not {shown(item)}"
+
+
+def _problems(instance: Instance) -> Problems:
+    if instance.name:
+        yield from values.text("name", instance.name)
+    yield from values.positive("speed_kmh", instance.speed_kmh)
+    yield from _fleet(instance.fleet)
+    for price, amount in vars(instance.costs).items():
+        yield from values.number(f"costs.{price}", amount)
+    for name in PARTS:
+        yield from _ids(name, getattr(instance, name))
+    yield from _coordinates(instance.locations, needed=instance.distance_km is None)
+    places = {place.id for place in instance.locations if isinstance(place.id, str)}
+    yield from _depots(instance, places)
+    for i, request in enumerate(instance.requests):
+        for problem in _request(f"requests[{i}]", request, instance.fleet, places):
+            yield f"{problem} (request {shown(request.id)})"
+
+
+def _fleet(fleet: Fleet) -> Problems:
+    if fleet.platforms is not None:
+        yield from values.count("fleet.platforms", fleet.platforms)
+    if fleet.range_km is not None:
+        yield from values.number("fleet.range_km", fleet.range_km)
+    modules = {} if fleet.modules is None else fleet.modules
+    for name, by_kind in (("capacity", fleet.capacity), ("modules", modules)):
+        if not isinstance(by_kind, Mapping):
+            yield f'fleet.{name}: must be by kind, such as {{"freight": 4}}, not {shown(by_kind)}'
+            return
+    for kind, capacity in fleet.capacity.items():
+        yield from values.text("fleet.capacity: a kind's name", kind)
+        yield from values.number(f"fleet.capacity.{kind}", capacity)
+    for kind, stock in modules.items():
+        if kind not in fleet.capacity:
+            yield f"fleet.modules: {unknown('kind', kind, fleet.capacity)}"
+        yield from values.count(f"fleet.modules.{kind}", stock)
+
+
+def _ids(name: str, items: Sequence[Any]) -> Problems:
+    first_use: dict[str, int] = {}
+    for i, item in enumerate(items):
+        yield from values.text(f"{name}[{i}].id", item.id)
+        if isinstance(item.id, str) and (first := first_use.setdefault(item.id, i)) != i:
+            yield f"{name}[{i}].id: {shown(item.id)} is repeated; {name}[{first}] has it too"
+
+
+def _coordinates(locations: Sequence[Location], needed: bool) -> Problems:
+    reach = {"x": values.LARGEST, "y": values.LARGEST, "lat": 90, "lon": 180}
+    first_style = None
+    for i, location in enumerate(locations):
+        given = [axis for axis in reach if getattr(location, axis) is not None]
+        style = " and ".join(given)
+        for axis in given:
+            value = getattr(location, axis)
+            yield from values.number(f"locations[{i}].{axis}", value, -reach[axis], reach[axis])
+        if not given:
+            if needed:
+                yield f"locations[{i}]: needs x and y, or lat and lon, as there is no distance_km"
+        elif style not in ("x and y", "lat and lon"):
+            yield f"locations[{i}]: has {style}; give either x and y, or lat and lon"
+        elif style != (first_style := first_style or style):
+            yield f"locations[{i}]: has {style}, but earlier locations have {first_style}"
+
+
+def _depots(instance: Instance, places: set[str]) -> Problems:
+    if not instance.depots:
+        yield "depots: needs at least one depot"
+    for i, depot in enumerate(instance.depots):
+        yield from _site(f"depots[{i}]", depot, places)
+    for i, service_depot in enumerate(instance.service_depots):
+        yield from _site(f"service_depots[{i}]", service_depot, places)
+        yield from values.count(f"service_depots[{i}].max_visits", service_depot.max_visits)
+
+
+def _request(place: str, request: Request, fleet: Fleet, places: set[str]) -> Problems:
+    yield from values.text(f"{place}.kind", request.kind)
+    can_look_up = isinstance(request.kind, str) and isinstance(fleet.capacity, Mapping)
+    if can_look_up and request.kind not in fleet.capacity:
+        yield f"{place}.kind: not in fleet.capacity: " + unknown("kind", request.kind, fleet.capacity)
+    yield from values.positive(f"{place}.quantity", request.quantity)
+    yield from _site(f"{place}.pickup", request.pickup, places)
+    yield from _site(f"{place}.dropoff", request.dropoff, places)
+
+
+def _site(place: str, site: Site, places: set[str]) -> Problems:
+    yield from values.text(f"{place}.location", site.location)
+    if isinstance(site.location, str) and site.location not in places:
+        listed = sorted(places) if len(places) <= 200 else []
+        yield f"{place}.location: {unknown('location', site.location, listed)}"
+    yield from values.window(f"{place}.window", site.window)
+    yield from values.number(f"{place}.service_min", site.service_min)
