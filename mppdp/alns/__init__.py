@@ -1,0 +1,36 @@
+"""Adaptive large neighbourhood search: its operators, and what it takes to write your own.
+
+An operator is a function of a `Plan` and a NumPy random generator that returns a new plan.
+"""
+
+from mppdp.alns.destroy import (
+    module_removal,
+    platform_removal,
+    random_removal,
+    service_depot_removal,
+    shaw_removal,
+    worst_removal,
+)
+from mppdp.alns.history import Step
+from mppdp.alns.plan import Plan
+from mppdp.alns.presets import PRESETS
+from mppdp.alns.profit import insertion_with_swaps
+from mppdp.alns.repair import best_insertion, first_fit_insertion, inter_route_insertion
+from mppdp.alns.settings import Settings
+
+__all__ = [
+    "PRESETS",
+    "Plan",
+    "Settings",
+    "Step",
+    "best_insertion",
+    "first_fit_insertion",
+    "insertion_with_swaps",
+    "inter_route_insertion",
+    "module_removal",
+    "platform_removal",
+    "random_removal",
+    "service_depot_removal",
+    "shaw_removal",
+    "worst_removal",
+]

@@ -1,0 +1,149 @@
+"""The arrays that the kernels work on: `Data` holds an instance and `State` a plan.
+
+A route is a linked list of stops. With n requests, the stops are numbered:
+
+    r and n + r               the pickup and the drop-off of request r
+    2n + 2k and 2n + 2k + 1   the start and the end of route k
+    the rest                  a pool of swaps
+
+A stop points to its site, which holds the place, window and service time. Request stops have
+the site of their own number; then come the depots as starts, as ends, and the service depots.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mppdp.problem.geometry import Matrix
+from mppdp.problem.instance import Instance
+from mppdp.problem.parts import Site
+
+Array = Any  # the type checker cannot see the fields of a record array
+Record = Any
+
+NONE = -1
+SLACK = 1e-7  # room for rounding; less than the checker's, so that it passes what passes here
+
+
+def _record(whole: str, real: str) -> np.dtype[Any]:
+    fields = [(name, "f8") for name in real.split()] + [(name, "i8") for name in whole.split()]
+    return np.dtype((np.record, np.dtype(fields, align=True)))
+
+
+SITE = _record(whole="place kind", real="earliest latest service quantity")
+
+# `head` sums up the route from its start to this stop, and `tail` from this stop to its end.
+# `module`, `aboard` (requests), `load` and the leg are as the platform leaves the stop.
+# `home` is the route that a request was on last.
+STOP = _record(
+    whole="site place route prev next module aboard home",
+    real="load leg_km leg_min head_km head_busy head_finish head_latest "
+    "tail_km tail_busy tail_finish tail_latest",
+)
+
+# `running` is the part of `cost` that comes from distance and time.
+ROUTE = _record(whole="requests trips smallest_trip changed", real="running cost")
+
+
+class Data(NamedTuple):
+    """An instance as arrays and numbers."""
+
+    n: int
+    depots: int
+    sites: Array
+    km: Matrix
+    minutes: Matrix
+    capacity: Array  # by kind
+    range_km: float
+    metric: bool  # whether a detour is sure never to be a short cut
+    platform: float
+    module: float
+    module_change: float
+    per_km: float
+    per_min: float
+    unserved: float
+
+
+class State(NamedTuple):
+    """A plan as arrays."""
+
+    stops: Array
+    routes: Array
+    trips: Array  # by route and kind
+    modules_left: Array  # by kind
+    visits_left: Array  # by service depot
+
+
+def pack(instance: Instance) -> Data:
+    """Turn an instance into arrays. The matrices are shared, not copied."""
+    kind = {name: i for i, name in enumerate(instance.kinds)}
+
+    def row(site: Site, service: float, kind: int = NONE, quantity: float = 0) -> tuple[Any, ...]:
+        return *site.window, service, quantity, instance._row[site.location], kind
+
+    requests, fleet, costs = instance.requests, instance.fleet, instance.costs
+    sites = [
+        *(row(r.pickup, r.pickup.service_min, kind[r.kind], r.quantity) for r in requests),
+        *(row(r.dropoff, r.dropoff.service_min, kind[r.kind], -r.quantity) for r in requests),
+        *(row(depot, depot.service_min) for depot in instance.depots),
+        *(row(depot, 0) for depot in instance.depots),
+        *(row(depot, depot.service_min) for depot in instance.service_depots),
+    ]
+    return Data(
+        n=len(requests),
+        depots=len(instance.depots),
+        sites=np.array(sites, dtype=SITE),
+        km=_read_only(instance.km),
+        minutes=_read_only(instance.minutes),
+        capacity=np.array(list(fleet.capacity.values()), dtype=float),
+        range_km=math.inf if fleet.range_km is None else float(fleet.range_km),
+        metric=instance.distance_km is None and instance.travel_min is None,
+        platform=float(costs.platform),
+        module=float(costs.module),
+        module_change=float(costs.module_change),
+        per_km=float(costs.per_km),
+        per_min=float(costs.per_hour) / 60,
+        unserved=float(costs.unserved),
+    )
+
+
+def empty_state(instance: Instance, data: Data) -> State:
+    """The plan that serves nothing."""
+    n, fleet = data.n, instance.fleet
+    routes = n if fleet.platforms is None else min(n, fleet.platforms)
+    # A route of m requests has at most m + 1 swaps: m - 1 between trips, and one at each end.
+    visits = [min(int(depot.max_visits), n + routes) for depot in instance.service_depots]
+    stops = np.zeros(2 * n + 2 * routes + min(sum(visits), n + routes), dtype=STOP)
+    for name in ("route", "prev", "next", "module", "home"):
+        stops[name] = NONE
+    stops["site"][: 2 * n] = np.arange(2 * n)
+    stops["place"][: 2 * n] = data.sites["place"][: 2 * n]
+    # No plan, nor any step towards one, takes 2n + 2 modules: that many is no limit.
+    stock = [min((fleet.modules or {}).get(kind, math.inf), 2 * n + 2) for kind in instance.kinds]
+    return State(
+        stops=stops,
+        routes=np.zeros(routes, dtype=ROUTE),
+        trips=np.zeros((routes, len(stock)), dtype=np.int64),
+        modules_left=np.array(stock, dtype=np.int64),
+        visits_left=np.array(visits, dtype=np.int64),
+    )
+
+
+def copy_state(state: State) -> State:
+    """A copy made byte for byte, which for records is far quicker than field by field."""
+    stops, routes, trips, modules_left, visits_left = state
+    return State(
+        np.frombuffer(bytearray(stops.data), STOP),
+        np.frombuffer(bytearray(routes.data), ROUTE),
+        trips.copy(),
+        modules_left.copy(),
+        visits_left.copy(),
+    )
+
+
+def _read_only(matrix: Matrix) -> Matrix:
+    """Numba would compile everything again for a writeable matrix, as an unpickled one is."""
+    view = matrix.view()
+    view.flags.writeable = False
+    return view

@@ -1,0 +1,61 @@
+"""The two decorators that hand a function to Numba.
+
+Run with the environment variable NUMBA_DISABLE_JIT=1 to step through kernels in a debugger.
+"""
+
+import hashlib
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No kernel allocates, so Numba's reference counting is turned off: it would cost more than the
+# arithmetic.
+OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_STAMP = hashlib.sha256(_SOURCES).hexdigest()[:8]
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code on disk."""
+    # Numba notices a change to the function's own file only. The cache's name comes from
+    # __qualname__, so the stamp makes a change to any kernel file count.
+    function.__qualname__ += f"_{_STAMP}"
+    try:
+        return cast(Function, numba.njit(cache=True, **OPTIONS)(function))
+    except RuntimeError:  # there is no folder that the cache can be written to
+        return cast(Function, numba.njit(**OPTIONS)(function))
+
+
+def helper(function: Function) -> Function:
+    """Compile a function into the kernels that call it. From Python it stays plain Python."""
+    return cast(Function, register_jitable(**OPTIONS)(function))
+
+
+class _Notice(event.Listener):  # type: ignore[misc]
+    """Speaks once, and only if Numba finds nothing in its cache."""
+
+    spoken = False
+
+    def on_start(self, _: object) -> None:
+        if not self.spoken:
+            self.spoken = True
+            print("Compiling the search kernels, for this first run only ...", file=sys.stderr)
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    """Say so on standard error if anything has to be compiled."""
+    with event.install_listener("numba:compile", _Notice()):
+        yield

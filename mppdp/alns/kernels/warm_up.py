@@ -1,0 +1,35 @@
+"""Get every kernel ready at once, so that no search is timed with a compilation in it."""
+
+from functools import cache
+
+import numpy as np
+
+from mppdp.alns.kernels import depots, insertion, removal, routes
+from mppdp.alns.kernels.arrays import NONE, empty_state, pack
+from mppdp.alns.kernels.compiler import announcing_compilation
+from mppdp.problem.instance import Instance
+from mppdp.problem.parts import Depot, Request, ServiceDepot
+
+
+@cache
+def warm_up() -> None:
+    """Call each kernel on a toy plan, which compiles it or loads it from the cache."""
+    toy = Instance(
+        locations={"here": (0, 0)},
+        depots=[Depot("D", "here")],
+        service_depots=[ServiceDepot("S", "here")],
+        requests=[Request("r", "freight", "here", "here")],
+    )
+    data = pack(toy)
+    state, both = empty_state(toy, data), np.arange(2, dtype=np.int64)
+    with announcing_compilation():
+        routes.load_route(data, state, 0, 0, both)
+        routes.list_route(data, state, 0, both)
+        routes.total_cost(data, state)
+        depots.insert_end_swap(data, state, 0, NONE, False)
+        removal.tidy_routes(data, state)
+        depots.choose_depots(data, state)
+        removal.removal_savings(data, state, both[:1], np.empty(1))
+        removal.remove_requests(data, state, both[:1])
+        place = insertion.find_place(data, state, 0, NONE, False, False, 0.0, 0)
+        insertion.insert_request(data, state, 0, *place[1:])

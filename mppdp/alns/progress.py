@@ -1,0 +1,32 @@
+"""A progress bar on standard error."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from tqdm import tqdm
+
+LAYOUT = "{percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+
+
+@contextmanager
+def progress_bar(wanted: bool | None) -> Iterator[Callable[[float, int, float], None]]:
+    """Give a function to call with the share done, the iteration and the best cost.
+
+    With `wanted=None` the bar shows in a terminal or a notebook, once a run has taken a second.
+    """
+    is_watched = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+    if not (is_watched if wanted is None else wanted):
+        yield lambda *_: None
+        return
+    options: dict[str, Any] = {"disable": False} if wanted else {"delay": 1, "leave": False}
+    with tqdm(total=100, bar_format=LAYOUT, miniters=0, **options) as bar:
+
+        def show(share: float, iteration: int, best: float) -> None:
+            bar.set_postfix_str(f"iteration {iteration:,}, best {best:,.2f}", refresh=False)
+            bar.update(int(100 * min(share, 1)) - bar.n)
+
+        yield show

@@ -1,0 +1,159 @@
+"""Exhaustive search: list the routes that can be driven, then try every way to combine them."""
+
+import time
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+from mppdp.problem.checker import TOLERANCE, check
+from mppdp.problem.errors import InputError
+from mppdp.problem.instance import Instance
+from mppdp.problem.parts import Depot, Site
+from mppdp.problem.result import Result
+from mppdp.problem.solution import Route, Solution, Stop, dropoff, pickup, swap
+
+MAX_REQUESTS = 8
+
+Uses = tuple[tuple[str, str], ...]
+"""The scarce things that a route takes, sorted: ("module", kind) and ("swap", service depot)."""
+
+Catalogue = dict[tuple[frozenset[str], Uses], tuple[float, Route]]
+
+
+class Path(NamedTuple):
+    """The beginning of a route."""
+
+    stops: tuple[Stop, ...]
+    location: str
+    km: float
+    busy: float  # minutes of driving and service
+    finish: float  # the earliest that the last stop can be left
+    leave_by: float  # the latest start at the depot
+    picked: frozenset[str] = frozenset()
+    aboard: frozenset[str] = frozenset()
+    kind: str | None = None  # of the last request
+    uses: Uses = ()
+
+
+def solve_exhaustively(instance: Instance) -> Result:
+    """The optimal plan of a tiny instance."""
+    if len(instance.requests) > MAX_REQUESTS:
+        raise InputError(
+            f"method 'exhaustive' takes at most {MAX_REQUESTS} requests, and this instance has "
+            f"{len(instance.requests)}; use method 'alns'"
+        )
+    began = time.perf_counter()
+    report = check(instance, Solution(best_combination(instance, cheapest_routes(instance))))
+    return Result(
+        report=report,
+        method="exhaustive",
+        runtime=time.perf_counter() - began,
+        stopped_by="proof",
+        status="optimal",
+        bound=report.objective,
+    )
+
+
+def cheapest_routes(instance: Instance) -> Catalogue:
+    """The cheapest route for each set of requests and use of scarce things, by the checker."""
+    catalogue: Catalogue = {}
+    for depot in instance.depots:
+        for path in paths_from(instance, depot):
+            if path.stops and not path.aboard and path.stops[-1].type == "dropoff":
+                route = Route(depot.id, path.stops)
+                report = check(instance, Solution([route]))
+                cost, key = report.objective - report.cost_terms["unserved"], (path.picked, path.uses)
+                if report.feasible and (key not in catalogue or cost < catalogue[key][0]):
+                    catalogue[key] = cost, route
+    return catalogue
+
+
+def paths_from(instance: Instance, depot: Depot) -> Iterator[Path]:
+    """Every path from a depot, shortest first, but for those that another path outdoes."""
+    opens, closes = depot.window
+    paths = [Path((), depot.location, 0, depot.service_min, opens + depot.service_min, closes)]
+    while paths:
+        yield from paths
+        rivals: dict[object, list[Path]] = defaultdict(list)
+        for path in paths:
+            for stop in next_stops(instance, path):
+                if new := extended(instance, path, stop):
+                    alike = rivals[stop, new.picked, new.aboard, new.kind, new.uses]
+                    if not any(outdoes(old, new) for old in alike):
+                        alike[:] = [*(old for old in alike if not outdoes(new, old)), new]
+        paths = [path for alike in rivals.values() for path in alike]
+
+
+def outdoes(a: Path, b: Path) -> bool:
+    """Of two paths that have done the same work, `a` is at least as good however they go on."""
+    return a.km <= b.km and a.busy <= b.busy and a.finish <= b.finish and a.leave_by >= b.leave_by
+
+
+def next_stops(instance: Instance, path: Path) -> Iterator[Stop]:
+    """The stops that modules and capacity allow next."""
+    last = path.stops[-1].type if path.stops else "start"
+    load = sum(r.quantity for r in instance.requests if r.id in path.aboard)
+    for request in instance.requests:
+        if request.id in path.aboard:
+            yield dropoff(request.id)
+        elif request.id not in path.picked:
+            suits = request.kind != path.kind if last in ("start", "swap") else request.kind == path.kind
+            if suits and load + request.quantity <= instance.fleet.capacity[request.kind] + TOLERANCE:
+                yield pickup(request.id)
+    if last == "dropoff" and not path.aboard:
+        yield from (swap(depot.id) for depot in instance.service_depots)
+
+
+def extended(instance: Instance, path: Path, stop: Stop) -> Path | None:
+    """The path with one more stop, or None if that stop is reached too late."""
+    site: Site = instance._sites[stop]
+    km, minutes = instance.leg(path.location, site.location)
+    if path.finish + minutes > site.window[1] + TOLERANCE:
+        return None
+    picked, aboard, kind, uses = path.picked, path.aboard, path.kind, path.uses
+    if stop.type == "pickup":
+        picked, aboard, kind = picked | {stop.id}, aboard | {stop.id}, instance._request[stop.id].kind
+        if kind != path.kind and kind in (instance.fleet.modules or {}):
+            uses = tuple(sorted([*uses, ("module", kind)]))
+    elif stop.type == "dropoff":
+        aboard = aboard - {stop.id}
+    else:
+        uses = tuple(sorted([*uses, stop]))
+    return Path(
+        (*path.stops, stop),
+        site.location,
+        km=path.km + km,
+        busy=path.busy + minutes + site.service_min,
+        finish=max(path.finish + minutes, site.window[0]) + site.service_min,
+        leave_by=min(path.leave_by, site.window[1] - minutes - path.busy),
+        picked=picked,
+        aboard=aboard,
+        kind=kind,
+        uses=uses,
+    )
+
+
+def best_combination(instance: Instance, catalogue: Catalogue) -> tuple[Route, ...]:
+    """The first open request is left unserved, or rides on one of the routes: try each."""
+    limit = {("swap", depot.id): depot.max_visits for depot in instance.service_depots}
+    limit |= {("module", kind): stock for kind, stock in (instance.fleet.modules or {}).items()}
+
+    @cache
+    def best(left: frozenset[str], platforms: int, used: Uses) -> tuple[float, tuple[Route, ...]]:
+        if not left or not platforms:
+            return instance.costs.unserved * len(left), ()
+        first = min(left)
+        rest_cost, rest = best(left - {first}, platforms, used)
+        options = [(instance.costs.unserved + rest_cost, rest)]
+        for (served, uses), (cost, route) in catalogue.items():
+            if first in served and served <= left:
+                together = tuple(sorted(used + uses))
+                if all(times <= limit[thing] for thing, times in Counter(together).items()):
+                    rest_cost, rest = best(left - served, platforms - 1, together)
+                    options.append((cost + rest_cost, (route, *rest)))
+        return min(options, key=lambda option: option[0])
+
+    platforms = instance.fleet.platforms
+    everyone = frozenset(request.id for request in instance.requests)
+    return best(everyone, len(everyone) if platforms is None else platforms, ())[1]

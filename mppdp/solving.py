@@ -1,0 +1,106 @@
+"""`solve`: the one way in to every method."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from mppdp.exact.exhaustive import solve_exhaustively
+from mppdp.problem import values
+from mppdp.problem.errors import InputError, refuse, shown, unknown
+from mppdp.problem.instance import Instance
+from mppdp.problem.result import Result
+from mppdp.problem.solution import Solution
+
+if TYPE_CHECKING:
+    from mppdp.alns.plan import Operator
+    from mppdp.alns.run import Callback
+    from mppdp.alns.settings import Settings
+
+# The options that each method has a use for. Any other is refused, not ignored.
+METHODS = {
+    "alns": {"iterations", "time_limit", "initial", "settings", "destroy", "repair", "callback"},
+    "exhaustive": set(),
+}
+
+
+def solve(
+    instance: Instance,
+    method: str = "alns",
+    preset: str = "default",
+    seed: int = 0,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    *,
+    initial: Solution | None = None,
+    settings: Settings | Mapping[str, float] | None = None,
+    destroy: Sequence[Operator] | None = None,
+    repair: Sequence[Operator] | None = None,
+    callback: Callback | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Find a plan, and have the checker pass and price it.
+
+    Args:
+        method: "alns", or "exhaustive" for the optimum of an instance of up to 8 requests.
+        preset: "default" for our search, or "paper" for the paper's.
+        seed: The same seed and `iterations` give the same plan.
+        iterations: Run exactly this many, unless `time_limit` comes first.
+        time_limit: Seconds. With neither limit, the search stops by the paper's Eq. 52.
+        initial: A feasible solution to start from.
+        settings: Changes to the preset's numbers, such as `{"decay": 0.8}`.
+        destroy: Operators to use in place of the preset's.
+        repair: The same.
+        callback: Called with an `alns.Step` after each iteration; returns True to stop.
+        progress: Whether to show a bar. By default it shows in a terminal or a notebook.
+
+    An interrupt ends the search, which returns the best plan so far.
+    """
+    options = {
+        "iterations": iterations,
+        "time_limit": time_limit,
+        "initial": initial,
+        "settings": settings,
+        "destroy": destroy,
+        "repair": repair,
+        "callback": callback,
+    }
+    refuse(_problems(instance, method, seed, {k: v for k, v in options.items() if v is not None}))
+    if method == "exhaustive":
+        return solve_exhaustively(instance)
+
+    from mppdp.alns.run import run_search  # Numba is slow to import, and `check` does not need it
+
+    return run_search(
+        instance,
+        preset=preset,
+        seed=int(seed),
+        iterations=iterations,
+        time_limit=time_limit,
+        initial=initial,
+        settings=settings,
+        destroy=destroy,
+        repair=repair,
+        callback=callback,
+        progress=progress,
+    )
+
+
+def _problems(instance: object, method: str, seed: int, given: dict[str, object]) -> values.Problems:
+    if not isinstance(instance, Instance):
+        wanted = "an mppdp.Instance, such as mppdp.read(path) gives"
+        raise InputError(f"instance: must be {wanted}, not {shown(instance)}")
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"method: {unknown('method', method, METHODS)}")
+    yield from values.count("seed", seed, high=2**128)
+    for name, value in given.items():
+        if name not in METHODS[method]:
+            yield f"{name}: method {method!r} has no use for this option"
+        elif name == "iterations":
+            yield from values.count(name, value)
+        elif name == "time_limit":
+            yield from values.number(name, value)
+        elif name == "initial" and not isinstance(value, Solution):
+            yield f"initial: must be a Solution, such as result.solution, not {shown(value)}"
+        elif name == "callback" and not callable(value):
+            yield f"callback: must be a function of one step, not {shown(value)}"
