@@ -86,7 +86,9 @@ def solve(
     )
 
 
-def _problems(instance: object, method: str, seed: int, given: dict[str, object]) -> values.Problems:
+def _problems(
+    instance: object, method: str, seed: int, given: dict[str, object]
+) -> values.Problems:
     if not isinstance(instance, Instance):
         wanted = "an mppdp.Instance, such as mppdp.read(path) gives"
         raise InputError(f"instance: must be {wanted}, not {shown(instance)}")

@@ -25,7 +25,9 @@ def temperature(progress: float, scale: float, settings: Settings) -> float:
 
 def accepts(worse_by: float, temperature: float, rng: Generator) -> bool:
     """Accept with probability exp(-Δ / T), and always if Δ ≤ 0."""
-    return worse_by <= SAME or (temperature > 0 and rng.random() < math.exp(-worse_by / temperature))
+    return worse_by <= SAME or (
+        temperature > 0 and rng.random() < math.exp(-worse_by / temperature)
+    )
 
 
 def judge(candidate: float, current: float, best: float, temperature: float, rng: Generator) -> str:

@@ -43,7 +43,9 @@ def run_search(
     budget, rng = Budget(iterations, time_limit, chosen.settings), np.random.default_rng(seed)
     with deferred_interrupt() as interrupt, progress_bar(progress) as show:
         first = Plan(instance, initial, chosen.settings)
-        search = Search(chosen.construct(first, rng) if initial is None else first, chosen, budget, rng)
+        search = Search(
+            chosen.construct(first, rng) if initial is None else first, chosen, budget, rng
+        )
         try:
             while not (stopped_by := budget.reason_to_stop(search.history.best)):
                 step = search.step()

@@ -21,7 +21,9 @@ def has_converged(z: Sequence[float], settings: Settings) -> bool:
 class Budget:
     """A number of iterations, a time limit, or both. With neither, Eq. 52 decides."""
 
-    def __init__(self, iterations: int | None, time_limit: float | None, settings: Settings) -> None:
+    def __init__(
+        self, iterations: int | None, time_limit: float | None, settings: Settings
+    ) -> None:
         self.iterations = iterations
         self.time_limit = time_limit
         self.settings = settings

@@ -63,7 +63,10 @@ def cheapest_routes(instance: Instance) -> Catalogue:
             if path.stops and not path.aboard and path.stops[-1].type == "dropoff":
                 route = Route(depot.id, path.stops)
                 report = check(instance, Solution([route]))
-                cost, key = report.objective - report.cost_terms["unserved"], (path.picked, path.uses)
+                cost, key = (
+                    report.objective - report.cost_terms["unserved"],
+                    (path.picked, path.uses),
+                )
                 if report.feasible and (key not in catalogue or cost < catalogue[key][0]):
                     catalogue[key] = cost, route
     return catalogue
@@ -98,8 +101,15 @@ def next_stops(instance: Instance, path: Path) -> Iterator[Stop]:
         if request.id in path.aboard:
             yield dropoff(request.id)
         elif request.id not in path.picked:
-            suits = request.kind != path.kind if last in ("start", "swap") else request.kind == path.kind
-            if suits and load + request.quantity <= instance.fleet.capacity[request.kind] + TOLERANCE:
+            suits = (
+                request.kind != path.kind
+                if last in ("start", "swap")
+                else request.kind == path.kind
+            )
+            if (
+                suits
+                and load + request.quantity <= instance.fleet.capacity[request.kind] + TOLERANCE
+            ):
                 yield pickup(request.id)
     if last == "dropoff" and not path.aboard:
         yield from (swap(depot.id) for depot in instance.service_depots)
@@ -113,7 +123,11 @@ def extended(instance: Instance, path: Path, stop: Stop) -> Path | None:
         return None
     picked, aboard, kind, uses = path.picked, path.aboard, path.kind, path.uses
     if stop.type == "pickup":
-        picked, aboard, kind = picked | {stop.id}, aboard | {stop.id}, instance._request[stop.id].kind
+        picked, aboard, kind = (
+            picked | {stop.id},
+            aboard | {stop.id},
+            instance._request[stop.id].kind,
+        )
         if kind != path.kind and kind in (instance.fleet.modules or {}):
             uses = tuple(sorted([*uses, ("module", kind)]))
     elif stop.type == "dropoff":

@@ -94,7 +94,10 @@ def _fleet_rules(instance: Instance, solution: Solution, schedules: Sequence[Sch
             yield "served-once", f"{stop.type} {stop.id} is made {times} times"
     for depot in instance.service_depots:
         if (swaps := made[Stop("swap", depot.id)]) > depot.max_visits:
-            yield "max-visits", f"{depot.id} takes {counted(swaps, 'swap')}, above {depot.max_visits}"
+            yield (
+                "max-visits",
+                f"{depot.id} takes {counted(swaps, 'swap')}, above {depot.max_visits}",
+            )
     used = Counter(kind for timed in schedules for kind in timed.modules)
     for kind, stock in (fleet.modules or {}).items():
         if used[kind] > stock:

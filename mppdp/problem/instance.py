@@ -164,7 +164,9 @@ class Instance(Described):
         for kind, capacity in fleet.capacity.items():
             stock = (fleet.modules or {}).get(kind)
             limit = "" if stock is None else f", at most {counted(stock, 'module')}"
-            facts.append((kind, f"{counted(demand[kind], 'request')}, capacity {capacity:g}{limit}"))
+            facts.append(
+                (kind, f"{counted(demand[kind], 'request')}, capacity {capacity:g}{limit}")
+            )
         return f"{self.name or 'unnamed'}: {counted(len(self.requests), 'request')}", facts
 
 
@@ -183,7 +185,9 @@ def _as_tuple(name: str, items: Any) -> tuple[Any, ...]:
 
 def _as_locations(given: Any) -> tuple[Location, ...]:
     if not isinstance(given, Mapping):
-        return tuple(Location(p) if isinstance(p, str) else p for p in _as_tuple("locations", given))
+        return tuple(
+            Location(p) if isinstance(p, str) else p for p in _as_tuple("locations", given)
+        )
     for name, point in given.items():
         if not hasattr(point, "__len__") or len(point) != 2:
             raise InputError(f"locations[{shown(name)}]: must be (x, y), not {shown(point)}")

@@ -227,7 +227,9 @@ def _with_swaps(data: Data, state: State, hunt: Hunt, after: int, best: Place) -
         run, place = _via_swap(data, head(stop), stop.place, before)
         run, place = _via_request(data, run, place, hunt.request)
         for behind in range(0, choices) if needs_after else range(NONE, 0):
-            if run.finish == inf or (behind != NONE and state.visits_left[behind] <= (behind == before)):
+            if run.finish == inf or (
+                behind != NONE and state.visits_left[behind] <= (behind == before)
+            ):
                 continue
             done, last = _via_swap(data, run, place, behind)
             cost = offset + cost_on_to(data, done, last, following)
