@@ -1,0 +1,16 @@
+"""Set-up for the tests and the notebooks alike."""
+
+import os
+
+import matplotlib
+
+os.environ["TQDM_DISABLE"] = "1"  # a progress bar would differ from a notebook's stored output
+matplotlib.use("agg")
+
+
+def pytest_collection_finish(session):
+    """Compile before any notebook runs, or its output would hold the notice of compilation."""
+    if not session.config.option.collectonly:
+        from mppdp.alns.kernels.warm_up import warm_up
+
+        warm_up()

@@ -1,0 +1,7 @@
+"""A plot for each question. Each returns its Matplotlib figure, and shows once in a notebook."""
+
+from mppdp.views.maps import plot_instance, plot_routes
+from mppdp.views.schedules import plot_schedule
+from mppdp.views.searches import plot_convergence, plot_weights
+
+__all__ = ["plot_convergence", "plot_instance", "plot_routes", "plot_schedule", "plot_weights"]

@@ -1,0 +1,58 @@
+"""Where on the page each location goes."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from mppdp.problem.geometry import Matrix
+from mppdp.problem.instance import Instance
+
+LANDMARKS = 200
+
+
+class Layout:
+    """An instance's coordinates; or, where it has none, points that keep its distances."""
+
+    def __init__(self, instance: Instance) -> None:
+        places = instance.locations
+        self.aspect = 1.0
+        if all(place.x is not None for place in places):
+            points = np.array([(place.x, place.y) for place in places], dtype=float)
+            self.labels = ("x (km)", "y (km)")
+        elif all(place.lat is not None for place in places):
+            points = np.array([(place.lon, place.lat) for place in places], dtype=float)
+            self.labels = ("longitude", "latitude")
+            # Away from the equator, a degree east is shorter than a degree north.
+            self.aspect = 1 / max(math.cos(math.radians(points[:, 1].mean())), 0.05)
+        else:
+            points = from_distances(instance.km)
+            self.labels = ("laid out from the distances", "")
+        self.points = points
+        self.at = {place.id: point for place, point in zip(places, points, strict=True)}
+
+    def frame(self, ax: Axes, labelled: bool = True) -> None:
+        """Give the axes the whole instance, undistorted, so that panels can be compared."""
+        ax.update_datalim(self.points)
+        ax.margins(0.07)
+        ax.set_aspect(self.aspect, adjustable="datalim")
+        ax.autoscale_view()
+        if labelled:
+            ax.set(xlabel=self.labels[0], ylabel=self.labels[1])
+        else:
+            ax.set(xticks=[], yticks=[])
+
+
+def from_distances(km: Matrix) -> Matrix:
+    """Classical multidimensional scaling, on a sample of landmarks so that it stays quick."""
+    marks = np.unique(np.linspace(0, len(km) - 1, LANDMARKS).astype(int))
+    squares = ((km[marks] + km[:, marks].T) / 2) ** 2
+    among = squares[:, marks]
+    centred = among - among.mean(axis=0) - among.mean(axis=1)[:, None] + among.mean()
+    sizes, directions = np.linalg.eigh(-centred / 2)
+    points = np.zeros((len(km), 2))
+    for axis, size in enumerate(sizes[::-1][:2]):
+        if size > 1e-9 * sizes[-1] > 0:
+            spread = among.mean(axis=1)[:, None] - squares
+            points[:, axis] = directions[:, -1 - axis] @ spread / (2 * math.sqrt(size))
+    return points

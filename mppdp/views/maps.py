@@ -1,0 +1,192 @@
+"""Maps: what is to be carried where, and how the platforms do it."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from mppdp.problem.display import counted
+from mppdp.problem.errors import InputError, shown
+from mppdp.problem.instance import Instance
+from mppdp.problem.parts import Request
+from mppdp.problem.report import Report
+from mppdp.problem.result import Result
+from mppdp.problem.schedule import Schedule
+from mppdp.views import style
+from mppdp.views.layout import Layout
+
+MOST_NAMED = 24  # more places than this get no labels
+MOST_ON_ONE_MAP = 12  # more requests than this get a panel for each platform
+
+DEPOT: dict[str, Any] = {"marker": "s", "mfc": "black", "mec": "white", "ms": 10}
+SERVICE_DEPOT: dict[str, Any] = {"marker": "H", "mfc": "white", "mec": "black", "ms": 15}
+SWAP: dict[str, Any] = {"marker": "*", "mfc": style.SWAP_YELLOW, "mec": "black", "ms": 15}
+UNSERVED: dict[str, Any] = {"marker": "x", "mec": "black", "ms": 9, "mew": 1.5}
+
+
+def plot_instance(instance: Instance, *, ax: Axes | None = None) -> Figure:
+    """Draw the depots, and each request as an arrow from its pickup to its drop-off."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance: must be an mppdp.Instance, not {shown(instance)}")
+    figure, ax = style.axes_for(ax, 6.5, 6)
+    sheet = Map(ax, instance, Layout(instance), len(instance.requests))
+    for kind in instance.kinds:
+        requests = [request for request in instance.requests if request.kind == kind]
+        legs = [(request.pickup.location, request.dropoff.location) for request in requests]
+        sheet.legs(legs, style.colour_of(instance, kind), width=0.5)
+        sheet.requests(requests)
+    sheet.depots()
+    sheet.finish(style.literal(instance._describe()[0]))
+    style.legend_below(ax, _key(instance), columns=3)
+    return figure
+
+
+def plot_routes(
+    plan: Result | Report, *, platforms: Iterable[int] | None = None, ax: Axes | None = None
+) -> Figure:
+    """Draw the routes in the colour of the module aboard, dotted where it is empty.
+
+    A large plan also gets a panel for each of its first 12 platforms, unless `ax` is given.
+    `platforms` chooses which to draw, counting from 1.
+    """
+    report = style.report_of(plan)
+    instance, numbers = report.instance, style.chosen_platforms(report, platforms)
+    layout = Layout(instance)
+    if ax is None and len(numbers) > 1 and len(instance.requests) > MOST_ON_ONE_MAP:
+        figure, ax = _with_panels(report, layout, numbers[: style.MOST_PANELS])
+        style.legend_below(figure, _key(instance, report), columns=5)
+    else:
+        figure, ax = style.axes_for(ax, 6.5, 6)
+        style.legend_below(ax, _key(instance, report), columns=3)
+    sheet = Map(ax, instance, layout, len(instance.requests))
+    for number in numbers:
+        sheet.route(report.schedules[number - 1], number)
+    unserved = [instance._request[name] for name in report.unserved]
+    sheet.requests(unserved, style.GREY)
+    sheet.marks([request.pickup.location for request in unserved], UNSERVED)
+    sheet.depots()
+    sheet.finish(_headline(report))
+    return figure
+
+
+class Map:
+    """One panel. Lines and marks get finer as the `crowd` of requests on it grows."""
+
+    def __init__(self, ax: Axes, instance: Instance, layout: Layout, crowd: int) -> None:
+        self.ax, self.instance, self.layout = ax, instance, layout
+        self.size = float(np.clip(2 / max(crowd, 1) ** 0.25, 0.35, 1.2))
+
+    def route(self, schedule: Schedule, number: int) -> None:
+        """A platform's legs, stops and swaps."""
+        # With one kind of module, colour is free to tell the platforms apart.
+        own = style.COLOURS[(number - 1) % len(style.COLOURS)]
+        colour = own if len(self.instance.kinds) == 1 else None
+        legs: dict[tuple[str | None, bool], list[tuple[str, str]]] = {}
+        for a, b in pairwise(schedule.calls):
+            legs.setdefault((a.module, a.load == 0), []).append((a.location, b.location))
+        for (kind, is_empty), pairs in legs.items():
+            self.legs(pairs, colour or style.colour_of(self.instance, kind), dotted=is_empty)
+        served = (call.id for call in schedule.calls if call.type == "pickup")
+        self.requests([self.instance._request[name] for name in served], colour)
+        swaps = [call.location for call in schedule.calls if call.type == "swap"]
+        self.marks(swaps, SWAP | {"zorder": 6})
+
+    def legs(
+        self, pairs: Sequence[tuple[str, str]], colour: str, width: float = 1, dotted: bool = False
+    ) -> None:
+        """Lines between locations, with an arrowhead on each that is long enough for one."""
+        at, lw = self.layout.at, 1.7 * self.size * width
+        ends = np.array([(at[a], at[b]) for a, b in pairs]).reshape(-1, 2, 2)
+        dashes = ":" if dotted else "-"
+        self.ax.add_collection(LineCollection(list(ends), color=colour, lw=lw, linestyle=dashes))
+        step = ends[:, 1] - ends[:, 0]
+        long = np.hypot(*step.T) > 0.06 * np.ptp(self.layout.points, axis=0).max()
+        if long.any() and self.size > 0.5:
+            head = {"arrowstyle": "-|>", "color": colour, "lw": 0, "mutation_scale": 15 * self.size}
+            for start, ahead in zip(ends[long, 0], step[long], strict=True):
+                tip, base = tuple(start + 0.62 * ahead), tuple(start + 0.6 * ahead)
+                self.ax.annotate("", tip, base, arrowprops=head | {"shrinkA": 0, "shrinkB": 0})
+
+    def requests(self, requests: Sequence[Request], colour: str | None = None) -> None:
+        """Pickups as filled marks and drop-offs as hollow ones."""
+        for kind in dict.fromkeys(request.kind for request in requests):
+            ink = colour or style.colour_of(self.instance, kind)
+            look = {"marker": style.marker_of(self.instance, kind), "mec": ink, "ms": 7 * self.size}
+            alike = [request for request in requests if request.kind == kind]
+            self.marks([request.dropoff.location for request in alike], look | {"mfc": "white"})
+            self.marks([request.pickup.location for request in alike], look | {"mfc": ink})
+
+    def depots(self) -> None:
+        """Every depot and service depot, used or not."""
+        self.marks([depot.location for depot in self.instance.service_depots], SERVICE_DEPOT)
+        self.marks([depot.location for depot in self.instance.depots], DEPOT | {"zorder": 5})
+
+    def marks(self, locations: Sequence[str], look: dict[str, Any]) -> None:
+        """The same mark at several locations."""
+        if locations:
+            x, y = np.array([self.layout.at[location] for location in locations]).T
+            self.ax.plot(x, y, **{"linestyle": "none", "zorder": 4, **look})
+
+    def finish(self, title: str, is_main: bool = True) -> None:
+        """The title, the frame, and the names of the places if there is room for them."""
+        self.ax.set_title(title, fontsize=11 if is_main else 9)
+        self.layout.frame(self.ax, labelled=is_main)
+        in_use = dict.fromkeys(site.location for site in self.instance._sites.values())
+        if is_main and len(in_use) <= MOST_NAMED:
+            for name in in_use:
+                label, (x, y) = style.literal(name, 16), self.layout.at[name]
+                self.ax.annotate(label, (x, y), (8, 7), textcoords="offset points", fontsize=9)
+
+
+def _with_panels(report: Report, layout: Layout, numbers: Sequence[int]) -> tuple[Figure, Axes]:
+    """A figure with the platforms' panels drawn, and the axes that are left for the whole plan."""
+    rows = 2 if len(numbers) <= 6 else 3
+    columns = math.ceil(len(numbers) / rows)
+    figure = style.new_figure(6.5 + 6.3 * columns / rows, 7)
+    grid = figure.add_gridspec(rows, 1 + columns, width_ratios=[rows] + [1] * columns)
+    for i, number in enumerate(numbers):
+        schedule = report.schedules[number - 1]
+        calls = Counter(call.type for call in schedule.calls)
+        ax = figure.add_subplot(grid[i // columns, 1 + i % columns])
+        panel = Map(ax, report.instance, layout, calls["pickup"] * rows * 2)
+        panel.route(schedule, number)
+        panel.marks([schedule.calls[0].location], DEPOT | {"zorder": 5})
+        swaps = f", {counted(calls['swap'], 'swap')}" if calls["swap"] else ""
+        title = f"platform {number}: {counted(calls['pickup'], 'request')}{swaps}"
+        panel.finish(title, is_main=False)
+    return figure, figure.add_subplot(grid[:, 0])
+
+
+def _headline(report: Report) -> str:
+    price = f"cost {report.objective:,.2f}" if report.feasible else "infeasible"
+    facts = [counted(report.platforms, "platform"), counted(report.swaps, "swap")]
+    facts.append(f"{report.duration_min:,.0f} min, {report.empty_min:,.0f} empty")
+    if report.unserved:
+        facts.append(f"{len(report.unserved):,} unserved")
+    return f"{style.literal(report.instance.name or 'plan', 36)}: {price}\n{', '.join(facts)}"
+
+
+def _key(instance: Instance, report: Report | None = None) -> list[Line2D]:
+    """The legend's entries, for what is on the map."""
+    entries: list[tuple[str, dict[str, Any]]] = []
+    if len(instance.kinds) > 1:
+        for kind in instance.kinds:
+            look = {"marker": style.marker_of(instance, kind), "linestyle": "-"}
+            entries.append((style.literal(kind, 20), look | {"c": style.colour_of(instance, kind)}))
+    entries.append(("pickup", {"marker": "o", "color": style.GREY}))
+    entries.append(("drop-off", {"marker": "o", "color": style.GREY, "mfc": "white"}))
+    entries.append(("depot", DEPOT))
+    if instance.service_depots:
+        entries.append(("service depot", SERVICE_DEPOT | {"ms": 11}))
+    if report is not None:
+        entries.append(("driving empty", {"linestyle": ":", "color": style.GREY}))
+        entries += [("swap", SWAP)] if report.swaps else []
+        entries += [("unserved", UNSERVED)] if report.unserved else []
+    return [Line2D([], [], **{"linestyle": "none", "label": name, **look}) for name, look in entries]

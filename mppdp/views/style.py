@@ -1,0 +1,93 @@
+"""What the plots share: colours that colour-blind readers can tell apart, figures, and text."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mppdp.problem.display import printable
+from mppdp.problem.errors import InputError, shown
+from mppdp.problem.instance import Instance
+from mppdp.problem.report import Report
+from mppdp.problem.result import Result
+
+# The palette of Okabe and Ito, without its yellow, which is faint on white.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = ("o", "^", "D", "v", "P", "X", "p")
+DASHES = ("-", "--", "-.", ":")
+GREY, PALE, SWAP_YELLOW = "#666666", "#DDDDDD", "#F0E442"
+
+MOST_PANELS = 12
+
+
+class ShownOnce(Figure):
+    """A notebook shows a cell's open figures and also its last value, which would be twice."""
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        if "inline" in plt.get_backend():
+            plt.close(self)
+        return {}
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """An empty figure, with its size in inches."""
+    return plt.figure(figsize=(width, height), layout="constrained", FigureClass=ShownOnce)
+
+
+def axes_for(ax: Axes | None, width: float, height: float) -> tuple[Figure, Axes]:
+    """The caller's axes, or new ones, and their figure."""
+    ax = new_figure(width, height).add_subplot() if ax is None else ax
+    figure = ax.figure.figure  # the root, if the axes are on a subfigure
+    assert isinstance(figure, Figure)
+    return figure, ax
+
+
+def literal(text: str, longest: int = 60) -> str:
+    """A user's text as a label: never read as a formula, and cut short if it is long."""
+    text = printable(text)
+    return (text if len(text) <= longest else text[: longest - 1] + "…").replace("$", r"\$")
+
+
+def colour_of(instance: Instance, kind: str | None) -> str:
+    """The colour of a kind of module; grey for a trip that has none."""
+    return GREY if kind is None else COLOURS[instance.kinds.index(kind) % len(COLOURS)]
+
+
+def marker_of(instance: Instance, kind: str) -> str:
+    """The marker of a kind, so that colour is not all that tells kinds apart."""
+    return MARKERS[instance.kinds.index(kind) % len(MARKERS)]
+
+
+def legend_below(owner: Axes | Figure, handles: Sequence[Artist], columns: int) -> None:
+    """A legend under a plot, where it hides nothing."""
+    options: dict[str, Any] = {"ncols": columns, "frameon": False, "fontsize": 9}
+    labels = [str(handle.get_label()) for handle in handles]
+    if isinstance(owner, Figure):
+        owner.legend(handles, labels, loc="outside lower center", **options)
+    else:
+        owner.legend(handles, labels, loc="upper center", bbox_to_anchor=(0.5, -0.12), **options)
+
+
+def report_of(plan: Result | Report) -> Report:
+    """The checked plan in what a user hands to a plot."""
+    if isinstance(plan, Result):
+        return plan.report
+    if not isinstance(plan, Report):
+        wanted = "a result of mppdp.solve, or mppdp.check(instance, solution)"
+        raise InputError(f"plan: must be {wanted}, not {shown(plan)}")
+    return plan
+
+
+def chosen_platforms(report: Report, platforms: Iterable[int] | None) -> list[int]:
+    """The numbers of the platforms to draw, which count from 1."""
+    every = range(1, len(report.schedules) + 1)
+    if platforms is None:
+        return list(every)
+    chosen = list(platforms) if isinstance(platforms, Iterable) else [None]
+    if not all(number in every for number in chosen):
+        wanted = f"a list of numbers from 1 to {len(every)}"
+        raise InputError(f"platforms: must be {wanted}, not {shown(platforms)}")
+    return [number for number in chosen if number is not None]

@@ -1,0 +1,122 @@
+"""Set mppdp up in .venv, and start it. This needs nothing but Python 3.11 or later.
+
+python start.py            open the first notebook in JupyterLab
+python start.py test       run the tests; further arguments go to pytest
+python start.py solve ...  any other arguments go to the mppdp command
+"""
+
+# Older Pythons must get as far as the message below, so the syntax here is plain.
+from __future__ import annotations
+
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+OLDEST_PYTHON = (3, 11)
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+READY = VENV / "mppdp-ready"  # holds the fingerprint of the last finished install
+INSTALLING = VENV / "mppdp-installing"  # is there while an install is under way
+
+
+def main(arguments: Sequence[str]) -> int:
+    """Set up if that is needed, run what was asked for, and return its exit code."""
+    if sys.version_info < OLDEST_PYTHON:
+        tell(f"mppdp needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+        return 2
+    try:
+        if not is_ready():
+            set_up()
+    except KeyboardInterrupt:
+        tell("Interrupted. Run the same command again to finish the set-up.")
+        return 130
+    except (OSError, subprocess.CalledProcessError) as error:
+        tell(f"The set-up failed: {error}")
+        tell("It needs a network connection, and on Debian or Ubuntu the package python3-venv.")
+        tell("Run the same command again to retry.")
+        return 2
+    if not arguments:
+        return open_notebook()
+    if arguments[0] == "test":
+        return run(["pytest", *arguments[1:]], cwd=ROOT)
+    return run(["mppdp", *arguments])
+
+
+def fingerprint() -> str:
+    """Changes when the dependencies change or the folder moves: both call for a new install."""
+    return hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+
+
+def is_ready() -> bool:
+    """Whether an install has finished and still applies."""
+    finished = PYTHON.exists() and READY.exists() and not INSTALLING.exists()
+    return finished and READY.read_text() == fingerprint()
+
+
+def set_up() -> None:
+    """Make .venv and install into it. An existing .venv keeps whatever else is in it."""
+    tell(f"Setting up {VENV}. This takes a minute or two, once.")
+    # An install that was cut short may have left a package half there, which pip cannot see.
+    is_damaged = INSTALLING.exists()
+    VENV.mkdir(exist_ok=True)
+    INSTALLING.touch()
+    if is_damaged or not works("pip", "--version"):
+        call([sys.executable, "-m", "venv", str(VENV)])
+    if not works("pip", "--version"):
+        for half_made in VENV.glob("**/site-packages/pip-*.dist-info"):
+            half_made.rename(half_made.with_suffix(f".{os.getpid()}-broken"))
+        call([str(PYTHON), "-m", "ensurepip"])
+    again = ["--ignore-installed"] if is_damaged else []
+    pip = [str(PYTHON), "-m", "pip", "--disable-pip-version-check"]
+    call([*pip, "install", "--quiet", *again, "--editable", ".[notebooks,test]"])
+    READY.write_text(fingerprint())
+    INSTALLING.unlink()
+
+
+def works(*command: str) -> bool:
+    """Whether a module runs in .venv."""
+    try:
+        return subprocess.run([str(PYTHON), "-m", *command], capture_output=True).returncode == 0
+    except OSError:
+        return False
+
+
+def call(command: Sequence[str]) -> None:
+    """Run a step of the set-up. Its output goes to standard error, clear of any results."""
+    subprocess.run(command, cwd=ROOT, stdout=sys.stderr, check=True)
+
+
+def open_notebook() -> int:
+    """Start JupyterLab on the first notebook."""
+    first = min((ROOT / "notebooks").glob("*.ipynb")).relative_to(ROOT)
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0  # as is usual in a container
+    options = [f"--ServerApp.root_dir={ROOT}", *(["--allow-root"] if is_root else [])]
+    return run(["jupyterlab", str(first), *options], cwd=ROOT)
+
+
+def run(command: Sequence[str], cwd: Path | None = None) -> int:
+    """Run a module in .venv as if that were activated."""
+    path = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", "")])
+    environment = {**os.environ, "PATH": path, "VIRTUAL_ENV": str(VENV)}
+    # -P keeps a file in the user's folder, such as their own numpy.py, from being imported.
+    arguments = [str(PYTHON), "-P", "-m", *command]
+    if os.name != "nt":
+        os.chdir(cwd or Path.cwd())
+        os.execve(PYTHON, arguments, environment)
+    # Windows cannot replace a process, so wait for it, and leave Ctrl-C for it to handle.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.run(arguments, cwd=cwd, env=environment).returncode
+
+
+def tell(message: str) -> None:
+    """Print to standard error."""
+    print(message, file=sys.stderr, flush=True)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

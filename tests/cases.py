@@ -1,0 +1,108 @@
+"""The instances that tests share: stored cases, one made by hand, and random ones."""
+
+import csv
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import mppdp
+from mppdp import Costs, Depot, Fleet, Instance, Request, ServiceDepot, Visit
+
+ROOT = Path(__file__).parents[1]
+CASES = ROOT / "data" / "cases"
+BENCHMARKS = Path(os.environ.get("MPPDP_BENCHMARKS", "no such folder"))
+
+needs_benchmarks = pytest.mark.skipif(
+    not (BENCHMARKS / "best_known.csv").exists(),
+    reason="set MPPDP_BENCHMARKS to a folder of published instances, routes and best_known.csv",
+)
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text().splitlines())) if path.exists() else []
+
+
+def case(name):
+    return mppdp.read(CASES / f"{name}.json")
+
+
+def expected(*folders):
+    """Each case's name with its optimal or best-known value."""
+    return [
+        (f"{folder}/{row['case']}", float(row.get("objective") or row["optimum"]))
+        for folder in folders
+        for row in rows(CASES / folder / "expected.csv")
+    ]
+
+
+def street(**changes):
+    """Places along one street, a km apart by number, driven at a km a minute."""
+    fields = {
+        "locations": {str(km): (km, 0) for km in range(0, 60, 10)},
+        "speed_kmh": 60,
+        "depots": [Depot("D", "0")],
+        "service_depots": [ServiceDepot("S", "30", service_min=5, max_visits=1)],
+        "requests": [
+            Request("f", "freight", "10", "20", quantity=3),
+            Request("p", "passenger", "40", "50", quantity=2),
+        ],
+        "fleet": Fleet(2, {"passenger": 4, "freight": 4}),
+        "costs": Costs(1000, 100, per_km=1, per_hour=60, module_change=10, unserved=5000),
+    }
+    return Instance(**fields | changes)
+
+
+def random_instance(seed, requests=5):
+    """A small instance in which each awkward rule binds some of the time."""
+    rng = np.random.default_rng(seed)
+
+    def sometimes(chance):
+        return rng.random() < chance
+
+    places = [f"L{i}" for i in range(int(rng.integers(3, 2 * requests + 4)))]
+    points = rng.uniform(0, 10, (len(places), 2))
+    matrices = {}
+    if sometimes(0.4):  # asymmetric, and a detour can be a short cut
+        km = np.linalg.norm(points[:, None] - points, axis=2)
+        matrices["distance_km"] = km * rng.uniform(0.2, 3, km.shape)
+        matrices["travel_min"] = 3 * km * rng.uniform(0.2, 3, km.shape)
+    kinds = ["passenger", "freight", "post"][: rng.choice([1, 2, 2, 2, 3])]
+
+    def place():
+        return places[rng.integers(len(places))]
+
+    def visit(opens):
+        window = (0, 1440) if sometimes(0.25) else (opens, opens + rng.choice([10, 30, 90]))
+        return Visit(place(), window, rng.choice([0, 0, 2, 5]))
+
+    def request(i):
+        opens, kind = rng.uniform(400, 700), kinds[rng.integers(len(kinds))]
+        later = opens + rng.uniform(10, 70)
+        return Request(f"r{i}", kind, visit(opens), visit(later), int(rng.integers(1, 5)))
+
+    def hours():
+        return (rng.uniform(300, 480), rng.uniform(600, 900)) if sometimes(0.3) else (0, 1440)
+
+    prices = [rng.uniform(0, high) for high in (100, 50, 3, 60, 30, 300)]
+    return Instance(
+        name=f"random-{seed}",
+        locations=dict(zip(places, map(tuple, points), strict=True)),
+        depots=[
+            Depot(f"D{i}", place(), hours(), rng.choice([0, 5])) for i in range(rng.integers(1, 3))
+        ],
+        service_depots=[
+            ServiceDepot(f"S{i}", place(), hours(), rng.choice([0, 10]), int(rng.integers(3)))
+            for i in range(rng.integers(3))
+        ],
+        requests=[request(i) for i in range(requests)],
+        fleet=Fleet(
+            int(rng.integers(1, 4 + requests // 4)),
+            {kind: int(rng.choice([4, 6, 16])) for kind in kinds},
+            rng.uniform(20, 60) if sometimes(0.3) else None,
+            {kind: int(rng.integers(3)) for kind in kinds} if sometimes(0.25) else None,
+        ),
+        costs=Costs(*prices) if sometimes(0.4) else Costs(),
+        **matrices,
+    )
