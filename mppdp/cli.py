@@ -112,10 +112,9 @@ def _check(options: argparse.Namespace) -> int:
     solution = _read_solution(options.solution, instance)
     report = mppdp.check(instance, solution)
     print(report)
-    stated = solution.objective
-    if report.feasible and stated is not None:
-        if not math.isclose(stated, report.objective, rel_tol=1e-9, abs_tol=0.0051):
-            _tell(f"mppdp: warning: {options.solution} gives its objective as {stated}")
+    stated = report.objective if solution.objective is None else solution.objective
+    if report.feasible and not math.isclose(stated, report.objective, abs_tol=0.0051):
+        _tell(f"mppdp: warning: {options.solution} gives its objective as {stated}")
     return DONE if report.feasible else INFEASIBLE
 
 

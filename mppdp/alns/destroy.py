@@ -30,7 +30,7 @@ def platform_removal(plan: Plan, rng: Generator) -> Plan:
 
 
 def service_depot_removal(plan: Plan, rng: Generator) -> Plan:
-    """Remove swaps at random. The kind changes at a swap, so the shorter trip beside it goes too."""
+    """Remove swaps at random. The kind changes at a swap, so the shorter trip there goes too."""
     swaps = [(a.requests, b.requests) for a, b in pairwise(plan.trips) if a.route == b.route]
     chosen = rng.permutation(len(swaps))[: removal_size(len(swaps), len(swaps), plan.settings, rng)]
     return plan.without(request for i in chosen for request in min(swaps[i], key=len))
@@ -60,7 +60,7 @@ def worst_removal(plan: Plan, rng: Generator) -> Plan:
 
 
 def removal_size(present: int, total: int, settings: Settings, rng: Generator) -> int:
-    """Eq. 54: uniform on {ι, ..., min(present, ⌈ξ · total⌉)}, or the upper end if that is below ι."""
+    """Eq. 54: uniform on {ι, ..., min(present, ⌈ξ · total⌉)}, or the upper end if below ι."""
     share = math.ceil(round(settings.removal_share * total, 9))  # 0.4 · 15 must not come to 7
     most = min(present, share, settings.max_removed)
     return int(rng.integers(min(settings.min_removed, most), most + 1))
@@ -72,7 +72,7 @@ def requests_to_remove(plan: Plan, rng: Generator) -> int:
 
 
 def pick_low(items: Numbers, scores: Amounts, greed: float, rng: Generator) -> int:
-    """The item at rank ⌊yᵖ · count⌋ from the lowest score, for uniform y (Ropke & Pisinger 2006)."""
+    """The item at rank ⌊yᵖ · count⌋ from the lowest score, y uniform (Ropke & Pisinger 2006)."""
     rank = int(rng.random() ** greed * len(items))
     return int(items[scores.argsort(kind="stable")[rank]])
 

@@ -82,12 +82,12 @@ class Plan:
     @property
     def served(self) -> Numbers:
         """The requests that are on a route."""
-        return (self._state.stops["route"][: self._data.n] != NONE).nonzero()[0]
+        return np.flatnonzero(self._state.stops["route"][: self._data.n] != NONE)
 
     @property
     def unserved(self) -> Numbers:
         """The requests that are on none."""
-        return (self._state.stops["route"][: self._data.n] == NONE).nonzero()[0]
+        return np.flatnonzero(self._state.stops["route"][: self._data.n] == NONE)
 
     @property
     def routes(self) -> Numbers:

@@ -53,7 +53,7 @@ class Settings:
             found = list(check(f"settings.{field.name}", value, *field.metadata["range"]))
             problems += found
             if not found:
-                vars(self)[field.name] = type(field.default)(value)
+                vars(self)[field.name] = int(value) if field.type is int else float(value)
         refuse(problems)
 
     def replace(self, **changes: float) -> "Settings":

@@ -171,9 +171,7 @@ def _request(place: str, request: Request, fleet: Fleet, places: set[str]) -> Pr
     yield from values.text(f"{place}.kind", request.kind)
     can_look_up = isinstance(request.kind, str) and isinstance(fleet.capacity, Mapping)
     if can_look_up and request.kind not in fleet.capacity:
-        yield f"{place}.kind: not in fleet.capacity: " + unknown(
-            "kind", request.kind, fleet.capacity
-        )
+        yield f"{place}.kind: {unknown('kind', request.kind, fleet.capacity)}"
     yield from values.positive(f"{place}.quantity", request.quantity)
     yield from _site(f"{place}.pickup", request.pickup, places)
     yield from _site(f"{place}.dropoff", request.dropoff, places)

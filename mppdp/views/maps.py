@@ -189,4 +189,6 @@ def _key(instance: Instance, report: Report | None = None) -> list[Line2D]:
         entries.append(("driving empty", {"linestyle": ":", "color": style.GREY}))
         entries += [("swap", SWAP)] if report.swaps else []
         entries += [("unserved", UNSERVED)] if report.unserved else []
-    return [Line2D([], [], **{"linestyle": "none", "label": name, **look}) for name, look in entries]
+    return [
+        Line2D([], [], **{"linestyle": "none", "label": name, **look}) for name, look in entries
+    ]

@@ -23,8 +23,8 @@ GREY, PALE, SWAP_YELLOW = "#666666", "#DDDDDD", "#F0E442"
 MOST_PANELS = 12
 
 
-class ShownOnce(Figure):
-    """A notebook shows a cell's open figures and also its last value, which would be twice."""
+class Plot(Figure):
+    """A figure that shows once: a notebook shows a cell's open figures, and its last value too."""
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
         if "inline" in plt.get_backend():
@@ -34,7 +34,7 @@ class ShownOnce(Figure):
 
 def new_figure(width: float, height: float) -> Figure:
     """An empty figure, with its size in inches."""
-    return plt.figure(figsize=(width, height), layout="constrained", FigureClass=ShownOnce)
+    return plt.figure(figsize=(width, height), layout="constrained", FigureClass=Plot)
 
 
 def axes_for(ax: Axes | None, width: float, height: float) -> tuple[Figure, Axes]:

@@ -1,0 +1,69 @@
+"""Files that repeat a fact must agree with its source, and imports must point one way."""
+
+import ast
+import dataclasses
+import re
+import tomllib
+
+import pytest
+
+import mppdp
+from mppdp.alns import PRESETS, Settings
+from tests.cases import ROOT
+
+MAY_IMPORT = {
+    "problem": {"_version"},
+    "io": {"problem"},
+    "alns": {"problem"},
+    "exact": {"problem"},
+    "views": {"problem"},
+}
+
+
+def text(path):
+    return (ROOT / path).read_text("utf-8")
+
+
+def test_the_conda_environment_follows_pyproject():
+    project = tomllib.loads(text("pyproject.toml"))["project"]
+    assert f"python{project['requires-python']}" in text("environment.yml")
+    extras = re.search(r"-e \.\[(.*)\]", text("environment.yml"))[1]
+    assert set(extras.split(",")) <= set(project["optional-dependencies"])
+    assert f".[{extras}]" in text("start.py")
+
+
+def test_the_citation_file_has_this_version():
+    assert re.search(rf"^version: \"?{mppdp.__version__}\"?$", text("CITATION.cff"), re.MULTILINE)
+
+
+@pytest.mark.parametrize("field", dataclasses.fields(Settings), ids=lambda field: field.name)
+def test_the_manual_gives_each_setting_with_its_origin(field):
+    row = next(
+        line for line in text("book/parameters.md").splitlines() if f"`{field.name}`" in line
+    )
+    paper, origin, default = (cell.strip() for cell in row.split("|")[3:6])
+    values = [getattr(PRESETS[name].settings, field.name) for name in ("paper", "default")]
+    assert [float(cell.replace(",", "")) for cell in (paper, default or paper)] == values
+    assert origin == field.metadata["origin"]
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_imports_point_one_way(package):
+    for path in (ROOT / "mppdp" / package).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("mppdp."):
+                assert node.module.split(".")[1] in {package, *MAY_IMPORT[package]}, path
+
+
+@pytest.mark.parametrize("page", ["README.md", *(f"book/{p.name}" for p in ROOT.glob("book/*.md"))])
+def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, code in re.findall(r"```(python|json)\n(.*?)```", text(page), re.DOTALL):
+        if language == "python":
+            exec(code, names)
+        else:
+            (tmp_path / "example.json").write_text(code)
+            assert mppdp.read("example.json")
+    for target in re.findall(r"\]\(([^)#]+)", text(page)):
+        assert ((ROOT / page).parent / target).exists(), target

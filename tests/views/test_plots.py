@@ -1,0 +1,76 @@
+import io
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_hex
+
+import mppdp
+from mppdp import Fleet, InputError, Request, views
+from mppdp.views.layout import from_distances
+from tests.cases import case, street
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
+
+
+def every_plot(instance):
+    result = mppdp.solve(instance, iterations=20)
+    plots = [views.plot_routes, views.plot_schedule, views.plot_convergence, views.plot_weights]
+    return [views.plot_instance(instance), *(plot(result) for plot in plots)]
+
+
+def as_svg(figure):
+    with plt.rc_context({"svg.fonttype": "none"}):
+        figure.savefig(svg := io.StringIO(), format="svg")
+    return svg.getvalue()
+
+
+def test_legs_have_their_modules_colour_and_the_swap_is_marked():
+    ax = views.plot_routes(mppdp.solve(street(), "exhaustive")).axes[0]
+    km = {"#0072b2": 0, "#d55e00": 0}
+    for legs in ax.findobj(LineCollection):
+        km[to_hex(legs.get_color()[0])] += sum(abs(b[0] - a[0]) for a, b in legs.get_segments())
+    assert km == {"#d55e00": 30, "#0072b2": 70}  # freight up to the swap, passengers from it
+    stars = [line.get_xydata().tolist() for line in ax.lines if line.get_marker() == "*"]
+    assert stars == [[[30, 0]]]
+
+
+def test_a_large_plan_has_a_panel_for_each_platform():
+    result = mppdp.solve(case("large/cluster-tight-sd3"), iterations=20)
+    assert len(views.plot_routes(result).axes) == 1 + result.report.platforms
+    assert len(views.plot_schedule(result, platforms=[2]).axes) == 2
+
+
+def test_a_users_text_is_drawn_as_typed():
+    text = r"$\x$ <b>"
+    requests = [Request(text, f"_{text}", "10", "20")]
+    fleet = Fleet(1, {f"_{text}": 1, "other": 1})
+    for figure in every_plot(street(name=text, requests=requests, fleet=fleet)):
+        assert r"$\x$ &lt;b&gt;" in as_svg(figure)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("changes", [{"requests": []}, {"fleet": Fleet(0)}])
+def test_an_empty_plan_can_be_drawn(changes):
+    assert all("idle day" in as_svg(f) for f in every_plot(street(name="idle day", **changes)))
+
+
+def test_a_layout_from_distances_keeps_plane_distances():
+    km = case("large/cluster-tight-sd3").km
+    points = from_distances(km)
+    assert np.linalg.norm(points[:, None] - points, axis=2) == pytest.approx(km, abs=1e-6)
+
+
+def test_wrong_arguments_get_advice():
+    result = mppdp.solve(street(), "exhaustive")
+    with pytest.raises(InputError, match=r"mppdp\.check"):
+        views.plot_routes(result.solution)
+    with pytest.raises(InputError, match="from 1 to 1"):
+        views.plot_schedule(result, platforms=[0])
+    with pytest.raises(InputError, match="no iterations"):
+        views.plot_convergence(result)
