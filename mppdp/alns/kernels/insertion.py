@@ -8,7 +8,7 @@ from math import inf
 from typing import NamedTuple
 
 from mppdp.alns.kernels.arrays import NONE, SLACK, Data, State
-from mppdp.alns.kernels.compiler import helper, kernel
+from mppdp.compiler import helper, kernel
 from mppdp.alns.kernels.routes import (
     end_site,
     is_request,

@@ -3,7 +3,7 @@
 from math import inf, nan
 
 from mppdp.alns.kernels.arrays import NONE, SLACK, Array, Data, State
-from mppdp.alns.kernels.compiler import helper, kernel
+from mppdp.compiler import helper, kernel
 from mppdp.alns.kernels.routes import is_request, refresh, start_of, unlink, unlink_swap
 from mppdp.alns.kernels.summary import cost_on_to, drive, head, visit
 

@@ -1,7 +1,7 @@
 """Linking stops into routes, and bringing a route's summaries and price up to date."""
 
 from mppdp.alns.kernels.arrays import NONE, Array, Data, State
-from mppdp.alns.kernels.compiler import helper, kernel
+from mppdp.compiler import helper, kernel
 from mppdp.alns.kernels.summary import head, join, running_cost, tail, visit
 
 

@@ -7,7 +7,7 @@ from math import inf
 from typing import NamedTuple
 
 from mppdp.alns.kernels.arrays import SLACK, Data, Record
-from mppdp.alns.kernels.compiler import helper
+from mppdp.compiler import helper
 
 
 class Summary(NamedTuple):

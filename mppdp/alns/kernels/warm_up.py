@@ -6,7 +6,7 @@ import numpy as np
 
 from mppdp.alns.kernels import depots, insertion, removal, routes
 from mppdp.alns.kernels.arrays import NONE, empty_state, pack
-from mppdp.alns.kernels.compiler import announcing_compilation
+from mppdp.compiler import announcing_compilation
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Depot, Request, ServiceDepot
 

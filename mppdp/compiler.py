@@ -7,6 +7,7 @@ import hashlib
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -20,15 +21,18 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # arithmetic.
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_STAMP = hashlib.sha256(_SOURCES).hexdigest()[:8]
+
+@cache
+def _stamp(folder: Path) -> str:
+    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return hashlib.sha256(sources).hexdigest()[:8]
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
     # Numba notices a change to the function's own file only. The cache's name comes from
-    # __qualname__, so the stamp makes a change to any kernel file count.
-    function.__qualname__ += f"_{_STAMP}"
+    # __qualname__, so the stamp makes a change to any file beside it count.
+    function.__qualname__ += f"_{_stamp(Path(function.__code__.co_filename).parent)}"
     try:
         return cast(Function, numba.njit(cache=True, **OPTIONS)(function))
     except RuntimeError:  # there is no folder that the cache can be written to
@@ -48,7 +52,7 @@ class _Notice(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
         if not self.spoken:
             self.spoken = True
-            print("Compiling the search kernels, for this first run only ...", file=sys.stderr)
+            print("Compiling the inner loops, for this first run only ...", file=sys.stderr)
 
     def on_end(self, _: object) -> None:
         pass

@@ -1,0 +1,1 @@
+"""The paper's mixed-integer linear program, Eqs. 1-49."""

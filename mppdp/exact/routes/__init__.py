@@ -1,0 +1,1 @@
+"""The strong formulation: choose among whole routes, which are generated as they are needed."""

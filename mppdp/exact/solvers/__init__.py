@@ -1,0 +1,1 @@
+"""Four solvers behind the few calls of gurobipy that our models use."""

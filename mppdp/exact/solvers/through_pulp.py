@@ -1,0 +1,198 @@
+"""HiGHS, CBC and CPLEX, through PuLP 3.3 or 4.
+
+PuLP's own statuses differ between versions and mislead at a time limit, so each solver is asked
+directly how its run ended.
+"""
+
+import importlib
+import math
+import re
+import tempfile
+import time
+from abc import abstractmethod
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pulp
+
+from mppdp.exact.clock import Clock
+from mppdp.exact.solvers.base import BINARY, Model, Outcome, Unavailable, Var
+
+OTHERWISE = "or use solver 'auto'."
+
+
+class PulpModel(Model):
+    """A PuLP problem that takes gurobipy's calls."""
+
+    def __init__(self) -> None:
+        self.problem = pulp.LpProblem("mppdp", pulp.LpMinimize)
+        self.is_mip = False
+        self.began = time.perf_counter()
+        self.build_seconds = 0.0
+
+    def addVar(
+        self, lb: float = 0, ub: float | None = None, vtype: str = "C", name: str = ""
+    ) -> Var:
+        self.variables += 1
+        self.is_mip |= vtype == BINARY
+        return self.problem.add_variable(
+            name, lb, ub, "Binary" if vtype == BINARY else "Continuous"
+        )
+
+    def addConstr(self, constraint: Var, name: str) -> Var:
+        self.constraints += 1
+        return self.problem.addConstraint(constraint, name) or constraint  # 3.3 returns nothing
+
+    def setObjective(self, expression: Var) -> None:
+        # PuLP keeps a constant from the solver, whose gap and bound would then be wrong.
+        constant = expression.constant
+        one = self.problem.add_variable("constant", 1, 1)
+        self.problem.setObjective(expression - constant + constant * one)
+
+    def quicksum(self, terms: Iterable[Var]) -> Var:
+        return pulp.lpSum(terms)
+
+    def LinExpr(self, coefficients: list[float], variables: list[Var]) -> Var:
+        make = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
+        return make(list(zip(variables, coefficients, strict=True)))
+
+    def optimize(self, clock: Clock, gap: float = 0) -> Outcome:
+        # Handing the model over takes about as long as building it, and is not on the
+        # solver's own clock.
+        self.build_seconds = self.build_seconds or time.perf_counter() - self.began
+        seconds = clock.left() - self.build_seconds
+        if seconds <= 0:
+            return Outcome("time_limit", False)
+        options = {"mip": self.is_mip, "msg": False, "gapRel": gap}
+        return self._run(options | ({"timeLimit": seconds} if seconds < math.inf else {}), clock)
+
+    @abstractmethod
+    def _run(self, options: dict[str, Any], clock: Clock) -> Outcome:
+        """Solve, and find out how it ended."""
+
+    def values(self, variables: list[Var]) -> list[float]:
+        return [variable.varValue or 0.0 for variable in variables]
+
+    def duals(self, constraints: list[Var]) -> list[float]:
+        return [constraint.pi or 0.0 for constraint in constraints]
+
+    def write(self, path: Path) -> None:
+        (self.problem.writeMPS if path.suffix == ".mps" else self.problem.writeLP)(str(path))
+
+
+class HighsModel(PulpModel):
+    """HiGHS: free, and installed with mppdp."""
+
+    def __init__(self) -> None:
+        self.highspy = _library("highspy")
+        super().__init__()
+
+    def _run(self, options: dict[str, Any], clock: Clock) -> Outcome:
+        def watch(_kind: Any, _text: Any, _state: Any, orders: Any, _data: Any) -> None:
+            orders.user_interrupt = clock.interrupt.is_set()
+
+        if self.is_mip:
+            moments = [self.highspy.cb.HighsCallbackType.kCallbackMipInterrupt]
+            options |= {"callbackTuple": (watch, None), "callbacksToActivate": moments}
+        else:
+            options |= {"presolve": "off"}  # on our small LPs it takes longer than it saves
+        self.problem.solve(pulp.HiGHS(**options))
+        status, info = self.problem.solverModel.getModelStatus(), self.problem.solverModel.getInfo()
+        endings = {
+            "kOptimal": "proof",
+            "kInfeasible": "infeasible",
+            "kUnboundedOrInfeasible": "infeasible",
+            "kTimeLimit": "time_limit",
+            "kInterrupt": "interrupt",
+        }
+        if status.name not in endings:
+            raise Unavailable(f"HiGHS gave up with status {status.name}", "Try another solver.")
+        is_feasible = info.primal_solution_status == self.highspy.kSolutionStatusFeasible
+        has_solution = is_feasible or status.name == "kOptimal"
+        return Outcome(
+            endings[status.name], has_solution, info.mip_dual_bound if self.is_mip else None
+        )
+
+
+class CbcModel(PulpModel):
+    """CBC: a separate program, which tells its bound only in its log."""
+
+    def __init__(self) -> None:
+        bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)  # PuLP 3.3
+        found = [path for path in (bundled, None) if pulp.COIN_CMD(path=path).available()]
+        if not found:
+            raise Unavailable("CBC is not installed", f"Run 'pip install pulp[cbc]', {OTHERWISE}")
+        self.program = found[0]
+        super().__init__()
+
+    def _run(self, options: dict[str, Any], clock: Clock) -> Outcome:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            log = Path(folder) / "cbc.log"
+            solver = pulp.COIN_CMD(path=self.program, logPath=str(log), **options)
+            solver.tmpDir = folder
+            try:
+                self.problem.solve(solver)
+            except pulp.PulpSolverError:
+                if clock.interrupt.is_set():
+                    return Outcome("interrupt", False)
+                raise Unavailable("CBC crashed", "Try another solver.") from None
+            return self._read(log.read_text(errors="replace"), clock)
+
+    def _read(self, log: str, clock: Clock) -> Outcome:
+        def last(pattern: str) -> float | None:
+            found = re.findall(pattern + r"\s*(-?\d[\d.e+-]*)", log)
+            return float(found[-1]) if found else None
+
+        if not self.is_mip and re.search(r"^Optimal|Result - Optimal", log, re.MULTILINE):
+            return Outcome("proof", True)
+        objective, bound = last("Objective value:"), last("Lower bound:")
+        bound = None if bound is None else bound - 0.0005  # the log rounds it
+        if "Result - Optimal solution found" in log:
+            return Outcome("proof", True, objective if bound is None else bound)
+        # Cut short in preprocessing, CBC also says infeasible, so the clock is asked first.
+        if clock.interrupt.is_set() or "ctrl-c" in log:
+            return Outcome("interrupt", objective is not None, bound)
+        if "Stopped on time" in log or clock.left() <= self.build_seconds:
+            return Outcome("time_limit", self.is_mip and objective is not None, bound)
+        if "infeasible" in log.lower():
+            return Outcome("infeasible", False)
+        raise Unavailable("CBC ended without a result", "Try another solver.")
+
+
+class CplexModel(PulpModel):
+    """CPLEX, which the paper used."""
+
+    def __init__(self) -> None:
+        self.cplex = _library("cplex")
+        super().__init__()
+
+    def _run(self, options: dict[str, Any], clock: Clock) -> Outcome:
+        try:
+            self.problem.solve(pulp.CPLEX_PY(threads=1, **options))
+        except (self.cplex.exceptions.CplexError, pulp.PulpSolverError) as error:
+            cause = f"CPLEX cannot run ({str(error).strip()})"
+            if "1016" in cause:
+                cause = "the model is too large for CPLEX's free edition, which takes 1,000 "
+                cause += "variables and as many constraints"
+            raise Unavailable(cause, f"Install a full edition, {OTHERWISE}") from None
+        solution = self.problem.solverModel.solution
+        status = solution.status[solution.get_status()]
+        if "time_limit" in status or "abort" in status:
+            ending = "time_limit" if "time_limit" in status else "interrupt"
+        elif "optimal" in status:
+            ending = "proof"
+        elif "infeasible" in status:
+            return Outcome("infeasible", False)
+        else:
+            raise Unavailable(f"CPLEX gave up with status {status}", "Try another solver.")
+        bound = solution.MIP.get_best_objective() if self.is_mip else None
+        return Outcome(ending, solution.is_primal_feasible(), bound)
+
+
+def _library(name: str) -> Any:
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        advice = f"Run 'pip install {name}', {OTHERWISE}"
+        raise Unavailable(f"{name} is not installed", advice) from None
