@@ -96,7 +96,9 @@ def open_notebook() -> int:
     first = min((ROOT / "notebooks").glob("*.ipynb")).relative_to(ROOT)
     is_root = hasattr(os, "geteuid") and os.geteuid() == 0  # as is usual in a container
     options = [f"--ServerApp.root_dir={ROOT}", *(["--allow-root"] if is_root else [])]
-    return run(["jupyterlab", str(first), *options], cwd=ROOT)
+    # Where no browser opens by itself, the address that is printed must lead to the notebook too.
+    options.append(f"--LabApp.default_url=/lab/tree/{first.as_posix()}")
+    return run(["jupyterlab", *options], cwd=ROOT)
 
 
 def run(command: Sequence[str], cwd: Path | None = None) -> int:

@@ -14,8 +14,8 @@ from tests.cases import ROOT
 MAY_IMPORT = {
     "problem": {"_version"},
     "io": {"problem"},
-    "alns": {"problem"},
-    "exact": {"problem"},
+    "alns": {"problem", "compiler"},
+    "exact": {"problem", "compiler", "io"},
     "views": {"problem"},
 }
 

@@ -1,4 +1,4 @@
-"""A progress bar on standard error."""
+"""A progress bar, for a terminal or a notebook."""
 
 from __future__ import annotations
 
@@ -23,6 +23,8 @@ def progress_bar(wanted: bool | None) -> Iterator[Callable[[float, int, float], 
         yield lambda *_: None
         return
     options: dict[str, Any] = {"disable": False} if wanted else {"delay": 1, "leave": False}
+    if "ipykernel" in sys.modules:
+        options["file"] = sys.stdout  # a notebook paints standard error red, even once it is erased
     with tqdm(total=100, bar_format=LAYOUT, miniters=0, **options) as bar:
 
         def show(share: float, iteration: int, best: float) -> None:

@@ -21,7 +21,10 @@ def check(instance: Instance, solution: Solution) -> Report:
     """Schedule and price a solution, or name every rule that it breaks."""
     for name, given, wanted in (("instance", instance, Instance), ("solution", solution, Solution)):
         if not isinstance(given, wanted):
-            raise InputError(f"{name}: must be an mppdp.{wanted.__name__}, not {shown(given)}")
+            hint = f"; use its .{name}" if hasattr(given, name) else ""
+            raise InputError(
+                f"{name}: must be an mppdp.{wanted.__name__}, not {shown(given)}{hint}"
+            )
     violations, schedules = [], []
     for number, route in enumerate(solution.routes, start=1):
         broken = list(_unknown_ids(instance, route))
@@ -37,10 +40,11 @@ def check(instance: Instance, solution: Solution) -> Report:
 
 
 def _unknown_ids(instance: Instance, route: Route) -> Broken:
-    for stop in (Stop("depot", route.depot), *route.stops):
-        if stop not in instance._sites:
-            what = {"depot": "depot", "swap": "service depot"}.get(stop.type, "request")
-            yield "unknown-id", f"the instance has no {what} {shown(stop.id)}"
+    names = {"depot": "depot", "swap": "service depot"}
+    stops = (Stop("depot", route.depot), *route.stops)
+    missing = ((names.get(s.type, "request"), s.id) for s in stops if s not in instance._sites)
+    for what, name in dict.fromkeys(missing):
+        yield "unknown-id", f"the instance has no {what} {shown(name)}"
 
 
 def _trip_rules(instance: Instance, route: Route) -> Broken:

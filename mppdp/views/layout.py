@@ -34,7 +34,7 @@ class Layout:
     def frame(self, ax: Axes, labelled: bool = True) -> None:
         """Give the axes the whole instance, undistorted, so that panels can be compared."""
         ax.update_datalim(self.points)
-        ax.margins(0.07)
+        ax.margins(0.09)
         ax.set_aspect(self.aspect, adjustable="datalim")
         ax.autoscale_view()
         if labelled:

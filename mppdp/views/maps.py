@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 
 from mppdp.problem.display import counted
 from mppdp.problem.errors import InputError, shown
@@ -28,6 +29,11 @@ MOST_ON_ONE_MAP = 12  # more requests than this get a panel for each platform
 DEPOT: dict[str, Any] = {"marker": "s", "mfc": "black", "mec": "white", "ms": 10}
 SERVICE_DEPOT: dict[str, Any] = {"marker": "H", "mfc": "white", "mec": "black", "ms": 15}
 SWAP: dict[str, Any] = {"marker": "*", "mfc": style.SWAP_YELLOW, "mec": "black", "ms": 15}
+NAME: dict[str, Any] = {
+    "size": 9,
+    "zorder": 7,
+    "path_effects": [withStroke(linewidth=3, foreground="w")],
+}
 UNSERVED: dict[str, Any] = {"marker": "x", "mec": "black", "ms": 9, "mew": 1.5}
 
 
@@ -142,7 +148,7 @@ class Map:
         if is_main and len(in_use) <= MOST_NAMED:
             for name in in_use:
                 label, (x, y) = style.literal(name, 16), self.layout.at[name]
-                self.ax.annotate(label, (x, y), (8, 7), textcoords="offset points", fontsize=9)
+                self.ax.annotate(label, (x, y), (8, 7), textcoords="offset points", **NAME)
 
 
 def _with_panels(report: Report, layout: Layout, numbers: Sequence[int]) -> tuple[Figure, Axes]:

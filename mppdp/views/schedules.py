@@ -43,7 +43,8 @@ def plot_schedule(plan: Result | Report, *, platforms: Iterable[int] | None = No
         load = figure.add_subplot(grid[2 * row + 1, column], sharex=stops)
         _draw_load(load, report.instance, report.schedules[number - 1])
     name = style.literal(report.instance.name or "plan")
-    figure.suptitle(f"{name}: schedules of {len(numbers)} of {report.platforms} platforms")
+    some = f"{len(numbers)} of {report.platforms} platforms"
+    figure.suptitle(f"{name}: {'the day' if len(numbers) == report.platforms else some}")
     style.legend_below(figure, _key(report), columns=3 * columns)
     return figure
 

@@ -56,7 +56,7 @@ def test_encodings_and_line_ends(encoding, line_end, tmp_path):
     [
         (("requests", 0, "pickup", "location"), "Oz", "requests[0].pickup.location: unknown"),
         (("requests", 0, "kind"), "cattle", "requests[0].kind: unknown kind 'cattle'"),
-        (("locations", 1, "id"), "D1", "locations[1].id: 'D1' is repeated"),
+        (("locations", 1, "id"), "L0", "locations[1].id: 'L0' is repeated"),
         (("requests", 1, "dropoff", "window"), [9, 8], "requests[1].dropoff.window: is reversed"),
         (("costs", "per_km"), float("nan"), "costs.per_km: must be a finite number"),
         (("depots", 0, "service_min"), -1, "depots[0].service_min: must not be negative"),

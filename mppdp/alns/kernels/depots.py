@@ -3,7 +3,6 @@
 from math import inf
 
 from mppdp.alns.kernels.arrays import NONE, SLACK, Data, State
-from mppdp.compiler import helper, kernel
 from mppdp.alns.kernels.routes import (
     end_site,
     is_request,
@@ -17,6 +16,7 @@ from mppdp.alns.kernels.routes import (
     swap_site,
 )
 from mppdp.alns.kernels.summary import cost_on_to, drive, head, join, running_cost, visit
+from mppdp.compiler import helper, kernel
 
 
 @kernel

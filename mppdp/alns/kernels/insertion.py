@@ -8,7 +8,6 @@ from math import inf
 from typing import NamedTuple
 
 from mppdp.alns.kernels.arrays import NONE, SLACK, Data, State
-from mppdp.compiler import helper, kernel
 from mppdp.alns.kernels.routes import (
     end_site,
     is_request,
@@ -30,6 +29,7 @@ from mppdp.alns.kernels.summary import (
     running_cost,
     visit,
 )
+from mppdp.compiler import helper, kernel
 
 
 class Place(NamedTuple):

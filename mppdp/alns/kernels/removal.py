@@ -3,9 +3,9 @@
 from math import inf, nan
 
 from mppdp.alns.kernels.arrays import NONE, SLACK, Array, Data, State
-from mppdp.compiler import helper, kernel
 from mppdp.alns.kernels.routes import is_request, refresh, start_of, unlink, unlink_swap
 from mppdp.alns.kernels.summary import cost_on_to, drive, head, visit
+from mppdp.compiler import helper, kernel
 
 STALE = 2  # in a route's `changed`: stops are gone, and its summaries are out of date
 

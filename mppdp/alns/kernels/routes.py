@@ -1,8 +1,8 @@
 """Linking stops into routes, and bringing a route's summaries and price up to date."""
 
 from mppdp.alns.kernels.arrays import NONE, Array, Data, State
-from mppdp.compiler import helper, kernel
 from mppdp.alns.kernels.summary import head, join, running_cost, tail, visit
+from mppdp.compiler import helper, kernel
 
 
 @helper

@@ -71,7 +71,11 @@ class Pricer:
                 self.store = _new_store(8 * len(self.store.labels))
                 self._reset()
             state = labels.grow(
-                self.graph, prices, labels.Rule(self.range_km, care), self.store, STEPS_BETWEEN_CHECKS
+                self.graph,
+                prices,
+                labels.Rule(self.range_km, care),
+                self.store,
+                STEPS_BETWEEN_CHECKS,
             )
         return self.store.labels[: self.store.counts[labels.USED]]
 
