@@ -12,5 +12,7 @@ def pytest_collection_finish(session):
     """Compile before any notebook runs, or its output would hold the notice of compilation."""
     if not session.config.option.collectonly:
         from mppdp.alns.kernels.warm_up import warm_up
+        from mppdp.exact.routes import pricing
 
         warm_up()
+        pricing.warm_up()

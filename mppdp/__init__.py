@@ -4,7 +4,7 @@
     result = mppdp.solve(mppdp.example())
     mppdp.views.plot_routes(result)
 
-The public interface is what `__all__` lists here, in `mppdp.alns` and in `mppdp.views`.
+The public interface is what `__all__` lists here, in `mppdp.alns`, `mppdp.exact` and `mppdp.views`.
 """
 
 from importlib import import_module as _import_module
@@ -22,12 +22,12 @@ from mppdp.problem.solution import Route, Solution, dropoff, pickup, swap
 from mppdp.solving import solve
 
 if TYPE_CHECKING:
-    from mppdp import alns, views
+    from mppdp import alns, exact, views
 else:
 
     def __getattr__(name: str) -> object:
-        """Import the two heavy parts, which need Numba and Matplotlib, when first used."""
-        if name in ("alns", "views"):
+        """Import the heavy parts, which need Numba and Matplotlib, when first used."""
+        if name in ("alns", "exact", "views"):
             return _import_module(f"mppdp.{name}")
         raise AttributeError(f"module 'mppdp' has no attribute {name!r}")
 
@@ -50,6 +50,7 @@ __all__ = [
     "alns",
     "check",
     "dropoff",
+    "exact",
     "example",
     "pickup",
     "read",

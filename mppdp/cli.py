@@ -61,6 +61,10 @@ def _parser() -> argparse.ArgumentParser:
     add("--time-limit", type=float, metavar="SECONDS", help="run this long at most")
     add("--initial", type=Path, metavar="FILE", help="a solution to start from")
     add("--set", action="append", metavar="NAME=VALUE", help="change a setting of the search")
+    add("--solver", metavar="NAME", help="for exact and milp: auto, gurobi, highs, cbc or cplex")
+    add("--gap", type=float, metavar="SHARE", help="prove the plan within this (default: 0.004)")
+    add("--no-alns-start", action="store_true", help="let exact find its own first plan")
+    add("--export", type=Path, metavar="FILE", help="save the model as .lp or .mps")
     add("--out", type=Path, metavar="FILE", help="save the plan as JSON")
     add("--plot", type=Path, metavar="FILE", help="draw the routes: .png, .svg or .pdf")
 
@@ -93,10 +97,17 @@ def _solve(options: argparse.Namespace) -> int:
         time_limit=options.time_limit,
         initial=options.initial and _read_solution(options.initial, instance),
         settings=options.set and dict(map(_setting, options.set)),
+        solver=options.solver,
+        gap=options.gap,
+        alns_start=False if options.no_alns_start else None,
+        export=options.export,
     )
     if result.stopped_by == "interrupt":
         _tell("Interrupted: this is the best plan so far.")
-    _tell(f"Solved in {result.runtime:.2f} s.")
+    elif result.bound is not None and result.stopped_by != "proof":
+        _tell(f"Out of {result.stopped_by.removesuffix('_limit')}: this is the best plan so far.")
+    building = f", of which {result.build_time:.2f} s to build the model" if result.solver else ""
+    _tell(f"Ran for {result.runtime:.2f} s{building}.")
     try:
         if options.out:
             mppdp.write(result.solution, options.out)
@@ -144,7 +155,11 @@ def _refuse_bad_outputs(options: argparse.Namespace) -> None:
     if options.plot and options.plot.suffix.lower() not in PICTURE_TYPES:
         raise InputError(f"--plot {options.plot}: must end in one of {', '.join(PICTURE_TYPES)}")
     taken = {os.path.realpath(options.file): "the instance"} if options.file else {}
-    for flag, path in (("--out", options.out), ("--plot", options.plot)):
+    for flag, path in {
+        "--out": options.out,
+        "--plot": options.plot,
+        "--export": options.export,
+    }.items():
         if path is not None:
             refuse_unwritable(path)
             if (owner := taken.setdefault(os.path.realpath(path), flag)) != flag:

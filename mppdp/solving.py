@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from mppdp.exact.exhaustive import solve_exhaustively
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, shown, unknown
 from mppdp.problem.instance import Instance
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 # The options that each method has a use for. Any other is refused, not ignored.
 METHODS = {
     "alns": {"iterations", "time_limit", "initial", "settings", "destroy", "repair", "callback"},
+    "exact": {"time_limit", "solver", "gap", "export", "initial", "alns_start"},
+    "milp": {"time_limit", "solver", "gap", "export"},
     "exhaustive": set(),
 }
 
@@ -38,11 +40,16 @@ def solve(
     repair: Sequence[Operator] | None = None,
     callback: Callback | None = None,
     progress: bool | None = None,
+    solver: str | None = None,
+    gap: float | None = None,
+    alns_start: bool | None = None,
+    export: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Find a plan, and have the checker pass and price it.
 
     Args:
-        method: "alns", or "exhaustive" for the optimum of an instance of up to 8 requests.
+        method: "alns" to search; "exact" to prove an optimum, for up to about 30 requests;
+            "milp" for the paper's own model; "exhaustive" to try every plan, for up to 8.
         preset: "default" for our search, or "paper" for the paper's.
         seed: The same seed and `iterations` give the same plan.
         iterations: Run exactly this many, unless `time_limit` comes first.
@@ -53,10 +60,14 @@ def solve(
         repair: The same.
         callback: Called with an `alns.Step` after each iteration; returns True to stop.
         progress: Whether to show a bar. By default it shows in a terminal or a notebook.
+        solver: For "exact" and "milp": "auto" (the default), "gurobi", "highs", "cbc" or "cplex".
+        gap: Stop once the plan is proven within this share of the optimum. The default is 0.004.
+        alns_start: Whether "exact" starts from a short search's plan. By default it does.
+        export: A file ending in .lp or .mps, to save the model in.
 
     An interrupt ends the search, which returns the best plan so far.
     """
-    options = {
+    options: dict[str, Any] = {
         "iterations": iterations,
         "time_limit": time_limit,
         "initial": initial,
@@ -64,10 +75,21 @@ def solve(
         "destroy": destroy,
         "repair": repair,
         "callback": callback,
+        "solver": solver,
+        "gap": gap,
+        "alns_start": alns_start,
+        "export": export,
     }
     refuse(_problems(instance, method, seed, {k: v for k, v in options.items() if v is not None}))
     if method == "exhaustive":
+        from mppdp.exact.exhaustive import solve_exhaustively
+
         return solve_exhaustively(instance)
+    if method != "alns":
+        from mppdp.proving import prove
+
+        given = {name: value for name, value in options.items() if value is not None}
+        return prove(instance, method, int(seed), **given)
 
     from mppdp.alns.run import run_search  # Numba is slow to import, and `check` does not need it
 
@@ -102,6 +124,10 @@ def _problems(
             yield from values.count(name, value)
         elif name == "time_limit":
             yield from values.number(name, value)
+        elif name == "gap":
+            yield from values.number(name, value, high=1)
+        elif name == "export" and not isinstance(value, str | os.PathLike):
+            yield f"export: must be a path, not {shown(value)}"
         elif name == "initial" and not isinstance(value, Solution):
             yield f"initial: must be a Solution, such as result.solution, not {shown(value)}"
         elif name == "callback" and not callable(value):

@@ -1,1 +1,5 @@
-"""Methods that prove a plan optimal."""
+"""The exact methods. `mppdp.solve` runs them; what is here shows the printed model go wrong."""
+
+from mppdp.exact.paper.method import REPAIRS, solve_unrepaired
+
+__all__ = ["REPAIRS", "solve_unrepaired"]

@@ -126,7 +126,8 @@ def _solution(document: dict[str, Any]) -> Solution:
     routes, problems = [], []
     for i, route in enumerate(document["routes"]):
         try:
-            routes.append(Route(route["depot"], ((s["type"], s["id"]) for s in route["stops"])))
+            stops = ((stop["type"], stop["id"]) for stop in route["stops"])
+            routes.append(Route(route["depot"], stops, end=route.get("end_depot")))
         except InputError as error:
             problems += [f"routes[{i}].{problem}" for problem in error.problems]
     refuse(problems)

@@ -30,6 +30,7 @@ def solution_json(solution: Solution) -> str:
     """The fixed keys, then the solution's details."""
     routes = [
         {"depot": route.depot, "stops": [stop._asdict() for stop in route.stops]}
+        | ({} if route.end == route.depot else {"end_depot": route.end})
         for route in solution.routes
     ]
     fixed = {"format": SOLUTION_FORMAT, "objective": solution.objective, "routes": routes}

@@ -29,9 +29,12 @@ def check(instance: Instance, solution: Solution) -> Report:
     for number, route in enumerate(solution.routes, start=1):
         broken = list(_unknown_ids(instance, route))
         # The other rules are still checked, on the stops that the instance does have.
-        known = Route(route.depot, (stop for stop in route.stops if stop in instance._sites))
+        stops = (stop for stop in route.stops if stop in instance._sites)
+        known = Route(route.depot, stops, end=route.end)
+        if route.end != route.depot:
+            broken.append(("same-depot", f"it starts at {route.depot} and ends at {route.end}"))
         broken += _trip_rules(instance, known)
-        if ("depot", route.depot) in instance._sites:
+        if all(("depot", name) in instance._sites for name in (route.depot, route.end)):
             schedules.append(schedule(instance, known))
             broken += _schedule_rules(instance, schedules[-1])
         violations += [Violation(rule, f"route {number}: {cause}") for rule, cause in broken]
@@ -41,7 +44,7 @@ def check(instance: Instance, solution: Solution) -> Report:
 
 def _unknown_ids(instance: Instance, route: Route) -> Broken:
     names = {"depot": "depot", "swap": "service depot"}
-    stops = (Stop("depot", route.depot), *route.stops)
+    stops = (Stop("depot", route.depot), *route.stops, Stop("depot", route.end))
     missing = ((names.get(s.type, "request"), s.id) for s in stops if s not in instance._sites)
     for what, name in dict.fromkeys(missing):
         yield "unknown-id", f"the instance has no {what} {shown(name)}"

@@ -33,7 +33,7 @@ class Result(Described):
     runtime: float
     """Seconds spent solving. Compiling the kernels does not count."""
     stopped_by: str
-    """"proof", "convergence", "iterations", "time_limit", "callback" or "interrupt"."""
+    """"proof", "convergence", "iterations", "time_limit", "callback", "interrupt" or "memory"."""
     status: str = "feasible"
     """"optimal" only where `bound` proves it."""
     bound: float | None = None
@@ -43,6 +43,13 @@ class Result(Described):
     """The iteration that found the plan; 0 for the first plan."""
     options: Mapping[str, Any] = field(default_factory=dict)
     """What it takes to repeat the run, such as the preset and the seed."""
+    solver: str | None = None
+    """For an exact method: which solver ran, and why."""
+    variables: int | None = None
+    """The size of the model; of the largest linear program, for method "exact"."""
+    constraints: int | None = None
+    build_time: float | None = None
+    solve_time: float | None = None
     _recording: Recording | None = None
 
     def __post_init__(self) -> None:
@@ -58,6 +65,11 @@ class Result(Described):
     def objective(self) -> float:
         """The plan's cost by Eq. 1, as the checker prices it."""
         return self.report.objective
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the objective that the bound leaves unproven."""
+        return None if self.bound is None else (self.objective - self.bound) / (self.objective or 1)
 
     @cached_property
     def solution(self) -> Solution:
@@ -88,4 +100,11 @@ class Result(Described):
         how = [self.method, *(f"{k} {v}" for k, v in self.options.items() if k != "settings")]
         if self.iterations:
             how.append(f"{counted(self.iterations, 'iteration')}, best at {self.best_iteration:,}")
-        return title, [*self.report._facts(), ("found by", ", ".join(how))]
+        facts = [*self.report._facts(), ("found by", ", ".join(how))]
+        if self.solver:
+            facts.append(("solver", self.solver))
+            facts.append(
+                ("model", f"{self.variables:,} variables, {self.constraints:,} constraints")
+            )
+            facts.append(("bound", f"{self.bound:.4f}, a gap of {self.gap:.2%}"))
+        return title, facts

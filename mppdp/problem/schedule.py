@@ -86,9 +86,9 @@ def trips(route: Route) -> list[list[Stop]]:
 
 def _drive(instance: Instance, route: Route, time: float) -> list[Call]:
     """Follow the route from `time`, serving each stop as early as it can be."""
-    depot = instance._sites["depot", route.depot]
-    sites: list[Site] = [depot, *(instance._sites[stop] for stop in route.stops), depot]
-    stops = [Stop("start", route.depot), *route.stops, Stop("end", route.depot)]
+    start_depot, end_depot = (instance._sites["depot", name] for name in (route.depot, route.end))
+    sites: list[Site] = [start_depot, *(instance._sites[stop] for stop in route.stops), end_depot]
+    stops = [Stop("start", route.depot), *route.stops, Stop("end", route.end)]
     kinds = (instance._request[trip[0].id].kind if trip else None for trip in trips(route))
     calls: list[Call] = []
     aboard: dict[str, float] = {}

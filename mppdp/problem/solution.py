@@ -34,15 +34,22 @@ def swap(service_depot: str) -> Stop:
 
 @dataclass(frozen=True, init=False)
 class Route:
-    """One platform's day: from `depot`, through `stops`, and back to the same depot."""
+    """One platform's day: from `depot`, through `stops`, and back to the same depot.
+
+    Another `end` breaks a rule. It is there to show what a faulty model does.
+    """
 
     depot: str
     stops: tuple[Stop, ...]
+    end: str = field(repr=False)
 
-    def __init__(self, depot: str, stops: Iterable[tuple[str, str]]) -> None:
+    def __init__(
+        self, depot: str, stops: Iterable[tuple[str, str]], *, end: str | None = None
+    ) -> None:
         given = tuple(stops)
         refuse(_route_problems(depot, given))
-        vars(self).update(depot=depot, stops=tuple(Stop(*stop) for stop in given))
+        refuse(() if end is None else values.text("end", end))
+        vars(self).update(depot=depot, end=end or depot, stops=tuple(Stop(*stop) for stop in given))
 
 
 @dataclass(frozen=True, init=False)

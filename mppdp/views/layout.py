@@ -33,8 +33,10 @@ class Layout:
 
     def frame(self, ax: Axes, labelled: bool = True) -> None:
         """Give the axes the whole instance, undistorted, so that panels can be compared."""
-        ax.update_datalim(self.points)
-        ax.margins(0.09)
+        # Room for labels, as part of the data: a margin would give way to the aspect.
+        room = 0.07 * np.ptp(self.points, axis=0)
+        ax.update_datalim([self.points.min(axis=0) - room, self.points.max(axis=0) + room])
+        ax.margins(0.01)
         ax.set_aspect(self.aspect, adjustable="datalim")
         ax.autoscale_view()
         if labelled:

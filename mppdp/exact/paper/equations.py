@@ -135,7 +135,7 @@ def empty_at_swaps(g: Graph, v: Variables) -> Constraints:
 
 
 def count_modules(g: Graph, v: Variables) -> Constraints:
-    """Eq. 30: Σᵤ u e[k, u] counts the trips of platform k. As printed, the sum over j is missing."""
+    """Eq. 30: Σᵤ u e[k, u] counts the trips of platform k. As printed, it lacks the sum over j."""
     starts = [*g.origins, *g.service_depots]
     for k in g.K:
         used = v.sum(u * v.e[k, u] for u in v.U)
@@ -155,7 +155,7 @@ def one_route_each(g: Graph, v: Variables) -> Constraints:
 
 
 def idle_depots_take_no_time(g: Graph, v: Variables) -> Constraints:
-    """Eq. 44: an unused destination is reached at closing time, so its term in Eq. 5 is not negative."""
+    """Eq. 44: an unused destination counts as reached at closing time, lest Eq. 5 go negative."""
     for i, k in product(g.destinations, g.K):
         yield f"eq44_{i}_{k}", v.s[i, k] + g.zeta * v.x_in(i, k) >= g.b[i]
 

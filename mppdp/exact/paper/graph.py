@@ -7,7 +7,7 @@ so that no node has to be visited twice.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import accumulate, pairwise
 
 from mppdp.problem.instance import Instance
@@ -57,9 +57,11 @@ class Graph:
         self.before: dict[int, list[int]] = defaultdict(list)
         self.zeta = 0.0
 
-    def connect(self) -> None:
+    def connect(self, check: Callable[[], None] = lambda: None) -> None:
         """Make the arcs, and ζ = max(bᵢ + tᵢⱼ - aⱼ). This is the part that grows quadratically."""
+        self.arcs, self.after, self.before = [], defaultdict(list), defaultdict(list)
         for i in self.N:
+            check()
             for j in self.N:
                 self.zeta = max(self.zeta, self.b[i] + self.t(i, j) - self.a[j])
                 if not self.is_barred(i, j):

@@ -88,7 +88,7 @@ def grow(graph: Graph, prices: Array, rule: Rule, store: Store, steps: int) -> i
 @helper
 def _extend(graph: Graph, label: Record, arc: Record, price: float, new: Record) -> bool:
     """Fill in `new` as the label that follows along an arc, and say whether the rules allow it."""
-    if label.time > arc.latest + SLACK:
+    if label.time > arc.latest + SLACK or price == np.inf:
         return False
     if label.aboard and (arc.swap != NONE or arc.head >= 2 * graph.n):
         return False

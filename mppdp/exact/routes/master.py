@@ -1,9 +1,9 @@
 """The master problem: which of the known routes to drive.
 
     minimise    unserved · n + Σ (cost of route - unserved · its requests) · λ[route]
-    subject to  Σ (arcs of the route that a row counts) · λ[route] ≤ or ≥ the row's limit
+    subject to  Σ (arcs of the route that a row counts) · λ[route] ≤ the row's limit
 
-Each row counts arcs, so its shadow price becomes a price on those arcs.
+Each row counts arcs, so its shadow price becomes a toll on those arcs.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,12 +17,11 @@ from mppdp.exact.solvers.base import BINARY, Model, Var
 
 
 class Row(NamedTuple):
-    """At most `limit` of these arcs are driven; or, with `sign` -1, at least."""
+    """At most `limit` of these arcs are driven. "At least" has both sides negated."""
 
     name: str
-    arcs: Array  # 1 for each arc that counts
+    arcs: Array  # what each arc counts for
     limit: float
-    sign: int = 1
 
 
 class Column(NamedTuple):
@@ -64,38 +63,27 @@ def arc_costs(network: Network) -> Array:
     return network.arcs["cost"] - saved
 
 
-def coefficients(rows: Sequence[Row], columns: Sequence[Column]) -> Array:
-    """How many of each column's arcs each row counts."""
+def as_matrix(rows: Sequence[Row]) -> tuple[Array, Array]:
+    """The rows' counts by arc, and their limits."""
+    counts = np.array([row.arcs for row in rows], dtype=float)
+    return counts, np.array([row.limit for row in rows], dtype=float)
+
+
+def coefficients(counts: Array, columns: Sequence[Column]) -> Array:
+    """What each column counts for in each row."""
     if not columns:
-        return np.zeros((len(rows), 0))
+        return np.zeros((len(counts), 0))
     arcs = np.concatenate([column.arcs for column in columns])
     firsts = np.cumsum([0, *(len(column.arcs) for column in columns[:-1])])
-    return np.add.reduceat(np.array([row.arcs for row in rows])[:, arcs], firsts, 1, dtype=float)
+    return np.add.reduceat(counts[:, arcs], firsts, axis=1)
 
 
-def build(
-    model: Model,
-    network: Network,
-    rows: Sequence[Row],
-    columns: Sequence[Column],
-    penalty: float | None = None,
-) -> tuple[list[Var], list[Var]]:
-    """Write the master problem, and return its route variables and its constraints.
-
-    With a `penalty` it is the linear relaxation, in which a row of "at least" may fall short at
-    that price: the routes that would meet it may not be known yet.
-    """
-    vtype = BINARY if penalty is None else "C"
-    driven = [model.addVar(vtype=vtype, name=f"route_{i}") for i in range(len(columns))]
-    cost, constraints = model.LinExpr([column.cost for column in columns], driven), []
-    for row, counts in zip(rows, coefficients(rows, columns), strict=True):
-        used = counts.nonzero()[0]
-        total = model.LinExpr(
-            (row.sign * counts[used]).tolist(), [driven[i] for i in used.tolist()]
-        )
-        if row.sign < 0 or not len(used):  # some solvers refuse a row with nothing in it
-            short = model.addVar(ub=0 if penalty is None else None, name=f"short_of_{row.name}")
-            total, cost = total - short, cost + (penalty or 0) * short
-        constraints.append(model.addConstr(total <= row.sign * row.limit, row.name))
+def build(model: Model, network: Network, columns: Sequence[Column]) -> list[Var]:
+    """Write the master problem in whole numbers, and return its λ."""
+    rows = list(rules(network))
+    driven = [model.addVar(vtype=BINARY, name=f"route_{i}") for i in range(len(columns))]
+    for row, counts in zip(rows, coefficients(as_matrix(rows)[0], columns), strict=True):
+        model.addConstr(model.weighted(counts, driven) <= row.limit, row.name)
+    cost = model.LinExpr([column.cost for column in columns], driven)
     model.setObjective(cost + network.instance.costs.unserved * network.n)
-    return driven, constraints
+    return driven

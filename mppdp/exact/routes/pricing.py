@@ -46,9 +46,9 @@ class Pricer:
         # Heeding the range makes for many more labels, so it waits until a route is too long.
         self.range_km = math.inf
 
-    def cheapest(self, prices: Array, care: int) -> list[Found]:
-        """Routes with a negative price, cheapest first. With EXACT care, none is cheaper."""
-        stored = self._search(prices, care)
+    def cheapest(self, prices: Array, width: int) -> list[Found]:
+        """Routes with a negative price, cheapest first. With the width EXACT, none is cheaper."""
+        stored = self._search(prices, width)
         complete = np.flatnonzero(stored["node"] == stored["end"])
         best = complete[np.argsort(stored["cost"][complete], kind="stable")]
         limit = self.network.instance.fleet.range_km
@@ -56,11 +56,11 @@ class Pricer:
             is_short = stored["km"][best] <= limit + SLACK
             if not is_short[0]:
                 self.range_km = limit + SLACK
-                return self.cheapest(prices, care)
+                return self.cheapest(prices, width)
             best = best[is_short]
         return [Found(_arcs_to(stored, i), stored["cost"].item(i)) for i in _varied(stored, best)]
 
-    def _search(self, prices: Array, care: int) -> Array:
+    def _search(self, prices: Array, width: int) -> Array:
         state = labels.PAUSED
         self._reset()
         while state != labels.DONE:
@@ -73,7 +73,7 @@ class Pricer:
             state = labels.grow(
                 self.graph,
                 prices,
-                labels.Rule(self.range_km, care),
+                labels.Rule(self.range_km, width),
                 self.store,
                 STEPS_BETWEEN_CHECKS,
             )

@@ -1,20 +1,25 @@
-"""Column generation: solve the master problem's linear relaxation without listing every route."""
+"""Column generation: solve the master problem's linear relaxation without listing every route.
 
-import math
-from collections.abc import Callable, Sequence
+Left to themselves, the tolls π swing wildly from one round to the next. So they are kept in a box
+round the best tolls so far, which moves as better ones turn up (the boxstep method).
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from mppdp.exact.clock import Clock, Stopped
+from mppdp.exact.clock import Clock
 from mppdp.exact.routes import master
 from mppdp.exact.routes.labels import EXACT, Array
 from mppdp.exact.routes.master import Column, Row
 from mppdp.exact.routes.network import Network
 from mppdp.exact.routes.pricing import Found, Pricer
-from mppdp.exact.solvers.base import Model, Outcome, Unavailable
+from mppdp.exact.solvers.base import Model
 
 MOST_COLUMNS = 200  # in one LP, which keeps it quick and within every free licence
+QUICK = 2  # the width of the quick search for routes
 WHOLE = 1e-6
 
 
@@ -24,89 +29,99 @@ class Branch:
 
     rows: list[Row]
     columns: list[Column]
+    centre: Array  # of the box: a toll for each row
     bound: float
     shares: Array = field(default_factory=lambda: np.zeros(0))  # each column's λ in the last LP
+
+
+class Round(NamedTuple):
+    """What one linear program says."""
+
+    tolls: Array
+    going_price: float  # a route helps if its price is below this
+    is_boxed_in: bool
+    reduced_costs: Array  # by column
 
 
 class Relaxation:
     """Raises a branch's bound as far as the linear relaxation allows."""
 
-    def __init__(self, network: Network, new_model: Callable[[], Model], clock: Clock) -> None:
-        self.network, self.new_model, self.clock = network, new_model, clock
+    def __init__(self, network: Network, model: Callable[[], Model], clock: Clock) -> None:
+        self.network, self.solver, self.clock = network, model(), clock
         self.pricer, self.costs = Pricer(network, clock), master.arc_costs(network)
         self.constant = network.instance.costs.unserved * network.n
         self.known: dict[tuple[int, ...], Column] = {}
-        self.rounds = self.variables = self.constraints = 0
-        self.build_time = 0.0
+        self.size = 0, 0  # of the largest LP
 
     def solve(self, branch: Branch, best: float, enough: float) -> None:
         """Add routes until none helps, or the bound is `enough`. A plan of cost `best` is known."""
-        penalty = best + 1
+        counts, limits = master.as_matrix(branch.rows)
+        routes, n = self._most_routes(branch, best), self.network.n
+        reach = 0.3 * best / n * np.where(np.arange(len(limits)) < n, 1.0, 5.0)
+        record = -np.inf
         while branch.bound < enough:
-            value, duals = self._solve_lp(branch, penalty)
-            prices = self.costs + duals @ np.array([row.arcs for row in branch.rows])
-            for care in (ROUGH, CLOSE, EXACT):
-                found = self.pricer.cheapest(prices, care)
-                if care == EXACT:
-                    branch.bound = max(branch.bound, self._bound(branch, duals, found, best))
-                if new := self._new_columns(branch, found, prices):
+            lp = self._solve_lp(branch, counts, limits, routes, reach)
+            prices = self.costs + lp.tolls @ counts
+            for width in (QUICK, EXACT):
+                found = self.pricer.cheapest(prices, width)
+                # Lagrange: whatever the tolls, no plan costs less, if no cheaper route was missed.
+                value = (
+                    self.constant - lp.tolls @ limits + routes * (found[0].price if found else 0)
+                )
+                if width == EXACT:
+                    branch.bound = max(branch.bound, float(value))
+                new = self._new_columns(branch, found, prices, lp.going_price)
+                if new or (lp.is_boxed_in and value < enough):
                     break
+            if value > record or not new:
+                record, branch.centre = value, lp.tolls
             if new:
-                self._renew(branch, duals, new)
-            elif self._falls_short(branch) and penalty < 1e6 * (best + 1):
-                penalty *= 10
+                _renew(branch, lp.reduced_costs, new)
+            elif lp.is_boxed_in:
+                reach = 2 * reach
             else:
                 return
 
-    def run(self, rows: Sequence[Row], columns: Sequence[Column], penalty: float | None):  # type: ignore
-        """Build and solve a master problem."""
-        self.clock.check()
-        began, model = self.clock.elapsed(), self.new_model()
-        driven, constraints = master.build(model, self.network, rows, columns, penalty)
-        self.build_time += self.clock.elapsed() - began
-        self.variables = max(self.variables, model.variables)
-        self.constraints = max(self.constraints, model.constraints)
-        outcome: Outcome = model.optimize(self.clock)
-        if outcome.ending == "infeasible":
-            raise Unavailable("the solver called a feasible model infeasible", "Try another.")
-        if outcome.ending != "proof":
-            raise Stopped(outcome.ending)
-        duals = [] if penalty is None else model.duals(constraints)
-        return np.array(model.values(driven)), np.array(duals)
+    def column(self, route: Found, prices: Array) -> Column:
+        """A route with its tolls taken off, which is now known."""
+        tolls = (prices[list(route.arcs)] - self.costs[list(route.arcs)]).sum()
+        return self.known.setdefault(route.arcs, Column(route.arcs, float(route.price - tolls)))
 
-    def _solve_lp(self, branch: Branch, penalty: float) -> tuple[float, Array]:
-        self.rounds += 1
-        branch.shares, duals = self.run(branch.rows, branch.columns, penalty)
-        signs = np.array([row.sign for row in branch.rows])
-        return 0.0, signs * np.maximum(-duals, 0)
-
-    def _bound(self, branch: Branch, duals: Array, found: list[Found], best: float) -> float:
-        """The Lagrangian bound."""
+    def _most_routes(self, branch: Branch, best: float) -> float:
+        """How many routes a plan of this branch can have, if it is no dearer than `best`."""
         costs = self.network.instance.costs
-        routes = self.network.n
+        limits = [row.limit for row in branch.rows if row.name == "platforms" and row.limit >= 0]
         if costs.platform + costs.module > 0:
-            routes = min(routes, math.floor(best / (costs.platform + costs.module)))
-        limits = duals @ [row.limit for row in branch.rows]
-        return float(self.constant - limits + routes * (found[0].price if found else 0))
+            limits.append((best + WHOLE) // (costs.platform + costs.module))
+        return min([self.network.n, *limits])
 
-    def _new_columns(self, branch: Branch, found: list[Found], prices: Array) -> list[Column]:
-        present, new = {column.arcs for column in branch.columns}, []
-        tolls = prices - self.costs
-        for arcs, price in found:
-            if price < -1e-7 and arcs not in present:
-                column = Column(arcs, price - tolls[list(arcs)].sum())
-                new.append(self.known.setdefault(arcs, column))
-        return new
+    def _solve_lp(
+        self, branch: Branch, counts: Array, limits: Array, routes: float, reach: Array
+    ) -> Round:
+        """A row may be broken at its highest toll, and its slack sold at its lowest."""
+        low, high = np.maximum(branch.centre - reach, 0), branch.centre + reach
+        used, one = master.coefficients(counts, branch.columns), np.eye(len(limits))
+        costs = np.array([column.cost for column in branch.columns])
+        is_route = np.concatenate([np.ones(len(costs)), np.zeros(2 * len(limits))])
+        matrix = np.vstack([np.hstack([used, -one, one]), is_route])
+        self.size = max(self.size, matrix.shape[::-1])
+        values, duals = self.solver.solve_lp(
+            np.concatenate([costs, high, -low]), matrix, np.append(limits, routes), self.clock
+        )
+        branch.shares, broken, sold = np.split(values, [len(costs), len(costs) + len(limits)])
+        tolls = np.maximum(-duals[:-1], 0)
+        is_boxed_in = (broken > WHOLE).any() or (sold[low > 0] > WHOLE).any()
+        return Round(tolls, min(duals[-1], 0), bool(is_boxed_in), costs + tolls @ used)
 
-    def _renew(self, branch: Branch, duals: Array, new: list[Column]) -> None:
-        columns = branch.columns
-        if len(columns) + len(new) > MOST_COLUMNS:
-            reduced = [c.cost for c in columns] + duals @ master.coefficients(branch.rows, columns)
-            keep = np.argsort(np.where(branch.shares > 0, -np.inf, reduced), kind="stable")
-            columns = [columns[i] for i in np.sort(keep[: MOST_COLUMNS - len(new)])]
-        branch.columns = columns + new
-        branch.shares = np.zeros(len(branch.columns))
+    def _new_columns(
+        self, branch: Branch, found: list[Found], prices: Array, going_price: float
+    ) -> list[Column]:
+        present = {column.arcs for column in branch.columns}
+        cheap = (route for route in found if route.price < going_price - 1e-7)
+        return [self.column(route, prices) for route in cheap if route.arcs not in present]
 
-    def _falls_short(self, branch: Branch) -> bool:
-        totals = master.coefficients(branch.rows, branch.columns) @ branch.shares
-        return any(r.sign * (t - r.limit) > WHOLE for r, t in zip(branch.rows, totals, strict=True))
+
+def _renew(branch: Branch, reduced_costs: Array, new: list[Column]) -> None:
+    """Take the new columns in, in place of the least promising."""
+    promise = np.argsort(np.where(branch.shares > 0, -np.inf, reduced_costs), kind="stable")
+    branch.columns = [branch.columns[i] for i in np.sort(promise[: MOST_COLUMNS - len(new)])] + new

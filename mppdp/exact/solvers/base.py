@@ -5,10 +5,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mppdp.exact.clock import Clock
+import numpy as np
+
+from mppdp.exact.clock import Clock, Stopped
 from mppdp.problem.errors import InputError
 
 Var = Any  # a solver's own variable, expression or constraint
+Array = Any
 BINARY = "B"  # gurobipy's GRB.BINARY
 
 
@@ -67,9 +70,43 @@ class Model(ABC):
         """The variables in the solution."""
 
     @abstractmethod
+    def objective_value(self) -> float:
+        """The objective in the solution."""
+
+    @abstractmethod
     def duals(self, constraints: list[Var]) -> list[float]:
         """The constraints' shadow prices, in a model without integers."""
 
     @abstractmethod
     def write(self, path: Path) -> None:
         """Save as .lp or .mps, by the path's ending."""
+
+    def blank(self) -> "Model":
+        """An empty model for the same solver."""
+        return type(self)()
+
+    def weighted(self, coefficients: Array, variables: list[Var]) -> Var:
+        """`LinExpr` from an array that is mostly zeros."""
+        used = coefficients.nonzero()[0]
+        return self.LinExpr(coefficients[used].tolist(), [variables[i] for i in used.tolist()])
+
+    def solve_lp(
+        self, costs: Array, matrix: Array, limits: Array, clock: Clock
+    ) -> tuple[Array, Array]:
+        """Minimise costs · x, where matrix · x ≤ limits and x ≥ 0. Gives x and the duals."""
+        model = self.blank()
+        x = [model.addVar(name=f"x_{j}") for j in range(len(costs))]
+        rows = {
+            i: model.addConstr(model.weighted(row, x) <= limits.item(i), f"row_{i}")
+            for i, row in enumerate(matrix)
+            if row.any()
+        }
+        model.setObjective(model.weighted(costs, x))
+        ending = model.optimize(clock).ending
+        if ending == "infeasible":
+            raise Unavailable("the solver called a feasible model infeasible", "Try another.")
+        if ending != "proof":
+            raise Stopped(ending)
+        duals = np.zeros(len(limits))
+        duals[list(rows)] = model.duals(list(rows.values()))
+        return np.array(model.values(x)), duals

@@ -30,8 +30,16 @@ class Choice(NamedTuple):
         kinds = {"highs": free.HighsModel, "cbc": free.CbcModel, "cplex": free.CplexModel}
         return kinds[self.name]()
 
+    def try_out(self, variables: int) -> None:
+        """Let Gurobi refuse an empty model of this size, before time goes into building ours."""
+        model = self.model()
+        if self.name == "gurobi":
+            for _ in range(min(variables, RESTRICTED_SIZE + 1)):
+                model.addVar()
+            model.optimize(Clock(None))
 
-def with_solver(wanted: str, variables: int, work: Callable[[Choice], Answer]) -> Answer:
+
+def with_solver(wanted: str, work: Callable[[Choice], Answer]) -> Answer:
     """Do the work on the wanted solver; with "auto", on the first that can do it."""
     if wanted != "auto" and wanted not in list(TITLES):
         raise InputError(f"solver: {unknown('solver', wanted, ['auto', *TITLES])}")
@@ -40,19 +48,10 @@ def with_solver(wanted: str, variables: int, work: Callable[[Choice], Answer]) -
         reason = " and ".join(causes) or "its licence admits the model"
         choice = Choice(name, f"{TITLES[name]}, as {reason if wanted == 'auto' else 'asked for'}")
         try:
-            _try_out(choice, variables)
+            choice.try_out(0)
             return work(choice)
         except Unavailable as error:
             if wanted != "auto":
                 raise Unavailable(f"solver {name!r}: {error.cause}", error.advice) from None
             causes.append(error.cause)
     raise Unavailable(f"no solver can run: {'; '.join(causes)}", "Run 'pip install highspy'.")
-
-
-def _try_out(choice: Choice, variables: int) -> None:
-    """Let Gurobi refuse an empty model of this size, before time goes into building ours."""
-    model = choice.model()
-    if choice.name == "gurobi":
-        for _ in range(min(variables, RESTRICTED_SIZE + 1)):
-            model.addVar()
-        model.optimize(Clock(None))

@@ -17,7 +17,7 @@ OTHERWISE = "or use solver 'highs', which is free."
 class GurobiModel(Model):
     """A real `gurobipy.Model`, whose licence errors become advice."""
 
-    def __init__(self) -> None:
+    def __init__(self, environment: Any = None) -> None:
         try:
             import gurobipy
         except ImportError:
@@ -26,7 +26,11 @@ class GurobiModel(Model):
         self.gp: Any = gurobipy
         with self._licence():
             # An environment of our own keeps the licence banner off standard output.
-            self.model = self.gp.Model("mppdp", self.gp.Env(params={"OutputFlag": 0, "Threads": 1}))
+            self.environment = environment or self.gp.Env(params={"OutputFlag": 0, "Threads": 1})
+            self.model = self.gp.Model("mppdp", self.environment)
+
+    def blank(self) -> Model:
+        return GurobiModel(self.environment)
 
     def addVar(
         self, lb: float = 0, ub: float | None = None, vtype: str = "C", name: str = ""
@@ -64,6 +68,9 @@ class GurobiModel(Model):
 
     def values(self, variables: list[Var]) -> list[float]:
         return list(self.model.getAttr("X", variables))
+
+    def objective_value(self) -> float:
+        return float(self.model.ObjVal)
 
     def duals(self, constraints: list[Var]) -> list[float]:
         return list(self.model.getAttr("Pi", constraints))

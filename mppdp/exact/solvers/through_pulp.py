@@ -14,10 +14,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pulp
 
 from mppdp.exact.clock import Clock
-from mppdp.exact.solvers.base import BINARY, Model, Outcome, Unavailable, Var
+from mppdp.exact.solvers.base import BINARY, Array, Model, Outcome, Unavailable, Var
 
 OTHERWISE = "or use solver 'auto'."
 
@@ -42,6 +43,8 @@ class PulpModel(Model):
 
     def addConstr(self, constraint: Var, name: str) -> Var:
         self.constraints += 1
+        if not constraint.keys():  # barred arcs have left 0 ≤ 1 or the like, which CPLEX refuses
+            return None
         return self.problem.addConstraint(constraint, name) or constraint  # 3.3 returns nothing
 
     def setObjective(self, expression: Var) -> None:
@@ -74,6 +77,9 @@ class PulpModel(Model):
     def values(self, variables: list[Var]) -> list[float]:
         return [variable.varValue or 0.0 for variable in variables]
 
+    def objective_value(self) -> float:
+        return float(pulp.value(self.problem.objective))
+
     def duals(self, constraints: list[Var]) -> list[float]:
         return [constraint.pi or 0.0 for constraint in constraints]
 
@@ -88,6 +94,23 @@ class HighsModel(PulpModel):
         self.highspy = _library("highspy")
         super().__init__()
 
+    def solve_lp(
+        self, costs: Array, matrix: Array, limits: Array, clock: Clock
+    ) -> tuple[Array, Array]:
+        """Hand HiGHS the arrays as they are: PuLP would take ten times as long as the solve."""
+        highs, (columns, rows) = self.highspy.Highs(), matrix.T.nonzero()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("presolve", "off")
+        highs.addRows(len(limits), np.full(len(limits), -np.inf), limits, 0, [], [], [])
+        bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)
+        firsts = np.searchsorted(columns, np.arange(len(costs)))
+        highs.addCols(len(costs), costs, *bounds, len(rows), firsts, rows, matrix[rows, columns])
+        highs.run()
+        if highs.getModelStatus().name != "kOptimal":
+            return super().solve_lp(costs, matrix, limits, clock)
+        solution = highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_dual)
+
     def _run(self, options: dict[str, Any], clock: Clock) -> Outcome:
         def watch(_kind: Any, _text: Any, _state: Any, orders: Any, _data: Any) -> None:
             orders.user_interrupt = clock.interrupt.is_set()
@@ -95,8 +118,6 @@ class HighsModel(PulpModel):
         if self.is_mip:
             moments = [self.highspy.cb.HighsCallbackType.kCallbackMipInterrupt]
             options |= {"callbackTuple": (watch, None), "callbacksToActivate": moments}
-        else:
-            options |= {"presolve": "off"}  # on our small LPs it takes longer than it saves
         self.problem.solve(pulp.HiGHS(**options))
         status, info = self.problem.solverModel.getModelStatus(), self.problem.solverModel.getInfo()
         endings = {

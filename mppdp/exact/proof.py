@@ -1,0 +1,49 @@
+"""From a plan and a bound to a result, which is called optimal only where the bound proves it."""
+
+from mppdp.exact.clock import Clock
+from mppdp.exact.solvers.choice import Choice
+from mppdp.problem.instance import Instance
+from mppdp.problem.report import Report
+from mppdp.problem.result import Result
+
+
+def plain_bound(instance: Instance) -> float:
+    """A plan serves nothing, or it has a platform and a module."""
+    costs = instance.costs
+    return float(min(costs.unserved * len(instance.requests), costs.platform + costs.module))
+
+
+def rounding(objective: float) -> float:
+    """How far a solver's tolerances can leave a bound short of the optimum."""
+    return 1e-6 * max(objective, 1)
+
+
+def concluded(
+    method: str,
+    best: Report,
+    bound: float | None,
+    gap: float,
+    stopped_by: str,
+    choice: Choice,
+    clock: Clock,
+    size: tuple[int, int],
+    build_time: float,
+) -> Result:
+    """The result of an exact method. A run that was cut short is never called optimal."""
+    bound = min(max(bound or 0, plain_bound(best.instance)), best.objective)
+    is_close = best.objective - bound <= gap * best.objective + rounding(best.objective)
+    runtime = clock.elapsed()
+    return Result(
+        report=best,
+        method=method,
+        runtime=runtime,
+        stopped_by=stopped_by,
+        status="optimal" if is_close and stopped_by == "proof" else "feasible",
+        bound=bound,
+        options={"solver": choice.name, "gap": gap},
+        solver=choice.why,
+        variables=size[0],
+        constraints=size[1],
+        build_time=build_time,
+        solve_time=runtime - build_time,
+    )
