@@ -23,7 +23,7 @@ def split(network: Network, branch: Branch) -> list[Branch]:
         count = flow[arcs].sum()
         if abs(count - round(count)) > FRACTION:
             at_most = Row(name, arcs, math.floor(count))
-            at_least = Row(name, -1.0 * arcs, -math.ceil(count))
+            at_least = Row(f"least_{name}", -1.0 * arcs, -math.ceil(count))
             centre = np.append(branch.centre, 0)
             return [
                 Branch([*branch.rows, row], branch.columns, centre, branch.bound)

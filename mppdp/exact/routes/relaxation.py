@@ -21,6 +21,7 @@ from mppdp.exact.solvers.base import Model
 MOST_COLUMNS = 200  # in one LP, which keeps it quick and within every free licence
 QUICK = 2  # the width of the quick search for routes
 WHOLE = 1e-6
+SHRINK = 0.85  # the box, each time that it gave worse tolls; it doubles when it is in the way
 
 
 @dataclass
@@ -58,10 +59,12 @@ class Relaxation:
         counts, limits = master.as_matrix(branch.rows)
         routes, n = self._most_routes(branch, best), self.network.n
         reach = 0.3 * best / n * np.where(np.arange(len(limits)) < n, 1.0, 5.0)
+        barred = (counts[limits < 1] > 0).any(axis=0)
+        branch.columns = [c for c in branch.columns if not barred[list(c.arcs)].any()]
         record = -np.inf
         while branch.bound < enough:
             lp = self._solve_lp(branch, counts, limits, routes, reach)
-            prices = self.costs + lp.tolls @ counts
+            prices = np.where(barred, np.inf, self.costs + lp.tolls @ counts)
             for width in (QUICK, EXACT):
                 found = self.pricer.cheapest(prices, width)
                 # Lagrange: whatever the tolls, no plan costs less, if no cheaper route was missed.
@@ -75,6 +78,8 @@ class Relaxation:
                     break
             if value > record or not new:
                 record, branch.centre = value, lp.tolls
+            else:
+                reach = SHRINK * reach
             if new:
                 _renew(branch, lp.reduced_costs, new)
             elif lp.is_boxed_in:
@@ -90,7 +95,7 @@ class Relaxation:
     def _most_routes(self, branch: Branch, best: float) -> float:
         """How many routes a plan of this branch can have, if it is no dearer than `best`."""
         costs = self.network.instance.costs
-        limits = [row.limit for row in branch.rows if row.name == "platforms" and row.limit >= 0]
+        limits = [row.limit for row in branch.rows if row.name == "platforms"]
         if costs.platform + costs.module > 0:
             limits.append((best + WHOLE) // (costs.platform + costs.module))
         return min([self.network.n, *limits])

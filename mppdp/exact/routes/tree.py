@@ -29,6 +29,7 @@ class Tree:
         self.relaxation = Relaxation(self.network, model, clock)
         self.open: list[Branch] = []
         self.lowest_closed = plain_bound(start.instance)
+        self.dived: set[Column] = set()
         self.branches = 0
 
     @property
@@ -57,6 +58,8 @@ class Tree:
                     self._offer(self._chosen(branch.columns, branch.shares))
                 elif self.branches.bit_count() == 1:  # ever more rarely
                     self._combine(branch)
+                if children and children[0].rows[-1].name == "arc":
+                    self._dive(branch)
             if not children:
                 self.lowest_closed = min(self.lowest_closed, branch.bound)
             self.open[-1:] = children
@@ -104,6 +107,26 @@ class Tree:
         driven = master.build(model, self.network, columns)
         if model.optimize(self.clock, self.gap / 4).has_solution:
             self._offer(self._chosen(columns, model.values(driven)))
+
+    def _dive(self, branch: Branch) -> None:
+        """Look for a better plan: fix the route with the largest share, solve again, and so on."""
+        routes: list[Route] = []
+        fixed = 0.0
+        while branch.bound + fixed < self.enough and branch.shares.any():
+            column = branch.columns[branch.shares.argmax()]
+            if not routes and column in self.dived:
+                return
+            self.dived.add(column)
+            routes.append(self.network.route(column.arcs))
+            self._offer(routes)
+            fixed += column.cost
+            rows = [
+                r._replace(limit=r.limit - r.arcs[list(column.arcs)].sum()) for r in branch.rows
+            ]
+            if any(row.limit < 0 and row.arcs.min() >= 0 for row in rows):
+                return
+            branch = Branch(rows, branch.columns, branch.centre, -math.inf)
+            self.relaxation.solve(branch, self.best.objective, self.enough - fixed)
 
     def _chosen(self, columns: list[Column], shares: Iterable[float]) -> list[Route]:
         pairs = zip(columns, shares, strict=True)

@@ -1,0 +1,148 @@
+"""Each solver for real, and what happens where one cannot run."""
+
+import sys
+
+import highspy
+import pytest
+
+import mppdp
+from mppdp import InputError
+from mppdp.cli import main
+from mppdp.exact.solvers.base import Unavailable
+from mppdp.exact.solvers.choice import TITLES, Choice
+from tests.cases import CASES, case, expected, street
+
+OPTIMUM = dict(expected("small", "errata", "medium"))
+TOO_LARGE = "medium/10-both"
+
+
+def need(solver):
+    try:
+        Choice(solver, "").try_out(0)
+    except Unavailable as error:
+        pytest.skip(error.cause)
+    return solver
+
+
+@pytest.fixture(params=TITLES)
+def solver(request):
+    return need(request.param)
+
+
+@pytest.fixture
+def restricted_gurobi():
+    try:
+        Choice(need("gurobi"), "").try_out(5_000)
+    except Unavailable:
+        return
+    pytest.skip("this Gurobi licence has no limit on size")
+
+
+@pytest.fixture
+def expired_gurobi(monkeypatch):
+    gurobipy = pytest.importorskip("gurobipy")
+
+    def refuse(*_, **__):
+        raise gurobipy.GurobiError(10009, "License expired 2028-11-29")
+
+    monkeypatch.setattr(gurobipy, "Env", refuse)
+
+
+@pytest.fixture
+def no_gurobi(monkeypatch):
+    monkeypatch.setitem(sys.modules, "gurobipy", None)
+
+
+@pytest.mark.parametrize(
+    ("method", "name"),
+    [("milp", name) for name, _ in expected("errata")]
+    + [("exact", name) for name in ("errata/module-stock", "small/001-stock", "medium/08-tight")],
+)
+def test_each_solver_proves_an_optimum(solver, method, name):
+    cold = {"alns_start": False} if method == "exact" else {}
+    result = mppdp.solve(case(name), method, solver=solver, gap=0, **cold)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(OPTIMUM[name], abs=1e-3)
+    assert result.solver == f"{TITLES[solver]}, as asked for"
+    assert result.build_time + result.solve_time == pytest.approx(result.runtime)
+
+
+def test_each_solver_sees_an_infeasible_model(solver):
+    attempt = mppdp.exact.solve_unrepaired(case("errata/eq28-big-m"), "eq28-big-m", solver=solver)
+    assert attempt.objective is None
+
+
+@pytest.mark.parametrize("name", ["highs", "cbc"])
+def test_a_solver_at_its_time_limit_is_not_believed(name):
+    result = mppdp.solve(case("medium/14-tight"), "milp", solver=need(name), time_limit=2)
+    assert (result.status, result.stopped_by) == ("feasible", "time_limit")
+    assert result.bound < OPTIMUM["medium/14-tight"]
+
+
+def test_auto_takes_gurobi_where_it_may():
+    need("gurobi")
+    assert mppdp.solve(street(), "milp").solver == "Gurobi, as its licence admits the model"
+
+
+def test_auto_falls_back_from_a_model_that_is_too_large(restricted_gurobi):
+    result = mppdp.solve(case(TOO_LARGE), "milp", time_limit=2)
+    assert result.solver.startswith("HiGHS, as the model is too large for Gurobi's restricted")
+    with pytest.raises(InputError, match="too large.*use solver 'highs'"):
+        mppdp.solve(case(TOO_LARGE), "milp", solver="gurobi")
+
+
+@pytest.mark.parametrize("method", ["milp", "exact"])
+@pytest.mark.parametrize(
+    ("trouble", "cause"), [("expired_gurobi", "License expired"), ("no_gurobi", "not installed")]
+)
+def test_auto_falls_back_where_gurobi_cannot_run(method, trouble, cause, request, capsys):
+    request.getfixturevalue(trouble)
+    result = mppdp.solve(street(), method)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1415))
+    assert result.solver.startswith("HiGHS, as ") and cause in result.solver
+    assert main(["solve", "--method", method, "--solver", "gurobi"]) == 2
+    assert "pip install" in capsys.readouterr().err
+
+
+def test_auto_ends_at_cbc(no_gurobi, monkeypatch):
+    need("cbc")
+    monkeypatch.setitem(sys.modules, "highspy", None)
+    assert mppdp.solve(street(), "milp").solver.startswith("CBC, as gurobipy is not installed and")
+
+
+def test_the_free_cplex_gives_advice():
+    try:
+        mppdp.solve(case(TOO_LARGE), "milp", solver=need("cplex"), time_limit=5)
+    except InputError as error:
+        assert "too large for CPLEX's free edition" in str(error)
+    else:
+        pytest.skip("this CPLEX has no limit on size")
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+@pytest.mark.parametrize("method", ["milp", "exact"])
+@pytest.mark.parametrize("name", ["gurobi", "highs"])
+def test_an_exported_model_has_the_same_optimum(name, method, suffix, tmp_path):
+    path, instance = tmp_path / f"model{suffix}", CASES / "errata" / "module-stock.json"
+    flags = ["--method", method, "--solver", need(name), "--export", str(path)]
+    assert main(["solve", str(instance), *flags]) == 0
+    assert ("eq21_" if method == "milp" else "served_once_") in path.read_text()
+    reader = highspy.Highs()
+    reader.silent()
+    reader.readModel(str(path))
+    reader.run()
+    assert reader.getObjectiveValue() == pytest.approx(OPTIMUM["errata/module-stock"], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"solver": "higs"}, "did you mean 'highs'"),
+        ({"gap": 4}, "gap: must be at most 1"),
+        ({"export": "model.txt"}, "must end in .lp or .mps"),
+        ({"iterations": 5}, "has no use for this option"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(InputError, match=message):
+        mppdp.solve(street(), "milp", **options)
