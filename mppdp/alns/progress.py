@@ -18,12 +18,13 @@ def progress_bar(wanted: bool | None) -> Iterator[Callable[[float, int, float], 
 
     With `wanted=None` the bar shows in a terminal or a notebook, once a run has taken a second.
     """
-    is_watched = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+    in_notebook = type(sys.stdout).__module__.startswith("ipykernel")
+    is_watched = in_notebook or (sys.stderr is not None and sys.stderr.isatty())
     if not (is_watched if wanted is None else wanted):
         yield lambda *_: None
         return
     options: dict[str, Any] = {"disable": False} if wanted else {"delay": 1, "leave": False}
-    if "ipykernel" in sys.modules:
+    if in_notebook:
         options["file"] = sys.stdout  # a notebook paints standard error red, even once it is erased
     with tqdm(total=100, bar_format=LAYOUT, miniters=0, **options) as bar:
 

@@ -33,7 +33,8 @@ def test_exact_reaches_each_optimum(name, optimum):
 
 
 @pytest.mark.parametrize(
-    ("name", "optimum"), expected("errata") + expected("small")[:: 1 if FULL else 6]
+    ("name", "optimum"),
+    expected("errata") + (expected("small") if FULL else expected("small")[2::6]),
 )
 def test_milp_reaches_each_optimum(name, optimum):
     assert proven(case(name), "milp").objective == pytest.approx(optimum, abs=1e-3)

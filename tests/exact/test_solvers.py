@@ -87,7 +87,7 @@ def test_auto_takes_gurobi_where_it_may():
 def test_auto_falls_back_from_a_model_that_is_too_large(restricted_gurobi):
     result = mppdp.solve(case(TOO_LARGE), "milp", time_limit=2)
     assert result.solver.startswith("HiGHS, as the model is too large for Gurobi's restricted")
-    with pytest.raises(InputError, match="too large.*use solver 'highs'"):
+    with pytest.raises(InputError, match=r"too large.*use solver 'highs'"):
         mppdp.solve(case(TOO_LARGE), "milp", solver="gurobi")
 
 

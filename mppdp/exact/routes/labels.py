@@ -11,7 +11,8 @@ import numpy as np
 from mppdp.compiler import helper, kernel
 from mppdp.exact.routes.network import NONE, SLACK
 
-Array = Record = Any
+Array = Any  # the type checker cannot see the fields of a record array
+Record = Any
 
 # `closed` has the requests that are picked up or out of reach. The node can be left at `time`
 # at the earliest, and as late as `leisure` by starting later, at no cost in waiting.
