@@ -7,7 +7,7 @@ import hashlib
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -29,14 +29,30 @@ def _stamp(folder: Path) -> str:
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and keep the machine code on disk."""
+    """Compile a function that Python calls, and keep the machine code on disk.
+
+    Its first call fixes its types. Later calls go straight to the machine code, since working out
+    the types again would take ten times as long as the call.
+    """
+    if numba.config.DISABLE_JIT:
+        return function
     # Numba notices a change to the function's own file only. The cache's name comes from
     # __qualname__, so the stamp makes a change to any file beside it count.
     function.__qualname__ += f"_{_stamp(Path(function.__code__.co_filename).parent)}"
     try:
-        return cast(Function, numba.njit(cache=True, **OPTIONS)(function))
+        dispatcher = numba.njit(cache=True, **OPTIONS)(function)
     except RuntimeError:  # there is no folder that the cache can be written to
-        return cast(Function, numba.njit(**OPTIONS)(function))
+        dispatcher = numba.njit(**OPTIONS)(function)
+    compiled = None
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        if compiled is None:
+            compiled = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        return compiled(*arguments)
+
+    return cast(Function, call)
 
 
 def helper(function: Function) -> Function:

@@ -12,9 +12,10 @@ from mppdp.alns.destroy import (
     worst_removal,
 )
 from mppdp.alns.history import Step
+from mppdp.alns.nearby import string_removal, tail_exchange
 from mppdp.alns.plan import Plan
 from mppdp.alns.presets import PRESETS
-from mppdp.alns.profit import insertion_with_swaps
+from mppdp.alns.profit import blinking_insertion, insertion_with_swaps
 from mppdp.alns.repair import best_insertion, first_fit_insertion, inter_route_insertion
 from mppdp.alns.settings import Settings
 
@@ -24,6 +25,7 @@ __all__ = [
     "Settings",
     "Step",
     "best_insertion",
+    "blinking_insertion",
     "first_fit_insertion",
     "insertion_with_swaps",
     "inter_route_insertion",
@@ -32,5 +34,7 @@ __all__ = [
     "random_removal",
     "service_depot_removal",
     "shaw_removal",
+    "string_removal",
+    "tail_exchange",
     "worst_removal",
 ]

@@ -23,17 +23,13 @@ def temperature(progress: float, scale: float, settings: Settings) -> float:
     return worse * scale / math.log(2)
 
 
-def accepts(worse_by: float, temperature: float, rng: Generator) -> bool:
-    """Accept with probability exp(-Δ / T), and always if Δ ≤ 0."""
-    return worse_by <= SAME or (
-        temperature > 0 and rng.random() < math.exp(-worse_by / temperature)
-    )
+def leeway(temperature: float, rng: Generator) -> float:
+    """How much worse a candidate may be this time. It is above Δ with probability exp(-Δ / T)."""
+    return -temperature * math.log(1 - rng.random())
 
 
-def judge(candidate: float, current: float, best: float, temperature: float, rng: Generator) -> str:
-    """The outcome for a candidate, from the three costs."""
-    if candidate < best - SAME:
-        return "best"
+def judge(candidate: float, current: float, limit: float) -> str:
+    """The outcome for a candidate that is no new best, where `limit` is current plus leeway."""
     if candidate < current - SAME:
         return "better"
-    return "accepted" if accepts(candidate - current, temperature, rng) else "rejected"
+    return "accepted" if candidate <= limit + SAME else "rejected"

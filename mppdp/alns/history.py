@@ -16,6 +16,8 @@ from mppdp.alns.plan import Operator, Plan
 if TYPE_CHECKING:
     import pandas as pd
 
+PHASES = ("anneal", "squeeze")
+
 
 @dataclass(slots=True)
 class Step:
@@ -25,7 +27,10 @@ class Step:
     destroy: str
     repair: str
     outcome: str
+    phase: str
+    """"anneal", or "squeeze" while unserved requests pay a small penalty in place of the real one."""
     temperature: float
+    before: Plan
     destroyed: Plan
     candidate: Plan
     current: Plan
@@ -48,7 +53,12 @@ class History:
     """The record of a run, kept in flat arrays: a long run has millions of iterations."""
 
     def __init__(self, destroy: Sequence[str], repair: Sequence[str], first_cost: float) -> None:
-        self.names = {"destroy": list(destroy), "repair": list(repair), "outcome": list(OUTCOMES)}
+        self.names = {
+            "destroy": list(destroy),
+            "repair": list(repair),
+            "outcome": list(OUTCOMES),
+            "phase": list(PHASES),
+        }
         self.best = array("d", [first_cost])  # by iteration, from 0
         self.best_iteration = 0
         self._numbers = array("d")
@@ -56,14 +66,16 @@ class History:
 
     def record(
         self,
-        choices: tuple[int, int, str],
+        choices: tuple[int, int, str, str],
         costs: tuple[float, float, float],
         temperature: float,
         weights: tuple[float, float],
         seconds: float,
     ) -> None:
-        """Add an iteration: (destroy, repair, outcome), (candidate, current, best), new weights."""
-        self._choices.extend((choices[0], choices[1], OUTCOMES.index(choices[2])))
+        """Add (destroy, repair, outcome, phase), (candidate, current, best) and the new weights."""
+        self._choices.extend(
+            (choices[0], choices[1], OUTCOMES.index(choices[2]), PHASES.index(choices[3]))
+        )
         self._numbers.extend((costs[0], costs[1], temperature, seconds, *weights))
         self.best.append(costs[2])
         if choices[2] == "best":
@@ -75,7 +87,7 @@ class History:
 
         rows = len(self.best) - 1
         numbers = np.array(self._numbers[: 6 * rows]).reshape(rows, 6).T
-        choices = np.array(self._choices[: 3 * rows], dtype=np.int16).reshape(rows, 3).T
+        choices = np.array(self._choices[: 4 * rows], dtype=np.int16).reshape(rows, 4).T
         frame = pd.DataFrame(index=pd.RangeIndex(1, rows + 1, name="iteration"))
         for (column, names), codes in zip(self.names.items(), choices, strict=True):
             frame[column] = pd.Categorical.from_codes(codes, pd.Index(names))

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from operator import index
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mppdp.alns.kernels import depots, insertion, removal, routes
-from mppdp.alns.kernels.arrays import NONE, copy_state, empty_state, pack
+from mppdp.alns.kernels import depots, insertion, removal, routes, strings, tails
+from mppdp.alns.kernels.arrays import NONE, copy_state, empty_state, measures_of_ease, pack
 from mppdp.alns.kernels.warm_up import warm_up
+from mppdp.alns.numbering import checked, site_names
 from mppdp.alns.settings import Settings
 from mppdp.problem.checker import check
 from mppdp.problem.display import counted
@@ -43,6 +44,13 @@ class Trip(NamedTuple):
     requests: list[int]
 
 
+class Terms(NamedTuple):
+    """What insertions may spend on platforms and swaps in all, and what it costs not to insert."""
+
+    most_fixed: float
+    penalties: Amounts
+
+
 class Plan:
     """A solution in the making: empty, or made from a feasible `solution`.
 
@@ -51,7 +59,18 @@ class Plan:
     Methods that change the plan return nothing, so an operator starts with `copy` or `without`.
     """
 
-    __slots__ = ("_data", "_state", "_version", "instance", "settings")
+    __slots__ = (
+        "_ceiling",
+        "_data",
+        "_ease",
+        "_may_lose",
+        "_state",
+        "_sums",
+        "_terms",
+        "_version",
+        "instance",
+        "settings",
+    )
 
     def __init__(
         self, instance: Instance, solution: Solution | None = None, settings: Settings | None = None
@@ -61,7 +80,10 @@ class Plan:
         self.settings = settings or Settings()
         self._data = pack(instance)
         self._state = empty_state(instance, self._data)
-        self._version = object()
+        self._ease = measures_of_ease(self._data)
+        self._terms = Terms(math.inf, np.full(self._data.n, self._data.unserved))
+        self._ceiling = math.inf  # the search would reject anything dearer
+        self._changed()
         if solution is not None:
             self._load(solution)
 
@@ -72,22 +94,29 @@ class Plan:
     @property
     def cost(self) -> float:
         """The objective of Eq. 1."""
-        return routes.total_cost(self._data, self._state)
+        of_routes, _, unserved = self._totals()
+        return of_routes + self._data.unserved * unserved
 
     @property
     def running_cost(self) -> float:
         """The part of the objective that comes from distance and time."""
-        return float(self._state.routes["running"].sum())
+        return self._totals()[1]
+
+    @property
+    def fixed_cost(self) -> float:
+        """The part that comes from platforms, modules and swaps."""
+        of_routes, running, _ = self._totals()
+        return of_routes - running
 
     @property
     def served(self) -> Numbers:
         """The requests that are on a route."""
-        return np.flatnonzero(self._state.stops["route"][: self._data.n] != NONE)
+        return self._where(self._state.stops["route"][: self._data.n] != NONE)
 
     @property
     def unserved(self) -> Numbers:
         """The requests that are on none."""
-        return np.flatnonzero(self._state.stops["route"][: self._data.n] == NONE)
+        return self._where(self._state.stops["route"][: self._data.n] == NONE)
 
     @property
     def routes(self) -> Numbers:
@@ -127,7 +156,7 @@ class Plan:
 
     def last_route(self, request: int) -> int | None:
         """The route that a request is on or was removed from; None if it was never served."""
-        stop = self._state.stops[self._checked("request", request, self._data.n)]
+        stop = self._state.stops[checked("request", request, self._data.n)]
         route = stop["home"] if stop["route"] == NONE else stop["route"]
         return None if route == NONE else int(route)
 
@@ -164,10 +193,16 @@ class Plan:
         `with_swaps` also tries a trip of its own, with the one or two swaps that this takes.
         `blink` is the chance of overlooking each place, and `seed` decides which.
         """
-        request = self._checked("request", request, self._data.n)
+        request = checked("request", request, self._data.n)
         if self._state.stops["route"][request] != NONE:
             raise InputError(f"request {request} is already served; remove it first")
-        options = bool(first_fit), bool(with_swaps), float(blink), index(seed)
+        options = (
+            bool(first_fit),
+            bool(with_swaps),
+            float(blink),
+            index(seed),
+            self._terms.most_fixed,
+        )
         place = insertion.find_place(self._data, self._state, request, self._only(route), *options)
         if place[0] == math.inf:
             return None
@@ -177,7 +212,9 @@ class Plan:
         """A plan that can be changed without changing this one."""
         twin = object.__new__(Plan)
         twin.instance, twin.settings, twin._data = self.instance, self.settings, self._data
-        twin._state, twin._version = copy_state(self._state), self._version
+        twin._state, twin._version, twin._sums = copy_state(self._state), self._version, self._sums
+        twin._terms, twin._ceiling, twin._ease = self._terms, self._ceiling, self._ease
+        twin._may_lose = self._may_lose
         return twin
 
     def without(self, requests: Iterable[int]) -> Plan:
@@ -191,9 +228,52 @@ class Plan:
 
         So does any request that becomes late, which can happen where a detour is a short cut.
         """
-        numbers = [self._checked("request", request, self._data.n) for request in requests]
+        numbers = [checked("request", request, self._data.n) for request in requests]
         removal.remove_requests(self._data, self._state, np.array(numbers, dtype=np.int64))
-        self._version = object()
+        self._changed()
+
+    def remove_strings(
+        self,
+        request: int,
+        at_dropoff: bool,
+        lengths: Sequence[tuple[int, int, int]],
+        *,
+        by_time: bool,
+        spread: bool,
+    ) -> None:
+        """Unserve the requests on strings of stops, each round the stop now nearest to a request's.
+
+        A string's `lengths` are the stops before that one, those after, and those spared between.
+        `by_time` makes the time of day count as distance; `spread` takes each from another route.
+        """
+        centre = checked("request", request, self._data.n) + self._data.n * bool(at_dropoff)
+        cuts = np.array(lengths, dtype=np.int64).reshape(-1, 3)
+        strings.remove_strings(self._data, self._state, centre, 0.5 * by_time, bool(spread), cuts)
+        self._changed()
+
+    def exchange_tails(self, request: int, *, rider_min: float = 0) -> None:
+        """From a request's drop-off on, trade routes with the platform that this upsets least.
+
+        Those aboard at either cut are unserved; each counts as `rider_min` minutes of upset.
+        """
+        dropoff = checked("request", request, self._data.n) + self._data.n
+        tails.exchange_tails(self._data, self._state, dropoff, float(rider_min))
+        self._changed()
+
+    def insert_all(
+        self, requests: Iterable[int], *, blink: float = 0.0, seed: int = 0, thrifty: bool = False
+    ) -> bool:
+        """Put each request in turn in its cheapest place, swaps included, in one compiled call.
+
+        In a search on more than 20 requests, `thrifty` skips places that do not pay, and gives up
+        once the plan is sure to be rejected. The answer is whether it got to the end.
+        """
+        if not (isinstance(requests, np.ndarray) and requests.dtype == np.int64):
+            requests = np.array([checked("request", r, self._data.n) for r in requests], np.int64)
+        ceiling = self._ceiling if thrifty or self._is_squeezed else math.inf
+        options = float(blink), index(seed), ceiling, *self._terms
+        self._changed()
+        return insertion.insert_all(self._data, self._state, requests.ravel(), *options)
 
     def insert(self, found: Insertion) -> None:
         """Serve a request in a place that `find_insertion` gave for the plan as it is now."""
@@ -201,7 +281,7 @@ class Plan:
         if version is not self._version:
             raise InputError("the plan has changed since this insertion was found; find it again")
         insertion.insert_request(self._data, self._state, found.request, *place)
-        self._version = object()
+        self._changed()
 
     def insert_swap(
         self, service_depot: int, *, route: int | None = None, first_fit: bool = False
@@ -211,20 +291,20 @@ class Plan:
         That opens a trip for another kind. Until a request takes it or `tidy` removes it,
         the trip is empty and the plan breaks that rule.
         """
-        number = self._checked("service depot", service_depot, len(self._state.visits_left))
+        number = checked("service depot", service_depot, len(self._state.visits_left))
         depots.insert_end_swap(self._data, self._state, number, self._only(route), bool(first_fit))
-        self._version = object()
+        self._changed()
 
     def tidy(self) -> None:
         """Remove idle swaps, and move changed routes to their best depot and service depots."""
-        removal.tidy_routes(self._data, self._state)
-        depots.choose_depots(self._data, self._state)
-        self._version = object()
+        if self._may_lose is None:
+            self._changed()
+            self._may_lose = depots.tidy(self._data, self._state, False)
 
     def solution(self) -> Solution:
         """The plan with ids in place of numbers."""
         instance, sites, first_depot = self.instance, self._state.stops["site"], 2 * self._data.n
-        names = _site_names(instance)
+        names = site_names(instance)
         return Solution(
             Route(
                 names[sites[first_depot + 2 * route]].id,
@@ -240,43 +320,48 @@ class Plan:
     def _load(self, solution: Solution) -> None:
         broken = check(self.instance, solution).violations
         refuse(f"the initial solution breaks rule {rule}: {message}" for rule, message in broken)
-        site = {name: number for number, name in enumerate(_site_names(self.instance))}
+        site = {name: number for number, name in enumerate(site_names(self.instance))}
         for number, route in enumerate(solution.routes):
             depot = site[Stop("start", route.depot)] - 2 * self._data.n
             sites = np.array([site[stop] for stop in route.stops], dtype=np.int64)
             routes.load_route(self._data, self._state, number, depot, sites)
         # The checker allows a little more rounding than the kernels, which mend what they refuse.
-        removal.tidy_routes(self._data, self._state)
+        depots.tidy(self._data, self._state, True)
+        self._changed()
+
+    def _changed(self) -> None:
+        self._version = object()
+        self._sums: tuple[float, float, int] | None = None
+        # Whether a route, trip or request might not pay its way; None until `tidy` has looked.
+        self._may_lose: bool | None = None
+
+    @property
+    def _is_squeezed(self) -> bool:
+        return self._terms.most_fixed < math.inf
+
+    def _under(self, terms: Terms | None) -> Plan:
+        """A copy on other terms; with None, on the instance's own."""
+        twin = self.copy()
+        twin._terms = terms or Terms(math.inf, np.full(self._data.n, self._data.unserved))
+        twin._ceiling, twin._state.stops["stuck"] = math.inf, 0
+        return twin
+
+    def _totals(self) -> tuple[float, float, int]:
+        self._sums = self._sums or routes.totals(self._data, self._state)
+        return self._sums
+
+    @staticmethod
+    def _where(mask: Any) -> Numbers:
+        numbers: Numbers = mask.nonzero()[0]
+        return numbers
 
     def _stops_on(self, route: int) -> Numbers:
         stops = np.empty(len(self._state.stops), dtype=np.int64)
         return stops[: routes.list_route(self._data, self._state, route, stops)]
 
     def _only(self, route: int | None) -> int:
-        return NONE if route is None else self._checked("route", route, len(self._state.routes))
-
-    @staticmethod
-    def _checked(what: str, number: int, count: int) -> int:
-        """Compiled code does not check bounds, so every number is checked on its way in."""
-        try:
-            if 0 <= index(number) < count:
-                return index(number)
-        except TypeError:
-            pass
-        raise InputError(f"a {what} is a whole number from 0 to {count - 1}, not {number!r}")
+        return NONE if route is None else checked("route", route, len(self._state.routes))
 
 
 Operator = Callable[[Plan, np.random.Generator], Plan]
 """A destroy or repair operator: it returns a new plan, and leaves the one it was given alone."""
-
-
-def _site_names(instance: Instance) -> list[Stop]:
-    """The type and id of each site, in the kernels' order."""
-    groups: dict[str, Iterable[Any]] = {
-        "pickup": instance.requests,
-        "dropoff": instance.requests,
-        "start": instance.depots,
-        "end": instance.depots,
-        "swap": instance.service_depots,
-    }
-    return [Stop(name, item.id) for name, items in groups.items() for item in items]

@@ -1,10 +1,10 @@
 """The paper's search and ours: two choices of operators and settings for one loop."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from types import MappingProxyType
 
-from mppdp.alns import destroy, profit, repair
+from mppdp.alns import destroy, nearby, profit, repair
 from mppdp.alns.plan import Operator
 from mppdp.alns.settings import Settings
 
@@ -17,6 +17,11 @@ class Preset:
     destroy: tuple[Operator, ...]
     repair: tuple[Operator, ...]
     settings: Settings
+    _odds: Mapping[str, float] = field(default_factory=dict)
+
+    def odds(self, operators: Sequence[Operator]) -> list[float]:
+        """How often each is chosen at equal weights. One that the preset does not rate has 1."""
+        return [self._odds.get(getattr(operator, "__name__", ""), 1.0) for operator in operators]
 
 
 PAPER = Preset(
@@ -35,9 +40,37 @@ PAPER = Preset(
 
 DEFAULT = Preset(
     construct=profit.insertion_with_swaps,
-    destroy=PAPER.destroy,
+    destroy=(
+        nearby.string_removal,
+        nearby.tail_exchange,
+        destroy.random_removal,
+        destroy.module_removal,
+        destroy.platform_removal,
+    ),
     repair=(profit.insertion_with_swaps, profit.blinking_insertion),
-    settings=Settings(removal_share=1, max_removed=30, min_iterations=5_000, max_iterations=25_000),
+    settings=Settings(
+        score_accepted=1,
+        decay=0.999,
+        start_worse=1.4,
+        end_worse=0.035,
+        scale_requests=1,
+        min_iterations=10_000,
+        max_iterations=25_000,
+        removal_share=1,
+        max_removed=15,
+        squeeze_share=0.3,
+        recombinations=2,
+    ),
+    _odds={
+        "tail_exchange": 0.1,
+        "random_removal": 0.05,
+        "module_removal": 0.005,
+        "platform_removal": 0.005,
+        "blinking_insertion": 0.04,
+    },
 )
 
 PRESETS: Mapping[str, Preset] = MappingProxyType({"paper": PAPER, "default": DEFAULT})
+
+# These are known to leave the plan that they are given alone.
+OUR_OPERATORS = {id(op) for preset in PRESETS.values() for op in preset.destroy + preset.repair}

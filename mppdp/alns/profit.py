@@ -7,45 +7,59 @@ together with one or two swaps, so it is priced together with them.
 
 from numpy.random import Generator
 
-from mppdp.alns.plan import Plan
+from mppdp.alns.plan import Numbers, Plan
 
 
 def insertion_with_swaps(plan: Plan, rng: Generator) -> Plan:
     """Put each request in its cheapest place, swaps included; then drop what does not pay."""
-    return _repaired(plan, rng, blink=0.01)
+    return _repaired(plan, rng, plan.settings.blink, thrifty=True)
 
 
 def blinking_insertion(plan: Plan, rng: Generator) -> Plan:
     """The same, but overlook many places, so that a dear first step is sometimes taken."""
-    return _repaired(plan, rng, blink=0.3)
+    return _repaired(plan, rng, 0.4 * rng.random(), thrifty=False)
 
 
-def _repaired(plan: Plan, rng: Generator, blink: float) -> Plan:
-    plan, seed = plan.copy(), int(rng.integers(2**30))
-    for request in rng.permutation(plan.unserved).tolist():
-        seed += 1
-        if place := plan.find_insertion(request, with_swaps=True, blink=blink, seed=seed):
-            plan.insert(place)
+def _repaired(plan: Plan, rng: Generator, blink: float, thrifty: bool) -> Plan:
+    plan, seed = plan.copy(), int(rng.random() * 2**30)
+    finished = plan.insert_all(in_some_order(plan, rng), blink=blink, seed=seed, thrifty=thrifty)
     plan.tidy()
-    return without_losses(plan)
+    return without_losses(plan) if finished and plan._may_lose and not plan._is_squeezed else plan
+
+
+def in_some_order(plan: Plan, rng: Generator) -> Numbers:
+    """The unserved requests: at random, or the hardest first by one measure or another."""
+    requests, draw = plan.unserved, rng.random()
+    rng.shuffle(requests)
+    if plan._is_squeezed and rng.random() < 0.5:
+        ease = -plan._terms.penalties[requests]
+    elif draw < 0.6:
+        ease = plan._ease[int(draw / 0.6 * len(plan._ease))][requests]
+    else:
+        return requests
+    return requests[ease.argsort(kind="stable")]
 
 
 def without_losses(plan: Plan) -> Plan:
     """Drop routes, trips and requests that cost more than leaving them unserved, dearest first."""
-    while groups := _may_not_pay(plan):
-        cheapest = min((plan.without(group) for group in groups), key=lambda p: p.cost)
-        if cheapest.cost >= plan.cost:
-            break
-        plan = cheapest
+    while True:
+        before = plan
+        for group in sorted(_may_not_pay(plan), key=lambda group: before.without(group).cost):
+            plan = min(plan, plan.without(group), key=lambda option: option.cost)
+        if plan is before:
+            return plan
         plan.tidy()
-    return plan
 
 
 def _may_not_pay(plan: Plan) -> list[list[int]]:
     """The groups of requests whose penalty is below what removing them could save."""
-    penalty, routes = plan.instance.costs.unserved, plan._state.routes
-    groups = [[request] for request in plan.served[plan.savings() > penalty].tolist()]
-    for route in (routes["smallest_trip"] * penalty < routes["cost"]).nonzero()[0].tolist():
+    costs, routes = plan.instance.costs, plan._state.routes
+    groups = [[request] for request in plan.served[plan.savings() > costs.unserved].tolist()]
+    for route in (routes["requests"] * costs.unserved < routes["cost"]).nonzero()[0].tolist():
         groups.append(plan.requests_on(route).tolist())
-        groups += [t.requests for t in plan.trips if t.route == route]
+    most = routes["running"] + 2 * (costs.module + costs.module_change)  # that a trip can save
+    if ((routes["trips"] > 1) & (routes["smallest_trip"] * costs.unserved < most)).any():
+        groups += [
+            t.requests for t in plan.trips if len(t.requests) * costs.unserved < most[t.route]
+        ]
     return groups

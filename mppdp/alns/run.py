@@ -49,13 +49,15 @@ def run_search(
         try:
             while not (stopped_by := budget.reason_to_stop(search.history.best)):
                 step = search.step()
-                show(budget.progress(step.iteration), step.iteration, search.best_cost)
+                if step.iteration % 16 == 0 or step.outcome == "best":
+                    show(search.progress, step.iteration, search.best.cost)
                 answer = callback(step) if callback else None
                 if answer is True or answer is np.True_ or interrupt.is_set():
                     stopped_by = "interrupt" if interrupt.is_set() else "callback"
                     break
         except KeyboardInterrupt:
             stopped_by = "interrupt"
+        show(budget.progress(search.iteration), search.iteration, search.best.cost)
     return Result(
         report=search.best.report(),
         method="alns",

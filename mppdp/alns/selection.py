@@ -1,6 +1,7 @@
 """The adaptive part: operators that have done well are chosen more often."""
 
 from collections.abc import Sequence
+from operator import mul
 
 from numpy.random import Generator
 
@@ -10,16 +11,20 @@ from mppdp.alns.plan import Operator
 class Roulette:
     """A weight for each operator, all 1 at first."""
 
-    def __init__(self, operators: Sequence[Operator], decay: float) -> None:
+    def __init__(
+        self, operators: Sequence[Operator], decay: float, odds: Sequence[float] = ()
+    ) -> None:
         self.operators = operators
+        self.odds = odds or [1.0] * len(operators)  # the paper's are all equal
         self.decay = decay
         self.weights = [1.0] * len(operators)
 
     def spin(self, rng: Generator) -> int:
-        """Eq. 50: choose operator i with probability wᵢ / Σ w."""
-        left = rng.random() * sum(self.weights)
-        for i, weight in enumerate(self.weights):
-            left -= weight
+        """Eq. 50: choose operator i with probability wᵢ / Σ w, each w times its odds."""
+        chances = list(map(mul, self.weights, self.odds))
+        left = rng.random() * sum(chances)
+        for i, chance in enumerate(chances):
+            left -= chance
             if left < 0:
                 return i
         return int(rng.integers(len(self.weights)))  # every weight has decayed to zero

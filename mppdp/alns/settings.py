@@ -26,6 +26,8 @@ class Settings:
     # A plan that is worse by this share of the first plan's running cost is accepted half the time.
     start_worse: float = _setting(0.05, "assumed")
     end_worse: float = _setting(0.0005, "assumed")
+    # That running cost is scaled down to this many requests' worth, if the plan has more.
+    scale_requests: int = _setting(5_000, "assumed", low=1)
 
     # Eq. 52: λ_min, λ, ω and ε.
     min_iterations: int = _setting(2_000, "assumed")
@@ -44,6 +46,13 @@ class Settings:
     shaw_load: float = _setting(2.0, "borrowed")
     shaw_greed: float = _setting(6.0, "borrowed", low=1)
     worst_greed: float = _setting(3.0, "borrowed", low=1)
+
+    # What the default preset adds. The first and the last are switched off by 0.
+    squeeze_share: float = _setting(0.0, "assumed", high=1)
+    max_strings: int = _setting(4, "assumed", low=1, high=100)
+    max_string_length: int = _setting(14, "assumed", low=1, high=10_000)
+    blink: float = _setting(0.01, "assumed", high=1)
+    recombinations: int = _setting(0, "assumed", high=100)
 
     def __post_init__(self) -> None:
         problems: list[str] = []

@@ -1,5 +1,6 @@
 """When the search ends, and how far along it is until then."""
 
+import math
 import time
 from collections.abc import Sequence
 
@@ -40,6 +41,13 @@ class Budget:
         if self.time_limit is not None:
             return self.elapsed() / self.time_limit if self.time_limit else 1.0
         return done / max(min(self.settings.min_iterations, self.settings.max_iterations), 1)
+
+    def share(self, part: float) -> float:
+        """The seconds that a side job may take. Where iterations are counted, seeds must repeat."""
+        if self.time_limit is None:
+            return math.inf
+        left = self.time_limit - self.elapsed()
+        return left if self.iterations is not None else min(part * self.time_limit, left)
 
     def reason_to_stop(self, best_costs: Sequence[float]) -> str | None:
         """Why the search should end now, if it should. `best_costs[0]` is the first plan's."""

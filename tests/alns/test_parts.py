@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from mppdp.alns import Settings
-from mppdp.alns.acceptance import accepts, judge, temperature
+from mppdp.alns.acceptance import judge, leeway, temperature
 from mppdp.alns.selection import Roulette
 from mppdp.alns.stopping import has_converged
 
@@ -29,7 +29,7 @@ def test_eq_51_moves_the_chosen_weight_only():
 def test_the_start_temperature_accepts_its_share_half_the_time():
     heat, rng = temperature(0, 200, Settings(start_worse=0.05)), np.random.default_rng(0)
     assert math.exp(-10 / heat) == pytest.approx(0.5)
-    assert sum(accepts(10, heat, rng) for _ in range(4000)) == pytest.approx(2000, abs=130)
+    assert sum(leeway(heat, rng) >= 10 for _ in range(4000)) == pytest.approx(2000, abs=130)
 
 
 def test_cooling_is_geometric():
@@ -37,12 +37,9 @@ def test_cooling_is_geometric():
     assert temperature(0.5, 1, settings) == pytest.approx(temperature(0, 1, settings) / 10)
 
 
-def test_the_four_outcomes():
-    rng = np.random.default_rng(0)
-    outcomes = [
-        judge(cost, current=20, best=10, temperature=0, rng=rng) for cost in (9, 15, 20, 21)
-    ]
-    assert outcomes == ["best", "better", "accepted", "rejected"]
+def test_the_outcomes():
+    outcomes = [judge(cost, current=20, limit=22) for cost in (15, 20, 21, 23)]
+    assert outcomes == ["better", "accepted", "accepted", "rejected"]
 
 
 def test_eq_52():

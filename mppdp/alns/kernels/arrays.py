@@ -35,14 +35,16 @@ SITE = _record(whole="place kind", real="earliest latest service quantity")
 
 # `head` sums up the route from its start to this stop, and `tail` from this stop to its end.
 # `module`, `aboard` (requests), `load` and the leg are as the platform leaves the stop.
-# `home` is the route that a request was on last.
+# `home` is the route that a request was on last, and `leg_to` the place that the leg was to.
+# A `stuck` request fits on no route that has not `changed`.
 STOP = _record(
-    whole="site place route prev next module aboard home",
+    whole="site place route prev next module aboard home leg_to stuck",
     real="load leg_km leg_min head_km head_busy head_finish head_latest "
     "tail_km tail_busy tail_finish tail_latest",
 )
 
 # `running` is the part of `cost` that comes from distance and time.
+# No trip has fewer requests than `smallest_trip`.
 ROUTE = _record(whole="requests trips smallest_trip changed", real="running cost")
 
 
@@ -57,6 +59,7 @@ class Data(NamedTuple):
     capacity: Array  # by kind
     range_km: float
     metric: bool  # whether a detour is sure never to be a short cut
+    symmetric: bool
     platform: float
     module: float
     module_change: float
@@ -99,6 +102,7 @@ def pack(instance: Instance) -> Data:
         capacity=np.array(list(fleet.capacity.values()), dtype=float),
         range_km=math.inf if fleet.range_km is None else float(fleet.range_km),
         metric=instance.distance_km is None and instance.travel_min is None,
+        symmetric=_is_symmetric(instance.distance_km) and _is_symmetric(instance.travel_min),
         platform=float(costs.platform),
         module=float(costs.module),
         module_change=float(costs.module_change),
@@ -108,14 +112,25 @@ def pack(instance: Instance) -> Data:
     )
 
 
+def measures_of_ease(data: Data) -> list[Array]:
+    """Several ways to rank the requests from hard to easy, or from early to late."""
+    up, down, depot = data.sites[: data.n], data.sites[data.n : 2 * data.n], data.sites[2 * data.n]
+    ride = data.km[up["place"], down["place"]]
+    round_trip = (
+        data.km[depot["place"], up["place"]] + ride + data.km[down["place"], depot["place"]]
+    )
+    window = np.minimum(up["latest"] - up["earliest"], down["latest"] - down["earliest"])
+    return [-up["quantity"], -round_trip, -ride, window, +down["latest"], -down["earliest"]]
+
+
 def empty_state(instance: Instance, data: Data) -> State:
     """The plan that serves nothing."""
     n, fleet = data.n, instance.fleet
     routes = n if fleet.platforms is None else min(n, fleet.platforms)
     # A route of m requests has at most m + 1 swaps: m - 1 between trips, and one at each end.
     visits = [min(int(depot.max_visits), n + routes) for depot in instance.service_depots]
-    stops = np.zeros(2 * n + 2 * routes + min(sum(visits), n + routes), dtype=STOP)
-    for name in ("route", "prev", "next", "module", "home"):
+    stops = _records(2 * n + 2 * routes + min(sum(visits), n + routes), STOP)
+    for name in ("route", "prev", "next", "module", "home", "leg_to"):
         stops[name] = NONE
     stops["site"][: 2 * n] = np.arange(2 * n)
     stops["place"][: 2 * n] = data.sites["place"][: 2 * n]
@@ -123,7 +138,7 @@ def empty_state(instance: Instance, data: Data) -> State:
     stock = [min((fleet.modules or {}).get(kind, math.inf), 2 * n + 2) for kind in instance.kinds]
     return State(
         stops=stops,
-        routes=np.zeros(routes, dtype=ROUTE),
+        routes=_records(routes, ROUTE),
         trips=np.zeros((routes, len(stock)), dtype=np.int64),
         modules_left=np.array(stock, dtype=np.int64),
         visits_left=np.array(visits, dtype=np.int64),
@@ -134,12 +149,21 @@ def copy_state(state: State) -> State:
     """A copy made byte for byte, which for records is far quicker than field by field."""
     stops, routes, trips, modules_left, visits_left = state
     return State(
-        np.frombuffer(bytearray(stops.data), STOP),
-        np.frombuffer(bytearray(routes.data), ROUTE),
+        np.frombuffer(bytearray(stops.base), STOP),
+        np.frombuffer(bytearray(routes.base), ROUTE),
         trips.copy(),
         modules_left.copy(),
         visits_left.copy(),
     )
+
+
+def _records(count: int, layout: np.dtype[Any]) -> Array:
+    """Zeroed records on plain bytes, which `copy_state` copies."""
+    return np.frombuffer(bytearray(count * layout.itemsize), layout)
+
+
+def _is_symmetric(given: Matrix | None) -> bool:
+    return given is None or np.array_equal(given, given.T)
 
 
 def _read_only(matrix: Matrix) -> Matrix:

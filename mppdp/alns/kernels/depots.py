@@ -3,6 +3,7 @@
 from math import inf
 
 from mppdp.alns.kernels.arrays import NONE, SLACK, Data, State
+from mppdp.alns.kernels.removal import tidy_routes
 from mppdp.alns.kernels.routes import (
     end_site,
     is_request,
@@ -50,7 +51,24 @@ def insert_end_swap(
 
 
 @kernel
-def choose_depots(data: Data, state: State) -> None:
+def tidy(data: Data, state: State, keep_depots: bool) -> bool:
+    """Mend the routes and choose their depots. Says whether any of them might not pay its way."""
+    tidy_routes(data, state)
+    if not keep_depots:
+        _choose_depots(data, state)
+    for route in state.routes:
+        trip = route.running + 2 * (data.module + data.module_change)
+        if route.requests and (
+            route.cost > data.unserved * route.requests
+            or route.running > data.unserved
+            or (route.trips > 1 and trip > data.unserved * route.smallest_trip)
+        ):
+            return True
+    return False
+
+
+@helper
+def _choose_depots(data: Data, state: State) -> None:
     """Give each changed route its cheapest depot, and each of its swaps its cheapest place."""
     for route in range(len(state.routes)):
         if state.routes[route].requests and state.routes[route].changed:

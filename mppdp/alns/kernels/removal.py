@@ -3,7 +3,14 @@
 from math import inf, nan
 
 from mppdp.alns.kernels.arrays import NONE, SLACK, Array, Data, State
-from mppdp.alns.kernels.routes import is_request, refresh, start_of, unlink, unlink_swap
+from mppdp.alns.kernels.routes import (
+    is_alone_on_trip,
+    is_request,
+    refresh,
+    start_of,
+    unlink,
+    unlink_swap,
+)
 from mppdp.alns.kernels.summary import cost_on_to, drive, head, visit
 from mppdp.compiler import helper, kernel
 
@@ -14,16 +21,20 @@ STALE = 2  # in a route's `changed`: stops are gone, and its summaries are out o
 def remove_requests(data: Data, state: State, requests: Array) -> None:
     """Unserve the requests, and mend the routes that they were on."""
     for request in requests:
-        route = state.stops[request].route
-        if route != NONE:
-            state.routes[route].changed = STALE
-            _unlink_request(data, state, request)
+        if state.stops[request].route != NONE:
+            unlink_request(data, state, request)
+    mend_stale(data, state)
+
+
+@helper
+def mend_stale(data: Data, state: State) -> None:
+    """Mend each route that has lost a request."""
     for route in range(len(state.routes)):
         if state.routes[route].changed == STALE:
             mend(data, state, route)
 
 
-@kernel
+@helper
 def tidy_routes(data: Data, state: State) -> None:
     """Mend each route that begins or ends with an empty trip, or that cannot be driven."""
     for route in range(len(state.routes)):
@@ -47,11 +58,13 @@ def mend(data: Data, state: State, route: int) -> None:
         refresh(data, state, route)
         if state.routes[route].cost < inf:
             return
-        _unlink_request(data, state, _first_to_fail(data, state, route))
+        unlink_request(data, state, _first_to_fail(data, state, route))
 
 
 @helper
-def _unlink_request(data: Data, state: State, request: int) -> None:
+def unlink_request(data: Data, state: State, request: int) -> None:
+    """Take both its stops out, and leave the route to be mended."""
+    state.routes[state.stops[request].route].changed = STALE
     unlink(state.stops, request)
     unlink(state.stops, request + data.n)
 
@@ -99,18 +112,11 @@ def removal_savings(data: Data, state: State, requests: Array, out: Array) -> No
         route = state.routes[state.stops[request].route]
         if route.requests == 1:
             out[i] = route.cost
-        elif _is_alone_on_trip(data, state, request):
+        elif is_alone_on_trip(data, state, request):
             out[i] = nan
         else:
             without = _running_cost_without(data, state, request)
             out[i] = route.running - without if without < inf else nan
-
-
-@helper
-def _is_alone_on_trip(data: Data, state: State, request: int) -> bool:
-    pickup, dropoff = state.stops[request], state.stops[request + data.n]
-    has_company = is_request(data, pickup.prev) or is_request(data, dropoff.next)
-    return not has_company and pickup.next == request + data.n
 
 
 @helper

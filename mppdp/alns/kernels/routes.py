@@ -42,10 +42,19 @@ def is_swap(data: Data, state: State, stop: int) -> bool:
 
 
 @helper
+def is_alone_on_trip(data: Data, state: State, request: int) -> bool:
+    """Whether a request has a module to itself."""
+    pickup, dropoff = state.stops[request], state.stops[request + data.n]
+    has_company = is_request(data, pickup.prev) or is_request(data, dropoff.next)
+    return not has_company and pickup.next == request + data.n
+
+
+@helper
 def set_site(data: Data, state: State, stop: int, site: int) -> None:
     """Say where a start, an end or a swap is made."""
     state.stops[stop].site = site
     state.stops[stop].place = data.sites[site].place
+    state.stops[stop].leg_to = NONE
 
 
 @helper
@@ -103,10 +112,30 @@ def unlink_swap(data: Data, state: State, stop: int) -> None:
 @helper
 def refresh(data: Data, state: State, route: int) -> None:
     """Work out everything that follows from a route's order of stops, in time linear in it."""
-    start, record = start_of(data, route), state.routes[route]
-    _sum_up_heads(data, state.stops, start)
-    _sum_up_tails(data, state.stops, start + 1)
+    start, end = state.stops[start_of(data, route)], state.stops[start_of(data, route) + 1]
+    start.head_km, start.head_busy, start.head_finish, start.head_latest = visit(
+        data.sites[start.site]
+    )
+    end.tail_km, end.tail_busy, end.tail_finish, end.tail_latest = visit(data.sites[end.site])
+    _sum_up_heads(data, state.stops, start_of(data, route))
+    _sum_up_tails(data, state.stops, start_of(data, route) + 1)
     _count_trips(data, state, route)
+    _price(data, state, route)
+
+
+@helper
+def refresh_around(data: Data, state: State, request: int) -> None:
+    """The same in half the time, where all that is new is one more request on a trip."""
+    route = state.stops[request].route
+    _sum_up_heads(data, state.stops, state.stops[request].prev)
+    _sum_up_tails(data, state.stops, state.stops[request + data.n].next)
+    state.routes[route].requests += 1
+    _price(data, state, route)
+
+
+@helper
+def _price(data: Data, state: State, route: int) -> None:
+    start, record = start_of(data, route), state.routes[route]
     record.changed = 1
     if record.requests == 0:
         record.running = record.cost = 0.0
@@ -119,13 +148,14 @@ def refresh(data: Data, state: State, route: int) -> None:
 @helper
 def _sum_up_heads(data: Data, stops: Array, start: int) -> None:
     stop = stops[start]
-    run = visit(data.sites[stop.site])
-    stop.head_km, stop.head_busy, stop.head_finish, stop.head_latest = run
+    run = head(stop)
     while stop.next != NONE:
         following = stops[stop.next]
         site = data.sites[following.site]
-        stop.leg_km = data.km[stop.place, following.place]
-        stop.leg_min = data.minutes[stop.place, following.place]
+        if stop.leg_to != following.place:  # a look into a large matrix is the slowest step here
+            stop.leg_to = following.place
+            stop.leg_km = data.km[stop.place, following.place]
+            stop.leg_min = data.minutes[stop.place, following.place]
         run = join(run, stop.leg_km, stop.leg_min, visit(site))
         following.aboard = stop.aboard + (site.quantity > 0) - (site.quantity < 0)
         following.load = stop.load + site.quantity if following.aboard else 0.0
@@ -136,8 +166,6 @@ def _sum_up_heads(data: Data, stops: Array, start: int) -> None:
 @helper
 def _sum_up_tails(data: Data, stops: Array, end: int) -> None:
     stop = stops[end]
-    run = visit(data.sites[stop.site])
-    stop.tail_km, stop.tail_busy, stop.tail_finish, stop.tail_latest = run
     while stop.prev != NONE:
         following, stop = stop, stops[stop.prev]
         site = data.sites[stop.site]
@@ -170,14 +198,21 @@ def _count_trips(data: Data, state: State, route: int) -> None:
         stop = state.stops[stop].next
 
 
-@kernel
-def total_cost(data: Data, state: State) -> float:
-    """Eq. 1: the routes' costs, and the penalty for each request on none of them."""
-    cost, unserved = 0.0, data.n
+@helper
+def sum_routes(data: Data, state: State) -> tuple[float, float, int]:
+    """The routes' cost, the part of it that is running cost, and the requests on none of them."""
+    cost, running, unserved = 0.0, 0.0, data.n
     for route in state.routes:
         cost += route.cost
+        running += route.running
         unserved -= route.requests
-    return cost + data.unserved * unserved
+    return cost, running, unserved
+
+
+@kernel
+def totals(data: Data, state: State) -> tuple[float, float, int]:
+    """`sum_routes`, for Python to call."""
+    return sum_routes(data, state)
 
 
 @kernel

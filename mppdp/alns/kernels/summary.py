@@ -58,6 +58,13 @@ def drive(data: Data, a: Summary, origin: int, destination: int, b: Summary) -> 
 
 
 @helper
+def leg_into(data: Data, origin: int, destination: int) -> tuple[float, float]:
+    """The km and minutes of a leg, for a loop over origins: a row is quicker to read than a column."""
+    i, j = (destination, origin) if data.symmetric else (origin, destination)
+    return data.km[i, j], data.minutes[i, j]
+
+
+@helper
 def running_cost(data: Data, route: Summary) -> float:
     """The price of a route's distance and shortest duration; infinite if it cannot be driven.
 

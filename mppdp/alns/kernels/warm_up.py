@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from mppdp.alns.kernels import depots, insertion, removal, routes
+from mppdp.alns.kernels import depots, insertion, pool, removal, routes, strings, tails
 from mppdp.alns.kernels.arrays import NONE, empty_state, pack
 from mppdp.compiler import announcing_compilation
 from mppdp.problem.instance import Instance
@@ -25,11 +25,15 @@ def warm_up() -> None:
     with announcing_compilation():
         routes.load_route(data, state, 0, 0, both)
         routes.list_route(data, state, 0, both)
-        routes.total_cost(data, state)
+        routes.totals(data, state)
         depots.insert_end_swap(data, state, 0, NONE, False)
-        removal.tidy_routes(data, state)
-        depots.choose_depots(data, state)
+        depots.tidy(data, state, False)
+        strings.remove_strings(data, state, 0, 0.0, False, np.zeros((0, 3), dtype=np.int64))
         removal.removal_savings(data, state, both[:1], np.empty(1))
         removal.remove_requests(data, state, both[:1])
-        place = insertion.find_place(data, state, 0, NONE, False, False, 0.0, 0)
+        place = insertion.find_place(data, state, 0, NONE, False, False, 0.0, 0, np.inf)
         insertion.insert_request(data, state, 0, *place[1:])
+        insertion.insert_all(data, state, both[:0], 0.0, 0, np.inf, np.inf, np.zeros(1))
+        table = pool.Table(both, both, np.zeros(2), np.zeros(2), np.zeros((2, 2), dtype=np.int32))
+        pool.note_routes(data, state, table, 0.0)
+        tails.exchange_tails(data, state, 0, 0.0)
