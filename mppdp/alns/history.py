@@ -16,7 +16,7 @@ from mppdp.alns.plan import Operator, Plan
 if TYPE_CHECKING:
     import pandas as pd
 
-PHASES = ("anneal", "squeeze")
+PHASES = ("anneal", "squeeze", "loosen")
 
 
 @dataclass(slots=True)
@@ -28,7 +28,7 @@ class Step:
     repair: str
     outcome: str
     phase: str
-    """"anneal", or "squeeze" while unserved requests pay a small penalty in place of the real one."""
+    """One of `PHASES`. Only in "anneal" is a candidate judged by its real cost."""
     temperature: float
     before: Plan
     destroyed: Plan

@@ -1,8 +1,12 @@
-"""The course of a run. The paper's search anneals throughout; ours squeezes the fleet first."""
+"""The course of a run. The paper's search anneals throughout. Ours goes:
+
+anneal briefly > squeeze the fleet > anneal with loose penalties > anneal from the best plan
+"""
 
 from numpy.random import Generator
 
 from mppdp.alns.acceptance import temperature
+from mppdp.alns.loosen import Loosen, is_worth_loosening
 from mppdp.alns.plan import Plan
 from mppdp.alns.recombine import RoutePool, is_worth_recombining
 from mppdp.alns.squeeze import BEGINS, Squeeze
@@ -16,25 +20,34 @@ class Phases:
 
     def __init__(self, first: Plan, budget: Budget, rng: Generator) -> None:
         self.settings, self.budget, self.rng = first.settings, budget, rng
-        self.name = "anneal"
-        self.squeeze: Squeeze | None = None
         self.squeeze_is_due = self.settings.squeeze_share > 0
-        self._anneal_from(first, 0.0)
+        self.squeeze: Squeeze | None = None
+        self.loosen: Loosen | None = None
+        self.loose_until = 0.0
+        wanted = self.settings.recombinations and is_worth_recombining(first)
+        self.pool = RoutePool(first) if wanted else None
+        self._start_cooling(first, 0.0)
+
+    @property
+    def name(self) -> str:
+        """The phase that the run is in."""
+        return "squeeze" if self.squeeze else "loosen" if self.loosen else "anneal"
 
     def begin(self, current: Plan, best: Plan, progress: float) -> Plan:
         """The plan that this iteration destroys and repairs."""
         if self.squeeze_is_due and progress >= BEGINS:
             self.squeeze, self.squeeze_is_due = Squeeze(best, progress, self.rng), False
-            self.name, current = "squeeze", self.squeeze.attempt(progress)
+            current = self.squeeze.attempt(progress)
         if self.squeeze:
-            if self.squeeze.is_over(progress):
-                self.name, self.squeeze, current = "anneal", None, best._under(None)
-                self._anneal_from(current, progress)
-        elif self.pool and progress >= self.recombine_at[-1]:
+            return (
+                self._after_squeeze(best, progress) if self.squeeze.is_over(progress) else current
+            )
+        if self.loosen and progress >= self.loose_until:
+            self.loosen, current = None, best._under(None)
+        if self.pool and self.recombine_at and progress >= self.recombine_at[-1]:
             self.recombine_at.pop()
-            better = self.pool.recombined(best, self.budget.share(0.08))
-            self.pool = self.pool if self.recombine_at else None
-            return current if better is best else better
+            if (better := self.pool.recombined(best, self.budget.share(0.06))) is not best:
+                return better._under(current._terms)
         return current
 
     def temperature(self, progress: float) -> float:
@@ -45,23 +58,29 @@ class Phases:
         return temperature(cooled, self.scale, self.settings)
 
     def value(self, plan: Plan) -> float:
-        """What is being minimised just now."""
-        return self.squeeze.value(plan) if self.squeeze else plan.cost
+        """What is minimised just now: Eq. 1, or the running cost and the phase's own penalties."""
+        if not (phase := self.squeeze or self.loosen):
+            return plan.cost
+        return plan.running_cost + sum(phase.penalties[plan.unserved].tolist())
 
     def end(self, candidate: Plan, current: Plan, progress: float) -> Plan:
         """Learn from an iteration, and give the plan to go on from."""
-        if self.squeeze:
-            return self.squeeze.learn(candidate, current, progress)
-        if self.pool and current is candidate:
+        if self.pool and self.recombine_at and current is candidate:
             self.pool.note(candidate)
-        return current
+        if self.loosen:
+            self.loosen.learn(current)
+        return self.squeeze.learn(candidate, current, progress) if self.squeeze else current
 
-    def _anneal_from(self, plan: Plan, progress: float) -> None:
-        self.cooling_began, times = progress, self.settings.recombinations
-        self.scale = plan.running_cost * min(
-            self.settings.scale_requests / max(len(plan.served), 1), 1
-        )
-        span = LAST_RECOMBINATION - progress
+    def _after_squeeze(self, best: Plan, progress: float) -> Plan:
+        self.squeeze = None
+        self._start_cooling(best, progress)
+        self.loose_until = progress + self.settings.loose_share * (1 - progress)
+        if self.settings.loose_share and is_worth_loosening(best):
+            self.loosen = Loosen(best)
+        return best._under(self.loosen.terms if self.loosen else None)
+
+    def _start_cooling(self, plan: Plan, progress: float) -> None:
+        settings, span = self.settings, max(LAST_RECOMBINATION - progress, 0)
+        self.cooling_began, times = progress, settings.recombinations if span else 0
+        self.scale = plan.running_cost * min(settings.scale_requests / max(len(plan.served), 1), 1)
         self.recombine_at = [LAST_RECOMBINATION - 0.7 * span * i / times for i in range(times)]
-        wanted = span > 0 and times and not self.squeeze_is_due and is_worth_recombining(plan)
-        self.pool = RoutePool(plan) if wanted else None

@@ -116,6 +116,8 @@ class Plan:
     @property
     def unserved(self) -> Numbers:
         """The requests that are on none."""
+        if not self._totals()[2]:  # the usual case, and much quicker to find out
+            return np.empty(0, dtype=np.int64)
         return self._where(self._state.stops["route"][: self._data.n] == NONE)
 
     @property

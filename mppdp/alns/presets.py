@@ -59,6 +59,7 @@ DEFAULT = Preset(
         removal_share=1,
         max_removed=15,
         squeeze_share=0.3,
+        loose_share=0.85,
         recombinations=2,
     ),
     _odds={

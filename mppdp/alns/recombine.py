@@ -13,6 +13,7 @@ import numpy as np
 from mppdp.alns.kernels import pool, routes
 from mppdp.alns.kernels.arrays import NONE, Array
 from mppdp.alns.plan import Plan
+from mppdp.alns.squeeze import PENALTY, unit_cost
 
 SLOTS, LONGEST = 16_381, 64
 MOST_CHOICES = 1_000  # routes in the MILP, those with the lowest reduced cost
@@ -29,13 +30,15 @@ class RoutePool:
     """The routes of the best plans seen."""
 
     def __init__(self, plan: Plan) -> None:
+        self.penalty = PENALTY * unit_cost(plan)
         tags = np.random.default_rng(0).integers(2**55, size=len(plan._data.sites))
         keys, sites = np.zeros(SLOTS, dtype=np.int64), np.empty((SLOTS, LONGEST), dtype=np.int32)
         self.table = pool.Table(tags, keys, np.zeros(SLOTS), np.full(SLOTS, np.inf), sites)
 
     def note(self, plan: Plan) -> None:
         """Remember a plan's routes."""
-        pool.note_routes(plan._data, plan._state, self.table, plan.cost)
+        _, running, unserved = plan._totals()
+        pool.note_routes(plan._data, plan._state, self.table, running + self.penalty * unserved)
 
     def recombined(self, best: Plan, seconds: float) -> Plan:
         """A plan that serves the same requests as `best` for less, or else `best`."""

@@ -47,12 +47,13 @@ class Settings:
     shaw_greed: float = _setting(6.0, "borrowed", low=1)
     worst_greed: float = _setting(3.0, "borrowed", low=1)
 
-    # What the default preset adds. The first and the last are switched off by 0.
+    # What the default preset adds. The first three are switched off by 0.
     squeeze_share: float = _setting(0.0, "assumed", high=1)
+    loose_share: float = _setting(0.0, "assumed", high=1)
+    recombinations: int = _setting(0, "assumed", high=100)
     max_strings: int = _setting(4, "assumed", low=1, high=100)
     max_string_length: int = _setting(14, "assumed", low=1, high=10_000)
     blink: float = _setting(0.01, "assumed", high=1)
-    recombinations: int = _setting(0, "assumed", high=100)
 
     def __post_init__(self) -> None:
         problems: list[str] = []

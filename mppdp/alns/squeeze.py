@@ -17,8 +17,13 @@ from mppdp.alns.plan import Plan, Terms
 BEGINS, ENDS = 0.02, 0.7  # as shares of the run
 ATTEMPT = 0.08  # the share of the run after which an attempt that gets no nearer is given up
 
-# In mean running costs of a request:
+# In unit costs:
 PENALTY, GROWTH, TEMPERATURE = 2.0, 0.02, 0.3
+
+
+def unit_cost(plan: Plan) -> float:
+    """The mean running cost of a request."""
+    return plan.running_cost / max(len(plan.served), 1) or 1.0
 
 
 def step_cost(plan: Plan) -> float:
@@ -31,7 +36,7 @@ class Squeeze:
 
     def __init__(self, plan: Plan, progress: float, rng: Generator) -> None:
         self.base, self.rng = plan, rng
-        self.unit = plan.running_cost / max(len(plan.served), 1) or 1.0
+        self.unit = unit_cost(plan)
         self.temperature = TEMPERATURE * self.unit
         self.last_gain = self.last_advance = progress
         self.penalties = np.zeros(len(plan.instance.requests))
@@ -54,10 +59,6 @@ class Squeeze:
         most_fixed = base.fixed_cost + (-1e-6 if group else 1e-6)
         self.fewest, self.allowed_out = len(plan.unserved), len(base.unserved)
         return plan._under(Terms(most_fixed, self.penalties))
-
-    def value(self, plan: Plan) -> float:
-        """What an attempt minimises: the running cost, and the penalties as they are now."""
-        return plan.running_cost + sum(self.penalties[plan.unserved].tolist())
 
     def learn(self, candidate: Plan, current: Plan, progress: float) -> Plan:
         """Count the absences, and give the plan to go on from."""
