@@ -12,6 +12,7 @@ from mppdp.alns.squeeze import GROWTH, unit_cost
 
 PENALTY = 1.5  # in unit costs
 FADE = 0.01
+GROW, MARGIN, ALL = 0.02, 4, 0.01
 
 
 def is_worth_loosening(plan: Plan) -> bool:
@@ -32,6 +33,8 @@ class Loosen:
     def learn(self, current: Plan) -> None:
         """Raise the penalties of those left out; or, if none is, let all sink back."""
         if len(left_out := current.unserved) > self.allowed_out:
-            self.penalties[left_out] += GROWTH * self.unit
+            self.penalties[left_out] += GROW * self.unit
+            if len(left_out) > self.allowed_out + MARGIN:
+                self.penalties += ALL * self.unit
         else:
             self.penalties += FADE * (PENALTY * self.unit - self.penalties)

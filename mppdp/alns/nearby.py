@@ -4,6 +4,9 @@ from numpy.random import Generator
 
 from mppdp.alns.plan import Plan
 
+NEAR_UNSERVED = 0.8
+EJ = 0
+
 
 def string_removal(plan: Plan, rng: Generator) -> Plan:
     """Cut strings of consecutive stops from routes that pass near each other.
@@ -14,6 +17,9 @@ def string_removal(plan: Plan, rng: Generator) -> Plan:
     plan, settings = plan.copy(), plan.settings
     if not plan.instance.requests:
         return plan
+    if EJ and len(u := plan.unserved) and rng.random() < EJ:
+        plan.eject_for(u[int(rng.random() * len(u))], seed=int(rng.random() * 2**30))
+        return plan
     # One call for all the random numbers takes a tenth of the time of a call for each.
     draw = iter(rng.random(8 + 3 * settings.max_strings).tolist()).__next__
     strings = []
@@ -22,7 +28,7 @@ def string_removal(plan: Plan, rng: Generator) -> Plan:
         before = int(draw() * (others + 1))
         strings.append((before, others - before, max(int(draw() * 20) - 10, 0)))
     # Room is most use near a request that has none.
-    unserved = plan.unserved if draw() < 0.8 else ()
+    unserved = plan.unserved if draw() < NEAR_UNSERVED else ()
     centres = unserved if len(unserved) else range(len(plan.instance.requests))
     request = centres[int(draw() * len(centres))]
     plan.remove_strings(request, draw() < 0.5, strings, by_time=draw() < 0.5, spread=draw() < 0.8)

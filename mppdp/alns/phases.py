@@ -12,6 +12,7 @@ from mppdp.alns.recombine import RoutePool, is_worth_recombining
 from mppdp.alns.squeeze import BEGINS, Squeeze
 from mppdp.alns.stopping import Budget
 
+SKIP = 0.3
 LAST_RECOMBINATION = 0.88  # as a share of the run, which leaves time to polish its plan
 
 
@@ -24,6 +25,7 @@ class Phases:
         self.squeeze: Squeeze | None = None
         self.loosen: Loosen | None = None
         self.loose_until = 0.0
+        self.count = 0
         wanted = self.settings.recombinations and is_worth_recombining(first)
         self.pool = RoutePool(first) if wanted else None
         self._start_cooling(first, 0.0)
@@ -35,6 +37,7 @@ class Phases:
 
     def begin(self, current: Plan, best: Plan, progress: float) -> Plan:
         """The plan that this iteration destroys and repairs."""
+        self.count += 1
         if self.squeeze_is_due and progress >= BEGINS:
             self.squeeze, self.squeeze_is_due = Squeeze(best, progress, self.rng), False
             current = self.squeeze.attempt(progress)
@@ -55,6 +58,7 @@ class Phases:
         if self.squeeze:
             return self.squeeze.temperature
         cooled = (progress - self.cooling_began) / max(1 - self.cooling_began, 1e-9)
+        cooled = self.skip + (1 - self.skip) * cooled
         return temperature(cooled, self.scale, self.settings)
 
     def value(self, plan: Plan) -> float:
@@ -81,6 +85,9 @@ class Phases:
 
     def _start_cooling(self, plan: Plan, progress: float) -> None:
         settings, span = self.settings, max(LAST_RECOMBINATION - progress, 0)
+        import math
+        effort = self.count / progress * (1 - progress) / max(len(plan.served), 1) if progress else 1e9
+        self.skip = min(max(SKIP * math.log10(500 / max(effort, 1)), 0), 0.8)
         self.cooling_began, times = progress, settings.recombinations if span else 0
         self.scale = plan.running_cost * min(settings.scale_requests / max(len(plan.served), 1), 1)
         self.recombine_at = [LAST_RECOMBINATION - 0.7 * span * i / times for i in range(times)]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mppdp.alns.kernels import depots, insertion, removal, routes, strings, tails
+from mppdp.alns.kernels import depots, ejection, insertion, removal, routes, strings, tails
 from mppdp.alns.kernels.arrays import NONE, copy_state, empty_state, measures_of_ease, pack
 from mppdp.alns.kernels.warm_up import warm_up
 from mppdp.alns.numbering import checked, site_names
@@ -195,9 +195,7 @@ class Plan:
         `with_swaps` also tries a trip of its own, with the one or two swaps that this takes.
         `blink` is the chance of overlooking each place, and `seed` decides which.
         """
-        request = checked("request", request, self._data.n)
-        if self._state.stops["route"][request] != NONE:
-            raise InputError(f"request {request} is already served; remove it first")
+        request = self._unserved(request)
         options = (
             bool(first_fit),
             bool(with_swaps),
@@ -260,6 +258,14 @@ class Plan:
         """
         dropoff = checked("request", request, self._data.n) + self._data.n
         tails.exchange_tails(self._data, self._state, dropoff, float(rider_min))
+        self._changed()
+
+    def eject_for(self, request: int, *, seed: int = 0) -> None:
+        """Serve a request in place of the one that is cheapest to leave out, if that makes room."""
+        request, is_closed = self._unserved(request), self._may_lose is not None
+        if not is_closed:
+            depots.tidy(self._data, self._state, True)
+        ejection.eject_for(self._data, self._state, request, self._terms.penalties, index(seed))
         self._changed()
 
     def insert_all(
@@ -360,6 +366,12 @@ class Plan:
     def _stops_on(self, route: int) -> Numbers:
         stops = np.empty(len(self._state.stops), dtype=np.int64)
         return stops[: routes.list_route(self._data, self._state, route, stops)]
+
+    def _unserved(self, request: int) -> int:
+        request = checked("request", request, self._data.n)
+        if self._state.stops["route"][request] != NONE:
+            raise InputError(f"request {request} is already served; remove it first")
+        return request
 
     def _only(self, route: int | None) -> int:
         return NONE if route is None else checked("route", route, len(self._state.routes))

@@ -13,7 +13,8 @@ import numpy as np
 from mppdp.alns.kernels import pool, routes
 from mppdp.alns.kernels.arrays import NONE, Array
 from mppdp.alns.plan import Plan
-from mppdp.alns.squeeze import PENALTY, unit_cost
+from mppdp.alns.loosen import PENALTY
+from mppdp.alns.squeeze import unit_cost
 
 SLOTS, LONGEST = 16_381, 64
 MOST_CHOICES = 1_000  # routes in the MILP, those with the lowest reduced cost

@@ -17,8 +17,9 @@ from mppdp.alns.plan import Plan, Terms
 BEGINS, ENDS = 0.02, 0.7  # as shares of the run
 ATTEMPT = 0.08  # the share of the run after which an attempt that gets no nearer is given up
 
+POW, MARGIN, ALL = 1, 3, 0.05
 # In unit costs:
-PENALTY, GROWTH, TEMPERATURE = 2.0, 0.02, 0.3
+PENALTY, GROWTH, TEMPERATURE = 5.0, 0.2, 0.3
 
 
 def unit_cost(plan: Plan) -> float:
@@ -63,7 +64,9 @@ class Squeeze:
     def learn(self, candidate: Plan, current: Plan, progress: float) -> Plan:
         """Count the absences, and give the plan to go on from."""
         left_out = candidate.unserved
-        self.penalties[left_out] += GROWTH * self.unit
+        self.penalties[left_out] += GROWTH * self.unit / max(len(left_out), 1) ** POW
+        if len(current.unserved) > self.fewest + MARGIN:
+            self.penalties += ALL * self.unit
         if len(left_out) < self.fewest:
             self.fewest, self.last_advance = len(left_out), progress
         if len(left_out) <= self.allowed_out and step_cost(candidate) < step_cost(self.base) - 1e-6:

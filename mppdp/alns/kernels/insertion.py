@@ -22,6 +22,7 @@ from mppdp.compiler import helper, kernel
 
 # Above this size `insert_all` prunes even where it may miss a short cut.
 MOST_UNPRUNED = 20
+MANY_ROUTES = 16
 CHANGED = -2  # in place of a route: any that has changed
 
 
@@ -57,7 +58,7 @@ def insert_request(
 ) -> None:
     """Put a request in the `Place` that has these fields."""
     place = Place(0.0, route, pickup_after, dropoff_after, depot, swap_before, swap_after)
-    _put(data, state, request, place)
+    put(data, state, request, place)
 
 
 @kernel
@@ -78,6 +79,10 @@ def insert_all(
     cost, running, _ = sum_routes(data, state)
     allowance, is_large = most_fixed - cost + running, data.n > MOST_UNPRUNED
     room = ceiling - (cost if most_fixed == inf else running) if is_large else inf
+    used = 0
+    for route in state.routes:
+        used += route.requests > 0
+    is_local = room < inf and used > MANY_ROUTES
     for request in requests:
         if not 0 <= request < data.n or state.stops[request].route != NONE:
             continue
@@ -86,17 +91,19 @@ def insert_all(
             request, False, blink, seed + request * 7907, allowance, data.metric or is_large
         )
         below = min(room, data.unserved) if room < inf and most_fixed == inf else inf
-        # Numba would compile `_best_place` a second time for plain constants.
-        place = _best_place(
-            data, state, hunt, np.int64(CHANGED if stop.stuck else NONE), np.bool_(True), below
-        )
+        # Among many routes, those that the removal touched are nearly always the ones to try.
+        where = CHANGED if stop.stuck or (is_local and (seed + request) % 8) else NONE
+        # Numba would compile `_best_place` a second time for a plain True.
+        place = _best_place(data, state, hunt, where, np.bool_(True), below)
+        if place.route == NONE and where == CHANGED and not stop.stuck:
+            place = _best_place(data, state, hunt, np.int64(NONE), np.bool_(True), below)
         stop.stuck = is_large and place.route == NONE and below >= data.unserved
         if place.route == NONE:
             room -= penalties[request]
         else:
             route = state.routes[place.route]
             before = route.cost - route.running
-            _put(data, state, request, place)
+            put(data, state, request, place)
             fixed = route.cost - route.running - before
             allowance -= fixed
             room -= place.cost if most_fixed == inf else place.cost - fixed
@@ -153,7 +160,7 @@ def _on_route(data: Data, state: State, hunt: Hunt, route: int, best: Place) -> 
 
 
 @helper
-def _put(data: Data, state: State, request: int, place: Place) -> None:
+def put(data: Data, state: State, request: int, place: Place) -> None:
     after, state.stops[request].stuck = place.pickup_after, 0
     if place.depot != NONE:
         open_route(data, state, place.route, place.depot)

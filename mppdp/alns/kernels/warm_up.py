@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from mppdp.alns.kernels import depots, insertion, pool, removal, routes, strings, tails
+from mppdp.alns.kernels import depots, ejection, insertion, pool, removal, routes, strings, tails
 from mppdp.alns.kernels.arrays import NONE, empty_state, pack
 from mppdp.compiler import announcing_compilation
 from mppdp.problem.instance import Instance
@@ -31,6 +31,7 @@ def warm_up() -> None:
         strings.remove_strings(data, state, 0, 0.0, False, np.zeros((0, 3), dtype=np.int64))
         removal.removal_savings(data, state, both[:1], np.empty(1))
         removal.remove_requests(data, state, both[:1])
+        ejection.eject_for(data, state, 0, np.zeros(1), 0)
         place = insertion.find_place(data, state, 0, NONE, False, False, 0.0, 0, np.inf)
         insertion.insert_request(data, state, 0, *place[1:])
         insertion.insert_all(data, state, both[:0], 0.0, 0, np.inf, np.inf, np.zeros(1))
