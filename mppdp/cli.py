@@ -61,6 +61,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--time-limit", type=float, metavar="SECONDS", help="run this long at most")
     add("--initial", type=Path, metavar="FILE", help="a solution to start from")
     add("--set", action="append", metavar="NAME=VALUE", help="change a setting of the search")
+    add("--runs", type=int, metavar="N", help="search with N seeds, and keep the best plan")
+    add("--workers", type=int, metavar="N", help="share the runs among N cores (default: 1)")
     add("--solver", metavar="NAME", help="for exact and milp: auto, gurobi, highs, cbc or cplex")
     add("--gap", type=float, metavar="SHARE", help="prove the plan within this (default: 0.004)")
     add("--no-alns-start", action="store_true", help="let exact find its own first plan")
@@ -97,6 +99,8 @@ def _solve(options: argparse.Namespace) -> int:
         time_limit=options.time_limit,
         initial=options.initial and _read_solution(options.initial, instance),
         settings=options.set and dict(map(_setting, options.set)),
+        runs=options.runs,
+        workers=options.workers,
         solver=options.solver,
         gap=options.gap,
         alns_start=False if options.no_alns_start else None,

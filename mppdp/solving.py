@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 # The options that each method has a use for. Any other is refused, not ignored.
 METHODS = {
-    "alns": {"iterations", "time_limit", "initial", "settings", "destroy", "repair", "callback"},
+    "alns": {"iterations", "time_limit", "initial", "settings", "destroy", "repair", "callback"}
+    | {"runs", "workers"},
     "exact": {"time_limit", "solver", "gap", "export", "initial", "alns_start"},
     "milp": {"time_limit", "solver", "gap", "export"},
     "exhaustive": set(),
@@ -40,6 +41,8 @@ def solve(
     repair: Sequence[Operator] | None = None,
     callback: Callback | None = None,
     progress: bool | None = None,
+    runs: int | None = None,
+    workers: int | None = None,
     solver: str | None = None,
     gap: float | None = None,
     alns_start: bool | None = None,
@@ -60,6 +63,9 @@ def solve(
         repair: The same.
         callback: Called with an `alns.Step` after each iteration; returns True to stop.
         progress: Whether to show a bar. By default it shows in a terminal or a notebook.
+        runs: Search this many times, with seeds from `seed` up and each with the whole limit.
+            The result is the best run, and its `runs` table has them all.
+        workers: How many cores to share the runs among. The default is one.
         solver: For "exact" and "milp": "auto" (the default), "gurobi", "highs", "cbc" or "cplex".
         gap: Stop once the plan is proven within this share of the optimum. The default is 0.004.
         alns_start: Whether "exact" starts from a short search's plan. By default it does.
@@ -75,6 +81,8 @@ def solve(
         "destroy": destroy,
         "repair": repair,
         "callback": callback,
+        "runs": runs,
+        "workers": workers,
         "solver": solver,
         "gap": gap,
         "alns_start": alns_start,
@@ -91,21 +99,11 @@ def solve(
         given = {name: value for name, value in options.items() if value is not None}
         return prove(instance, method, int(seed), **given)
 
-    from mppdp.alns.run import run_search  # Numba is slow to import, and `check` does not need it
+    from mppdp.alns.ensemble import best_of  # Numba is slow to import, and `check` needs none
 
-    return run_search(
-        instance,
-        preset=preset,
-        seed=int(seed),
-        iterations=iterations,
-        time_limit=time_limit,
-        initial=initial,
-        settings=settings,
-        destroy=destroy,
-        repair=repair,
-        callback=callback,
-        progress=progress,
-    )
+    given = {name: options[name] for name in METHODS["alns"] - {"runs", "workers"}}
+    seeds = range(int(seed), int(seed) + int(runs or 1))
+    return best_of(instance, seeds, int(workers or 1), progress, preset=preset, **given)
 
 
 def _problems(
@@ -122,6 +120,10 @@ def _problems(
             yield f"{name}: method {method!r} has no use for this option"
         elif name == "iterations":
             yield from values.count(name, value)
+        elif name in ("runs", "workers"):
+            yield from values.count(name, value, low=1, high=10**6 if name == "runs" else 1024)
+            if name == "workers" and value != 1 and "callback" in given:
+                yield "workers: a callback can only watch runs on one core"
         elif name == "time_limit":
             yield from values.number(name, value)
         elif name == "gap":

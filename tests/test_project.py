@@ -14,7 +14,7 @@ from tests.cases import ROOT
 MAY_IMPORT = {
     "problem": {"_version"},
     "io": {"problem"},
-    "alns": {"problem", "compiler"},
+    "alns": {"problem", "compiler", "workers"},
     "exact": {"problem", "compiler", "io"},
     "views": {"problem"},
 }

@@ -28,7 +28,7 @@ class Step:
     repair: str
     outcome: str
     phase: str
-    """One of `PHASES`. Only in "anneal" is a candidate judged by its real cost."""
+    """One of `PHASES`. Only "anneal" judges a candidate by its real cost."""
     temperature: float
     before: Plan
     destroyed: Plan

@@ -8,11 +8,10 @@ back in. The best plan is still judged by the real objective.
 import numpy as np
 
 from mppdp.alns.plan import Plan, Terms
-from mppdp.alns.squeeze import GROWTH, unit_cost
+from mppdp.alns.squeeze import CROWD, unit_cost
 
-PENALTY = 1.5  # in unit costs
+PENALTY, GROWTH, CROWD_GROWTH = 1.5, 0.05, 0.01  # in unit costs
 FADE = 0.01
-GROW, MARGIN, ALL = 0.02, 4, 0.01
 
 
 def is_worth_loosening(plan: Plan) -> bool:
@@ -33,8 +32,8 @@ class Loosen:
     def learn(self, current: Plan) -> None:
         """Raise the penalties of those left out; or, if none is, let all sink back."""
         if len(left_out := current.unserved) > self.allowed_out:
-            self.penalties[left_out] += GROW * self.unit
-            if len(left_out) > self.allowed_out + MARGIN:
-                self.penalties += ALL * self.unit
+            self.penalties[left_out] += GROWTH * self.unit
+            if len(left_out) > self.allowed_out + CROWD:
+                self.penalties += CROWD_GROWTH * self.unit
         else:
             self.penalties += FADE * (PENALTY * self.unit - self.penalties)

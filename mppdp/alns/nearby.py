@@ -4,9 +4,6 @@ from numpy.random import Generator
 
 from mppdp.alns.plan import Plan
 
-NEAR_UNSERVED = 0.8
-EJ = 0
-
 
 def string_removal(plan: Plan, rng: Generator) -> Plan:
     """Cut strings of consecutive stops from routes that pass near each other.
@@ -17,9 +14,6 @@ def string_removal(plan: Plan, rng: Generator) -> Plan:
     plan, settings = plan.copy(), plan.settings
     if not plan.instance.requests:
         return plan
-    if EJ and len(u := plan.unserved) and rng.random() < EJ:
-        plan.eject_for(u[int(rng.random() * len(u))], seed=int(rng.random() * 2**30))
-        return plan
     # One call for all the random numbers takes a tenth of the time of a call for each.
     draw = iter(rng.random(8 + 3 * settings.max_strings).tolist()).__next__
     strings = []
@@ -28,10 +22,23 @@ def string_removal(plan: Plan, rng: Generator) -> Plan:
         before = int(draw() * (others + 1))
         strings.append((before, others - before, max(int(draw() * 20) - 10, 0)))
     # Room is most use near a request that has none.
-    unserved = plan.unserved if draw() < NEAR_UNSERVED else ()
+    unserved = plan.unserved if draw() < 0.8 else ()
     centres = unserved if len(unserved) else range(len(plan.instance.requests))
     request = centres[int(draw() * len(centres))]
     plan.remove_strings(request, draw() < 0.5, strings, by_time=draw() < 0.5, spread=draw() < 0.8)
+    return plan
+
+
+def ejection(plan: Plan, rng: Generator) -> Plan:
+    """Give an unserved request the place of the one that is cheapest to leave out instead.
+
+    That one may fit elsewhere, or push out a third (Nagata & Kobayashi 2010). Where all are
+    served, it removes strings.
+    """
+    if not len(unserved := plan.unserved):
+        return string_removal(plan, rng)
+    plan, (which, seed) = plan.copy(), rng.random(2).tolist()
+    plan.eject_for(unserved[int(which * len(unserved))], seed=int(seed * 2**30))
     return plan
 
 

@@ -3,6 +3,8 @@
 anneal briefly > squeeze the fleet > anneal with loose penalties > anneal from the best plan
 """
 
+import math
+
 from numpy.random import Generator
 
 from mppdp.alns.acceptance import temperature
@@ -12,7 +14,7 @@ from mppdp.alns.recombine import RoutePool, is_worth_recombining
 from mppdp.alns.squeeze import BEGINS, Squeeze
 from mppdp.alns.stopping import Budget
 
-SKIP = 0.3
+AMPLE = 500  # iterations for each request, with which a run can recover from its hottest start
 LAST_RECOMBINATION = 0.88  # as a share of the run, which leaves time to polish its plan
 
 
@@ -24,8 +26,8 @@ class Phases:
         self.squeeze_is_due = self.settings.squeeze_share > 0
         self.squeeze: Squeeze | None = None
         self.loosen: Loosen | None = None
-        self.loose_until = 0.0
-        self.count = 0
+        self.loose_until = self.skipped = 0.0
+        self.iterations = 0
         wanted = self.settings.recombinations and is_worth_recombining(first)
         self.pool = RoutePool(first) if wanted else None
         self._start_cooling(first, 0.0)
@@ -37,7 +39,7 @@ class Phases:
 
     def begin(self, current: Plan, best: Plan, progress: float) -> Plan:
         """The plan that this iteration destroys and repairs."""
-        self.count += 1
+        self.iterations += 1
         if self.squeeze_is_due and progress >= BEGINS:
             self.squeeze, self.squeeze_is_due = Squeeze(best, progress, self.rng), False
             current = self.squeeze.attempt(progress)
@@ -58,14 +60,13 @@ class Phases:
         if self.squeeze:
             return self.squeeze.temperature
         cooled = (progress - self.cooling_began) / max(1 - self.cooling_began, 1e-9)
-        cooled = self.skip + (1 - self.skip) * cooled
-        return temperature(cooled, self.scale, self.settings)
+        return temperature(self.skipped + (1 - self.skipped) * cooled, self.scale, self.settings)
 
     def value(self, plan: Plan) -> float:
         """What is minimised just now: Eq. 1, or the running cost and the phase's own penalties."""
         if not (phase := self.squeeze or self.loosen):
             return plan.cost
-        return plan.running_cost + sum(phase.penalties[plan.unserved].tolist())
+        return plan.running_cost + math.fsum(phase.penalties[plan.unserved].tolist())
 
     def end(self, candidate: Plan, current: Plan, progress: float) -> Plan:
         """Learn from an iteration, and give the plan to go on from."""
@@ -77,6 +78,9 @@ class Phases:
 
     def _after_squeeze(self, best: Plan, progress: float) -> Plan:
         self.squeeze = None
+        # With few iterations left for each request, the hottest part of the cooling is skipped.
+        left = self.iterations / progress * (1 - progress) / max(len(best.served), 1)
+        self.skipped = min(max(0.3 * math.log10(AMPLE / max(left, 1)), 0), 0.8)
         self._start_cooling(best, progress)
         self.loose_until = progress + self.settings.loose_share * (1 - progress)
         if self.settings.loose_share and is_worth_loosening(best):
@@ -85,9 +89,6 @@ class Phases:
 
     def _start_cooling(self, plan: Plan, progress: float) -> None:
         settings, span = self.settings, max(LAST_RECOMBINATION - progress, 0)
-        import math
-        effort = self.count / progress * (1 - progress) / max(len(plan.served), 1) if progress else 1e9
-        self.skip = min(max(SKIP * math.log10(500 / max(effort, 1)), 0), 0.8)
         self.cooling_began, times = progress, settings.recombinations if span else 0
         self.scale = plan.running_cost * min(settings.scale_requests / max(len(plan.served), 1), 1)
         self.recombine_at = [LAST_RECOMBINATION - 0.7 * span * i / times for i in range(times)]

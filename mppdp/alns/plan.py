@@ -63,6 +63,7 @@ class Plan:
         "_ceiling",
         "_data",
         "_ease",
+        "_left_out",
         "_may_lose",
         "_state",
         "_sums",
@@ -83,6 +84,10 @@ class Plan:
         self._ease = measures_of_ease(self._data)
         self._terms = Terms(math.inf, np.full(self._data.n, self._data.unserved))
         self._ceiling = math.inf  # the search would reject anything dearer
+        self._sums: tuple[float, float, int] | None = None
+        self._left_out: Numbers | None = None
+        # Whether a route, trip or request might not pay its way; None until `tidy` has looked.
+        self._may_lose: bool | None = None
         self._changed()
         if solution is not None:
             self._load(solution)
@@ -116,9 +121,9 @@ class Plan:
     @property
     def unserved(self) -> Numbers:
         """The requests that are on none."""
-        if not self._totals()[2]:  # the usual case, and much quicker to find out
-            return np.empty(0, dtype=np.int64)
-        return self._where(self._state.stops["route"][: self._data.n] == NONE)
+        if self._left_out is None:  # an iteration asks several times
+            self._left_out = self._where(self._state.stops["route"][: self._data.n] == NONE)
+        return self._left_out.copy()
 
     @property
     def routes(self) -> Numbers:
@@ -214,7 +219,7 @@ class Plan:
         twin.instance, twin.settings, twin._data = self.instance, self.settings, self._data
         twin._state, twin._version, twin._sums = copy_state(self._state), self._version, self._sums
         twin._terms, twin._ceiling, twin._ease = self._terms, self._ceiling, self._ease
-        twin._may_lose = self._may_lose
+        twin._may_lose, twin._left_out = self._may_lose, self._left_out
         return twin
 
     def without(self, requests: Iterable[int]) -> Plan:
@@ -262,8 +267,8 @@ class Plan:
 
     def eject_for(self, request: int, *, seed: int = 0) -> None:
         """Serve a request in place of the one that is cheapest to leave out, if that makes room."""
-        request, is_closed = self._unserved(request), self._may_lose is not None
-        if not is_closed:
+        request = self._unserved(request)
+        if self._may_lose is None:  # the kernel cannot price an empty trip
             depots.tidy(self._data, self._state, True)
         ejection.eject_for(self._data, self._state, request, self._terms.penalties, index(seed))
         self._changed()
@@ -339,9 +344,7 @@ class Plan:
 
     def _changed(self) -> None:
         self._version = object()
-        self._sums: tuple[float, float, int] | None = None
-        # Whether a route, trip or request might not pay its way; None until `tidy` has looked.
-        self._may_lose: bool | None = None
+        self._sums = self._left_out = self._may_lose = None
 
     @property
     def _is_squeezed(self) -> bool:

@@ -42,6 +42,7 @@ DEFAULT = Preset(
     construct=profit.insertion_with_swaps,
     destroy=(
         nearby.string_removal,
+        nearby.ejection,
         nearby.tail_exchange,
         destroy.random_removal,
         destroy.module_removal,
@@ -58,12 +59,13 @@ DEFAULT = Preset(
         max_iterations=25_000,
         removal_share=1,
         max_removed=15,
-        squeeze_share=0.3,
+        squeeze_share=0.45,
         loose_share=0.85,
         recombinations=2,
     ),
     _odds={
-        "tail_exchange": 0.1,
+        "ejection": 0.25,
+        "tail_exchange": 0.12,
         "random_removal": 0.05,
         "module_removal": 0.005,
         "platform_removal": 0.005,

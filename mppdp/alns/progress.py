@@ -13,7 +13,9 @@ LAYOUT = "{percentage:3.0f}%|{bar}| {elapsed}{postfix}"
 
 
 @contextmanager
-def progress_bar(wanted: bool | None) -> Iterator[Callable[[float, int, float], None]]:
+def progress_bar(
+    wanted: bool | None, unit: str = "iteration"
+) -> Iterator[Callable[[float, int, float], None]]:
     """Give a function to call with the share done, the iteration and the best cost.
 
     With `wanted=None` the bar shows in a terminal or a notebook, once a run has taken a second.
@@ -29,7 +31,7 @@ def progress_bar(wanted: bool | None) -> Iterator[Callable[[float, int, float], 
     with tqdm(total=100, bar_format=LAYOUT, miniters=0, **options) as bar:
 
         def show(share: float, iteration: int, best: float) -> None:
-            bar.set_postfix_str(f"iteration {iteration:,}, best {best:,.2f}", refresh=False)
+            bar.set_postfix_str(f"{unit} {iteration:,}, best {best:,.2f}", refresh=False)
             bar.update(int(100 * min(share, 1)) - bar.n)
 
         yield show

@@ -12,8 +12,8 @@ import numpy as np
 
 from mppdp.alns.kernels import pool, routes
 from mppdp.alns.kernels.arrays import NONE, Array
-from mppdp.alns.plan import Plan
 from mppdp.alns.loosen import PENALTY
+from mppdp.alns.plan import Plan
 from mppdp.alns.squeeze import unit_cost
 
 SLOTS, LONGEST = 16_381, 64

@@ -36,9 +36,10 @@ def run_search(
     repair: Sequence[Operator] | None,
     callback: Callback | None,
     progress: bool | None,
+    stop: Callable[[], bool] = lambda: False,
 ) -> Result:
-    """Search for a good plan. `mppdp.solve` explains the options."""
-    chosen = _customised(preset, settings, destroy, repair)
+    """Search for a good plan. `mppdp.solve` explains the options; `stop` acts as an interrupt."""
+    chosen = customised(preset, settings, destroy, repair)
     warm_up()
     budget, rng = Budget(iterations, time_limit, chosen.settings), np.random.default_rng(seed)
     with deferred_interrupt() as interrupt, progress_bar(progress) as show:
@@ -51,6 +52,8 @@ def run_search(
                 step = search.step()
                 if step.iteration % 16 == 0 or step.outcome == "best":
                     show(search.progress, step.iteration, search.best.cost)
+                    if stop():
+                        interrupt.set()
                 answer = callback(step) if callback else None
                 if answer is True or answer is np.True_ or interrupt.is_set():
                     stopped_by = "interrupt" if interrupt.is_set() else "callback"
@@ -70,12 +73,13 @@ def run_search(
     )
 
 
-def _customised(
+def customised(
     name: str,
     settings: Settings | Mapping[str, float] | None,
     destroy: Sequence[Operator] | None,
     repair: Sequence[Operator] | None,
 ) -> Preset:
+    """The named preset with the user's changes, all checked."""
     if not isinstance(name, str) or name not in PRESETS:
         raise InputError(f"preset: {unknown('preset', name, PRESETS)}")
     base = PRESETS[name]

@@ -17,9 +17,10 @@ from mppdp.alns.plan import Plan, Terms
 BEGINS, ENDS = 0.02, 0.7  # as shares of the run
 ATTEMPT = 0.08  # the share of the run after which an attempt that gets no nearer is given up
 
-POW, MARGIN, ALL = 1, 3, 0.05
+NEAR = 2  # with no more requests than this left out, an attempt has come near
+CROWD = 3  # with this many more left out than at best, the penalties are too low
 # In unit costs:
-PENALTY, GROWTH, TEMPERATURE = 5.0, 0.2, 0.3
+PENALTY, GROWTH, CROWD_GROWTH, TEMPERATURE = 5.0, 0.2, 0.05, 0.3
 
 
 def unit_cost(plan: Plan) -> float:
@@ -42,10 +43,12 @@ class Squeeze:
         self.last_gain = self.last_advance = progress
         self.penalties = np.zeros(len(plan.instance.requests))
         self.fewest = self.allowed_out = 0
+        self.came_near = False  # since the last gain
 
     def is_over(self, progress: float) -> bool:
         """Whether the rest of the run is better spent on the order of the stops."""
-        return progress >= min(self.last_gain + self.base.settings.squeeze_share, ENDS)
+        patience = self.base.settings.squeeze_share / (1 if self.came_near else 3)
+        return progress >= min(self.last_gain + patience, ENDS)
 
     def attempt(self, progress: float) -> Plan:
         """The base plan without a route or a trip, most often a small one."""
@@ -64,13 +67,14 @@ class Squeeze:
     def learn(self, candidate: Plan, current: Plan, progress: float) -> Plan:
         """Count the absences, and give the plan to go on from."""
         left_out = candidate.unserved
-        self.penalties[left_out] += GROWTH * self.unit / max(len(left_out), 1) ** POW
-        if len(current.unserved) > self.fewest + MARGIN:
-            self.penalties += ALL * self.unit
+        self.penalties[left_out] += GROWTH * self.unit / max(len(left_out), 1)
+        if len(current.unserved) > self.fewest + CROWD:
+            self.penalties += CROWD_GROWTH * self.unit
         if len(left_out) < self.fewest:
             self.fewest, self.last_advance = len(left_out), progress
+        self.came_near |= len(left_out) <= self.allowed_out + NEAR
         if len(left_out) <= self.allowed_out and step_cost(candidate) < step_cost(self.base) - 1e-6:
-            self.base, self.last_gain = candidate, progress
+            self.base, self.last_gain, self.came_near = candidate, progress, False
         elif progress < self.last_advance + ATTEMPT:
             return current
         return self.attempt(progress)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from statistics import fmean, stdev
 from typing import TYPE_CHECKING, Any, Protocol
 
 from mppdp._version import __version__
@@ -15,6 +16,10 @@ from mppdp.problem.solution import Solution
 
 if TYPE_CHECKING:
     import pandas as pd
+
+RUN_COLUMNS = (
+    "seed", "objective", "platforms", "swaps", "unserved", "iterations", "best_iteration", "runtime"
+)  # fmt: skip
 
 
 class Recording(Protocol):
@@ -51,6 +56,7 @@ class Result(Described):
     build_time: float | None = None
     solve_time: float | None = None
     _recording: Recording | None = None
+    _runs: tuple[tuple[Any, ...], ...] = ()
 
     def __post_init__(self) -> None:
         if not self.report.feasible:
@@ -95,12 +101,26 @@ class Result(Described):
         """A row for each iteration of a search; empty for other methods."""
         return table([], []) if self._recording is None else self._recording.table()
 
+    @property
+    def runs(self) -> pd.DataFrame:
+        """A row for each seed that was run."""
+        return table(self._runs or [self._row()], RUN_COLUMNS).set_index("seed")
+
+    def _row(self) -> tuple[Any, ...]:
+        plan = self.report
+        fleet = plan.platforms, plan.swaps, len(plan.unserved)
+        effort = self.iterations, self.best_iteration, self.runtime
+        return self.options.get("seed"), self.objective, *fleet, *effort
+
     def _describe(self) -> tuple[str, Facts]:
         title = f"{self.instance.name or 'plan'}: {self.status}, objective {self.objective:.4f}"
         how = [self.method, *(f"{k} {v}" for k, v in self.options.items() if k != "settings")]
         if self.iterations:
             how.append(f"{counted(self.iterations, 'iteration')}, best at {self.best_iteration:,}")
         facts = [*self.report._facts(), ("found by", ", ".join(how))]
+        if len(costs := [row[1] for row in self._runs]) > 1:
+            spread = f"mean {fmean(costs):.4f}, deviation {stdev(costs):.4f}"
+            facts.append((f"{len(costs)} runs", f"{spread}, worst {max(costs):.4f}"))
         if self.solver:
             facts.append(("solver", self.solver))
             facts.append(

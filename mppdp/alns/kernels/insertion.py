@@ -2,8 +2,6 @@
 
 from math import inf
 
-import numpy as np
-
 from mppdp.alns.kernels.arrays import NONE, SLACK, Array, Data, State
 from mppdp.alns.kernels.new_trips import as_new_route, as_new_trip
 from mppdp.alns.kernels.on_trips import on_trips, on_trips_pruned
@@ -22,7 +20,7 @@ from mppdp.compiler import helper, kernel
 
 # Above this size `insert_all` prunes even where it may miss a short cut.
 MOST_UNPRUNED = 20
-MANY_ROUTES = 16
+MANY_ROUTES = 16  # above this it mostly tries those that have changed, and the rest if it must
 CHANGED = -2  # in place of a route: any that has changed
 
 
@@ -79,7 +77,8 @@ def insert_all(
     cost, running, _ = sum_routes(data, state)
     allowance, is_large = most_fixed - cost + running, data.n > MOST_UNPRUNED
     room = ceiling - (cost if most_fixed == inf else running) if is_large else inf
-    used = 0
+    # Numba would compile `_best_place` a second time for plain constants.
+    yes, anywhere, used = bool(data.n >= 0), min(data.n, NONE), 0
     for route in state.routes:
         used += route.requests > 0
     is_local = room < inf and used > MANY_ROUTES
@@ -91,12 +90,10 @@ def insert_all(
             request, False, blink, seed + request * 7907, allowance, data.metric or is_large
         )
         below = min(room, data.unserved) if room < inf and most_fixed == inf else inf
-        # Among many routes, those that the removal touched are nearly always the ones to try.
         where = CHANGED if stop.stuck or (is_local and (seed + request) % 8) else NONE
-        # Numba would compile `_best_place` a second time for a plain True.
-        place = _best_place(data, state, hunt, where, np.bool_(True), below)
+        place = _best_place(data, state, hunt, where, yes, below)
         if place.route == NONE and where == CHANGED and not stop.stuck:
-            place = _best_place(data, state, hunt, np.int64(NONE), np.bool_(True), below)
+            place = _best_place(data, state, hunt, anywhere, yes, below)
         stop.stuck = is_large and place.route == NONE and below >= data.unserved
         if place.route == NONE:
             room -= penalties[request]

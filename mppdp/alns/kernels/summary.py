@@ -59,7 +59,7 @@ def drive(data: Data, a: Summary, origin: int, destination: int, b: Summary) -> 
 
 @helper
 def leg_into(data: Data, origin: int, destination: int) -> tuple[float, float]:
-    """The km and minutes of a leg, for a loop over origins: a row is quicker to read than a column."""
+    """A leg's km and minutes, for a loop over origins: a row is quicker to read than a column."""
     i, j = (destination, origin) if data.symmetric else (origin, destination)
     return data.km[i, j], data.minutes[i, j]
 

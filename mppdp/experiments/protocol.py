@@ -1,0 +1,124 @@
+"""The values that a study runs on: `settings.toml`, with a reader's changes."""
+
+import copy
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mppdp.alns.settings import Settings
+from mppdp.io.settings import SETTINGS_FORMAT, read_toml
+from mppdp.problem import values
+from mppdp.problem.errors import InputError, refuse, shown, unknown
+
+BUNDLED = Path(__file__).with_name("settings.toml")
+OPEN_SECTIONS = {"places": "Centralen"}  # they take new keys, which must be like this one
+MAY_BE_ZERO = {"seed", "max_visits", "milp_requests", "samples", "side_runs"}
+
+Protocol = dict[str, dict[str, Any]]
+"""A value for each key of each section."""
+
+Changes = str | os.PathLike[str] | Mapping[str, Mapping[str, Any]] | None
+
+
+def load(changes: Changes = None) -> Protocol:
+    """The bundled values, changed by a file or by a mapping of sections."""
+    entries = _entries(changes)
+    return {name: {k: e["value"] for k, e in section.items()} for name, section in entries.items()}
+
+
+def settings_table(settings: Changes = None) -> pd.DataFrame:
+    """Every value of the studies, with its origin."""
+    rows = [
+        (name, key, entry["value"], entry["origin"])
+        for name, section in _entries(settings).items()
+        for key, entry in section.items()
+    ]
+    return pd.DataFrame(rows, columns=["section", "key", "value", "origin"])
+
+
+def changed(protocol: Protocol, **sections: Mapping[str, Any]) -> Protocol:
+    """A copy with some values changed."""
+    return {name: {**section, **sections.get(name, {})} for name, section in protocol.items()}
+
+
+def _entries(changes: Changes) -> dict[str, dict[str, Any]]:
+    entries = read_toml(BUNDLED, SETTINGS_FORMAT)
+    is_file = isinstance(changes, str | os.PathLike)
+    given = read_toml(Path(changes), SETTINGS_FORMAT) if is_file else changes or {}  # type: ignore[arg-type]
+    if not isinstance(given, Mapping):
+        raise InputError(f"settings: must be a path or a mapping of sections, not {shown(given)}")
+    problems = list(_merge(entries, copy.deepcopy(given))) or list(_conflicts(entries))
+    refuse(f"{changes if is_file else 'settings'}: {problem}" for problem in problems)
+    return entries
+
+
+def _merge(entries: dict[str, Any], given: Mapping[str, Any]) -> Iterator[str]:
+    for name, section in given.items():
+        if name not in entries:
+            yield unknown("section", name, entries)
+        elif not isinstance(section, Mapping):
+            yield f"{name}: must be a section, [{name}]"
+        else:
+            for key, entry in section.items():
+                yield from _merge_one(entries, name, key, entry)
+
+
+def _merge_one(entries: dict[str, Any], name: str, key: str, entry: Any) -> Iterator[str]:
+    section = entries[name]
+    if name == "grid" and key in entries["paper"]:
+        section.setdefault(key, {"value": [0.0], "origin": "yours"})
+    if (usual := section.get(key) or section.get(OPEN_SECTIONS.get(name))) is None:
+        yield f"[{name}]: {unknown('key', key, section)}"
+        return
+    entry = dict(entry) if isinstance(entry, Mapping) else {"value": entry}
+    value = entry.get("value")
+    yield from _misfits(f"{name}.{key}", value, [0.0] if name == "grid" else usual["value"])
+    # A changed value under its old label would claim an origin that it does not have.
+    origin = entry.get("origin", usual["origin"])
+    is_mislabelled = origin == usual["origin"] and (key not in section or value != usual["value"])
+    section[key] = {"value": value, "origin": "yours" if is_mislabelled else str(origin)}
+
+
+def _misfits(place: str, value: Any, usual: Any) -> Iterator[str]:
+    """A value must be of the same sort as the one that it replaces."""
+    section, _, key = place.partition(".")
+    if isinstance(usual, list):
+        is_pair = section in ("places", "windows")
+        if not isinstance(value, list) or not value or (is_pair and len(value) != 2):
+            yield f"{place}: must be a list such as {usual}, not {shown(value)}"
+        else:
+            for i, item in enumerate(value):
+                yield from _misfits(f"{place}[{i}]", item, usual[0])
+    elif isinstance(usual, str):
+        yield from values.text(place, value)
+    elif isinstance(usual, float):
+        yield from values.number(place, value, -180 if section == "places" else 0)
+    elif isinstance(value, float):
+        yield f"{place}: must be a whole number, without a point, not {value}"
+    else:
+        is_search = section in ("paper", "default")
+        yield from values.count(place, value, low=0 if is_search or key in MAY_BE_ZERO else 1)
+
+
+def _conflicts(entries: dict[str, Any]) -> Iterator[str]:
+    for key, entry in entries["map"].items():
+        for name in entry["value"]:
+            if name not in entries["places"]:
+                yield f"map.{key}: {unknown('place', name, entries['places'])}"
+    for key, least in (("depots", 3), ("service_depots", 5)):
+        if len(entries["map"][key]["value"]) < least:
+            yield f"map.{key}: the studies need at least {least}"
+    for key in ("depots", "side_service_depots"):
+        listed = len(entries["map"][key.removeprefix("side_")]["value"])
+        if entries["scenarios"][key]["value"] > listed:
+            yield f"scenarios.{key}: the map has only {listed}"
+    trials = [(p, {k: e["value"] for k, e in entries[p].items()}) for p in ("paper", "default")]
+    trials += [("grid", {k: v}) for k, entry in entries["grid"].items() for v in entry["value"]]
+    for section, trial in trials:
+        try:
+            Settings(**trial)
+        except InputError as error:
+            yield from (problem.replace("settings", section, 1) for problem in error.problems)

@@ -1,0 +1,43 @@
+"""Running jobs on several cores.
+
+Loky's processes start afresh on every system, need no `if __name__ == "__main__"` in the user's
+script, and can be sent a function that was defined in a notebook.
+"""
+
+import os
+import signal
+import threading
+import time
+from concurrent.futures import Executor
+
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def cores() -> int:
+    """How many cores this process may use, a container's limit included."""
+    import loky
+
+    return int(loky.cpu_count())
+
+
+def pool(workers: int) -> Executor:
+    """Worker processes. They stay for a minute after their last job, ready for the next call."""
+    import loky
+
+    executor: Executor = loky.get_reusable_executor(
+        workers, timeout=60, initializer=_begin, initargs=(os.getpid(),), env=ONE_THREAD
+    )
+    return executor
+
+
+def _begin(parent: int) -> None:
+    """A worker leaves Ctrl-C to its parent, and does not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    if os.name != "nt" and os.getppid() == parent:
+        threading.Thread(target=watch, daemon=True).start()

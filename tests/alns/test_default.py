@@ -1,0 +1,112 @@
+"""What the default preset adds, on instances whose answers can be worked out by hand."""
+
+import numpy as np
+import pytest
+
+import mppdp
+from mppdp import Costs, Depot, Fleet, Instance, Request, Route, Solution, Visit, alns
+from mppdp.alns import Plan
+from mppdp.alns.recombine import RoutePool
+from tests.cases import case, expected, random_instance
+
+
+def line(jobs, platforms=None):
+    """Each job is a km along one road, and the minute at which it must be done there."""
+    requests = [
+        Request(name, "freight", Visit(name, (minute, minute)), Visit(name, (minute, minute)))
+        for name, (_, minute) in jobs.items()
+    ]
+    return Instance(
+        locations={"D": (0, 0), **{name: (km, 0) for name, (km, _) in jobs.items()}},
+        speed_kmh=60,
+        depots=[Depot("D", "D")],
+        requests=requests,
+        fleet=Fleet(platforms),
+        costs=Costs(1000, 0, 1, 0, 0, 5000),
+    )
+
+
+def plan_of(instance, *routes):
+    ends = mppdp.pickup, mppdp.dropoff
+    stops = [[end(name) for name in route for end in ends] for route in routes]
+    return Plan(instance, Solution(Route("D", route) for route in stops))
+
+
+def names(plan):
+    routes = plan.solution().routes
+    return sorted("".join(s.id for s in route.stops if s.type == "pickup") for route in routes)
+
+
+CROSSED = {"a": (10, 100), "b": (-10, 100), "c": (11, 200), "d": (-11, 200)}
+
+
+def test_exchanging_tails_uncrosses_two_routes():
+    plan = plan_of(line(CROSSED), "ad", "bc")
+    plan.exchange_tails(0)
+    assert names(plan) == ["ac", "bd"]
+    assert plan.cost == 2 * (1000 + 22)
+
+
+def test_a_string_is_consecutive_stops_and_spread_takes_another_route():
+    jobs = {name: (i + 1, 100 * (i + 1)) for i, name in enumerate("abcdef")}
+    plan = plan_of(line(jobs | {"g": (30, 100)}), "abcdef", "g")
+    plan.remove_strings(2, False, [(2, 2, 0), (0, 0, 0)], by_time=False, spread=True)
+    assert names(plan) == ["aef"]
+
+
+def test_ejection_takes_the_place_of_the_request_in_the_way():
+    plan = plan_of(line(CROSSED, platforms=1), "ad")
+    plan.eject_for(1, seed=1)  # a and b are due at the same minute, 20 km apart
+    assert names(plan) == ["bd"]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_ejection_keeps_plans_feasible_and_serves_as_many(seed):
+    rng = np.random.default_rng(seed)
+    plan = alns.insertion_with_swaps(Plan(random_instance(seed, 25)), rng)
+    for request in plan.unserved:
+        served = len(plan.served)
+        plan.eject_for(request, seed=seed)
+        assert plan.cost == pytest.approx(plan.report().objective)
+        assert len(plan.served) == served
+
+
+def test_recombination_joins_the_good_halves_of_two_plans():
+    later = {name.upper(): (km, minute + 500) for name, (km, minute) in CROSSED.items()}
+    instance = line(CROSSED | later)
+    first, second = (
+        plan_of(instance, "ac", "bd", "AD", "BC"),
+        plan_of(instance, "ad", "bc", "AC", "BD"),
+    )
+    pool = RoutePool(first)
+    pool.note(first)
+    pool.note(second)
+    assert names(pool.recombined(first, 10)) == ["AC", "BD", "ac", "bd"]
+
+
+def test_the_squeeze_saves_a_platform_that_the_operators_cannot():
+    def nothing(plan, rng):
+        return plan
+
+    instance = line(CROSSED)
+    options = {"initial": plan_of(instance, "a", "b", "c", "d").solution(), "destroy": [nothing]}
+    platforms = [
+        mppdp.solve(instance, iterations=200, settings={"squeeze_share": share}, **options)
+        for share in (0, 0.45)
+    ]
+    assert [result.report.platforms for result in platforms] == [4, 2]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_phase_keeps_plans_feasible_and_prices_them_as_the_checker_does(seed):
+    def look(step):
+        if step.iteration % 10 == 0:
+            assert step.candidate.cost == pytest.approx(step.candidate.report().objective)
+
+    result = mppdp.solve(random_instance(seed, 40), iterations=400, callback=look)
+    assert result.history["best"].iloc[-1] == pytest.approx(result.objective)
+
+
+@pytest.mark.parametrize(("name", "best_known"), expected("medium"))
+def test_medium_cases_reach_their_best_known_values(name, best_known):
+    assert mppdp.solve(case(name), iterations=5000).objective <= best_known + 1e-4
