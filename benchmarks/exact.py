@@ -1,62 +1,67 @@
-"""The two exact methods on HiGHS, and how much of each fits Gurobi's restricted licence.
+"""The two exact methods on HiGHS, and how much of each fits Gurobi's restricted licence."""
 
-python benchmarks/exact.py           takes about half an hour, nearly all of it for "milp"
-python benchmarks/exact.py sizes     only the sizes
-"""
+from collections.abc import Iterator
+from typing import Any
 
-import sys
-from pathlib import Path
+from bench import CASES, Row, best_known, measure, parser, publish
 
 import mppdp
 
-CASES = Path(__file__).parents[1] / "data" / "cases"
 RESTRICTED = 2_000
 
 
-def times() -> None:
-    """The paper's model gets a minute, or 120 times as long as "exact" took if that is more."""
-    instances = [mppdp.read(path) for path in sorted((CASES / "medium").glob("*.json"))]
-    exact = [
-        [
-            mppdp.solve(i, "exact", solver="highs", time_limit=60, alns_start=s)
-            for s in (True, False)
-        ]
-        for i in instances
+def proof(case: str, method: str, limit: float, **options: bool) -> Row:
+    """One run."""
+    instance = mppdp.read(CASES / "medium" / f"{case}.json")
+    result = mppdp.solve(instance, method, solver="highs", time_limit=limit, **options)
+    return {"seconds": result.runtime, "proven": result.status == "optimal", "gap": result.gap}
+
+
+def times(options: Any) -> Iterator[list[str]]:
+    """The paper's model gets 20 s, or 110 times as long as "exact" took if that is more."""
+    cases = [{"case": case} for case in sorted(best_known(CASES / "medium"))]
+    exact = {"method": "exact", "limit": 60}
+    warm, cold = (
+        measure(proof, [case | exact | {"alns_start": start} for case in cases], options)
+        for start in (True, False)
+    )
+    limits = [max(20, 110 * seconds) for seconds in warm["seconds"]]
+    jobs = [c | {"method": "milp", "limit": t} for c, t in zip(cases, limits, strict=True)]
+    milp = measure(proof, sorted(jobs, key=lambda job: -job["limit"]), options).sort_values("case")
+    yield [
+        "Case",
+        "exact (s)",
+        "Without a start (s)",
+        "Both proven",
+        "milp (s)",
+        "Its gap",
+        "Ratio",
     ]
-    print("| Case | exact (s) | Without a start (s) | Proven | milp (s) | Its gap | Ratio |")
-    print("|---|---|---|---|---|---|---|", flush=True)
-    for instance, (warm, cold) in zip(instances, exact, strict=True):
-        limit = max(60, 120 * warm.runtime)
-        milp = mppdp.solve(instance, "milp", solver="highs", time_limit=limit)
-        above = "" if milp.status == "optimal" else "> "
-        seconds, proven = min(milp.runtime, limit), {warm.status, cold.status} == {"optimal"}
-        print(
-            f"| {instance.name} | {warm.runtime:.2f} | {cold.runtime:.2f} "
-            f"| {'yes' if proven else 'no'} | {above}{seconds:.0f} | {milp.gap:.1%} "
-            f"| {above}{seconds / warm.runtime:,.0f} |",
-            flush=True,
-        )
+    for w, c, m in zip(warm.itertuples(), cold.itertuples(), milp.itertuples(), strict=True):
+        above, seconds = "" if m.proven else "over ", min(m.seconds, m.limit)
+        ours = f"{w.seconds:.2f}", f"{c.seconds:.2f}", "yes" if w.proven and c.proven else "no"
+        ratio = f"{above}{seconds / w.seconds:,.0f}"
+        yield [w.case, *ours, f"{above}{seconds:.0f}", f"{m.gap:.1%}", ratio]
 
 
-def sizes() -> None:
+def sizes() -> Iterator[list[object]]:
     """The most requests that fit, taking the first so many of a case, passengers and freight."""
-    print("| Windows | Platforms | Most requests in milp | Variables | Constraints |")
-    print("|---|---|---|---|---|")
+    yield ["Windows", "Platforms", "Most requests in milp", "Variables", "Constraints"]
     for windows, name in (("at both ends", "30-both"), ("at the drop-off", "20-tight")):
         whole = mppdp.read(CASES / "medium" / f"{name}.json")
         mixed = sorted(whole.requests, key=lambda request: int(request.id[1:]))
         for platforms in (1, 2, 3):
-            fleet, row = mppdp.Fleet(platforms, range_km=whole.fleet.range_km), ""
+            fleet, row = mppdp.Fleet(platforms, range_km=whole.fleet.range_km), []
             for n in range(1, len(mixed) + 1):
                 instance = whole.replace(requests=mixed[:n], fleet=fleet)
                 run = mppdp.solve(instance, "milp", solver="highs", time_limit=0.3)
                 if max(run.variables, run.constraints) > RESTRICTED:
                     break
-                row = f"| {windows} | {platforms} | {n} | {run.variables:,} | {run.constraints:,} |"
-            print(row)
+                row = [windows, platforms, n, f"{run.variables:,}", f"{run.constraints:,}"]
+            yield row
 
 
 if __name__ == "__main__":
-    if sys.argv[1:] != ["sizes"]:
-        times()
-    sizes()
+    options = parser(__doc__).parse_args()
+    publish("exact", times(options), options)
+    publish("licence", sizes(), options)

@@ -12,7 +12,7 @@ from mppdp.alns.destroy import (
     worst_removal,
 )
 from mppdp.alns.history import Step
-from mppdp.alns.nearby import ejection, string_removal, tail_exchange
+from mppdp.alns.nearby import depot_move, ejection, string_removal, tail_exchange
 from mppdp.alns.plan import Plan
 from mppdp.alns.presets import PRESETS
 from mppdp.alns.profit import blinking_insertion, insertion_with_swaps
@@ -26,6 +26,7 @@ __all__ = [
     "Step",
     "best_insertion",
     "blinking_insertion",
+    "depot_move",
     "ejection",
     "first_fit_insertion",
     "insertion_with_swaps",

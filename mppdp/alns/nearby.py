@@ -54,3 +54,17 @@ def tail_exchange(plan: Plan, rng: Generator) -> Plan:
         if also_cut < 0.5:
             plan.remove_strings(int(request * n), True, [(1, 2, 0)] * 2, by_time=True, spread=True)
     return plan
+
+
+def depot_move(plan: Plan, rng: Generator) -> Plan:
+    """Move a swap or a route's base elsewhere, and remove the requests next to it.
+
+    The best place depends on the order of the stops, and the best order on the place. Choosing
+    each in turn stalls. Where there is no other place, it removes strings.
+    """
+    instance = plan.instance
+    if max(len(instance.depots), len(instance.service_depots)) < 2 or not instance.requests:
+        return string_removal(plan, rng)
+    plan, (request, choice, reach) = plan.copy(), rng.random(3).tolist()
+    plan.move_depot(int(request * len(instance.requests)), int(choice * 2**30), 1 + int(4 * reach))
+    return plan

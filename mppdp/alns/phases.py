@@ -15,6 +15,7 @@ from mppdp.alns.squeeze import BEGINS, Squeeze
 from mppdp.alns.stopping import Budget
 
 AMPLE = 500  # iterations for each request, with which a run can recover from its hottest start
+QUENCH_BEGINS = 0.55  # as a share of the cooling
 LAST_RECOMBINATION = 0.88  # as a share of the run, which leaves time to polish its plan
 
 
@@ -51,7 +52,7 @@ class Phases:
             self.loosen, current = None, best._under(None)
         if self.pool and self.recombine_at and progress >= self.recombine_at[-1]:
             self.recombine_at.pop()
-            if (better := self.pool.recombined(best, self.budget.share(0.06))) is not best:
+            if (better := self.pool.recombined(best, self.budget.share(0.05))) is not best:
                 return better._under(current._terms)
         return current
 
@@ -60,7 +61,9 @@ class Phases:
         if self.squeeze:
             return self.squeeze.temperature
         cooled = (progress - self.cooling_began) / max(1 - self.cooling_began, 1e-9)
-        return temperature(self.skipped + (1 - self.skipped) * cooled, self.scale, self.settings)
+        heat = temperature(self.skipped + (1 - self.skipped) * cooled, self.scale, self.settings)
+        late = (min(cooled, 1) - QUENCH_BEGINS) / (1 - QUENCH_BEGINS)
+        return heat * math.pow(self.settings.quench, max(late, 0))
 
     def value(self, plan: Plan) -> float:
         """What is minimised just now: Eq. 1, or the running cost and the phase's own penalties."""

@@ -265,6 +265,15 @@ class Plan:
         tails.exchange_tails(self._data, self._state, dropoff, float(rider_min))
         self._changed()
 
+    def move_depot(self, request: int, choice: int, reach: int) -> None:
+        """Begin a request's trip at the depot or service depot numbered `choice`, counting round.
+
+        Up to `reach` requests on each side of it are unserved, and so is any that becomes late.
+        """
+        request = checked("request", request, self._data.n)
+        depots.move_depot(self._data, self._state, request, index(choice), index(reach))
+        self._changed()
+
     def eject_for(self, request: int, *, seed: int = 0) -> None:
         """Serve a request in place of the one that is cheapest to leave out, if that makes room."""
         request = self._unserved(request)

@@ -40,7 +40,10 @@ def stockholm(
         settings: A changed copy of the studies' settings file, or a mapping of its sections.
     """
     protocol = load(settings)
-    for name, given, known in (("pattern", pattern, PATTERNS), ("windows", windows, protocol["windows"])):
+    for name, given, known in (
+        ("pattern", pattern, PATTERNS),
+        ("windows", windows, protocol["windows"]),
+    ):
         if given not in list(known):
             raise InputError(f"{name}: {unknown('name', given, known)}")
     sites = protocol["map"]
@@ -86,7 +89,9 @@ def generate(
             for name in dict.fromkeys(swaps)
         ],
         requests=made,
-        fleet=Fleet(model["platforms"], dict.fromkeys(KINDS, model["capacity"]), model["range_km"]),
+        fleet=Fleet(
+            model["platforms"], dict.fromkeys(KINDS, float(model["capacity"])), model["range_km"]
+        ),
         costs=Costs(**protocol["costs"]),
         speed_kmh=model["speed_kmh"],
     )

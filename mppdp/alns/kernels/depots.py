@@ -3,7 +3,7 @@
 from math import inf
 
 from mppdp.alns.kernels.arrays import NONE, SLACK, Data, State
-from mppdp.alns.kernels.removal import tidy_routes
+from mppdp.alns.kernels.removal import mend, tidy_routes, unlink_request
 from mppdp.alns.kernels.routes import (
     end_site,
     is_request,
@@ -48,6 +48,27 @@ def insert_end_swap(
         link_swap(data, state, service_depot, best_after)
         refresh(data, state, state.stops[best_after].route)
     return best < inf
+
+
+@kernel
+def move_depot(data: Data, state: State, request: int, choice: int, reach: int) -> None:
+    """Begin a request's trip at another depot or service depot, and clear the stops beside it."""
+    stops, route = state.stops, state.stops[request].route
+    if route == NONE:
+        return
+    begin = end = request
+    while is_request(data, begin):
+        begin = end = stops[begin].prev
+    if not is_swap(data, state, begin):
+        set_depot(data, state, route, choice % data.depots)
+        end = begin + 1
+    elif state.visits_left[choice % len(state.visits_left)] > 0:
+        _move_swap(data, state, begin, choice % len(state.visits_left))
+    for _ in range(reach):
+        for stop in (stops[begin].next, stops[end].prev):
+            if is_request(data, stop) and stops[stop].route != NONE:
+                unlink_request(data, state, stop % data.n)
+    mend(data, state, route)
 
 
 @kernel
@@ -121,7 +142,12 @@ def _choose_service_depot(data: Data, state: State, swap: int) -> None:
             if cost < best:
                 best, best_depot = cost, service_depot
     if best_depot != NONE:
-        state.visits_left[stop.site - swap_site(data, 0)] += 1
-        state.visits_left[best_depot] -= 1
-        set_site(data, state, swap, swap_site(data, best_depot))
+        _move_swap(data, state, swap, best_depot)
         refresh(data, state, stop.route)
+
+
+@helper
+def _move_swap(data: Data, state: State, swap: int, service_depot: int) -> None:
+    state.visits_left[state.stops[swap].site - swap_site(data, 0)] += 1
+    state.visits_left[service_depot] -= 1
+    set_site(data, state, swap, swap_site(data, service_depot))

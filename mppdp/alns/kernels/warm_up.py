@@ -27,6 +27,7 @@ def warm_up() -> None:
         routes.list_route(data, state, 0, both)
         routes.totals(data, state)
         depots.insert_end_swap(data, state, 0, NONE, False)
+        depots.move_depot(data, state, 0, 0, 0)
         depots.tidy(data, state, False)
         strings.remove_strings(data, state, 0, 0.0, False, np.zeros((0, 3), dtype=np.int64))
         removal.removal_savings(data, state, both[:1], np.empty(1))
