@@ -4,16 +4,21 @@
     result = mppdp.solve(mppdp.example())
     mppdp.views.plot_routes(result)
 
-The public interface is what `__all__` lists here, in `mppdp.alns`, `mppdp.exact` and `mppdp.views`.
+The public interface is what `__all__` lists here, and in the parts that it names.
 """
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from mppdp._version import __version__
+from mppdp.comparing import Comparison, compare
+from mppdp.explaining import explain
+from mppdp.exporting import export
 from mppdp.io.files import example, read, write
+from mppdp.io.tables.reader import read_tables
+from mppdp.io.tables.writer import to_tables, write_tables
 from mppdp.problem.checker import check
-from mppdp.problem.errors import InputError
+from mppdp.problem.errors import InputError, InputWarning
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Visit
 from mppdp.problem.report import Report
@@ -22,21 +27,23 @@ from mppdp.problem.solution import Route, Solution, dropoff, pickup, swap
 from mppdp.solving import solve
 
 if TYPE_CHECKING:
-    from mppdp import alns, exact, views
+    from mppdp import alns, course, exact, experiments, views, widgets
 else:
 
     def __getattr__(name: str) -> object:
         """Import the heavy parts, which need Numba and Matplotlib, when first used."""
-        if name in ("alns", "exact", "views"):
+        if name in ("alns", "course", "exact", "experiments", "views", "widgets"):
             return _import_module(f"mppdp.{name}")
         raise AttributeError(f"module 'mppdp' has no attribute {name!r}")
 
 
 __all__ = [
+    "Comparison",
     "Costs",
     "Depot",
     "Fleet",
     "InputError",
+    "InputWarning",
     "Instance",
     "Location",
     "Report",
@@ -49,13 +56,22 @@ __all__ = [
     "__version__",
     "alns",
     "check",
+    "compare",
+    "course",
     "dropoff",
     "exact",
     "example",
+    "experiments",
+    "explain",
+    "export",
     "pickup",
     "read",
+    "read_tables",
     "solve",
     "swap",
+    "to_tables",
     "views",
+    "widgets",
     "write",
+    "write_tables",
 ]

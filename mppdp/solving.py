@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from mppdp.io.settings import read_search
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, shown, unknown
 from mppdp.problem.instance import Instance
@@ -30,7 +32,7 @@ METHODS = {
 def solve(
     instance: Instance,
     method: str = "alns",
-    preset: str = "default",
+    preset: str | os.PathLike[str] = "default",
     seed: int = 0,
     iterations: int | None = None,
     time_limit: float | None = None,
@@ -53,7 +55,8 @@ def solve(
     Args:
         method: "alns" to search; "exact" to prove an optimum, for up to about 30 requests;
             "milp" for the paper's own model; "exhaustive" to try every plan, for up to 8.
-        preset: "default" for our search, or "paper" for the paper's.
+        preset: "default" for our search, "paper" for the paper's, or the path of a .toml
+            file that the tuning or the tuner saved.
         seed: The same seed and `iterations` give the same plan.
         iterations: Run exactly this many, unless `time_limit` comes first.
         time_limit: Seconds. With neither limit, the search stops by the paper's Eq. 52.
@@ -102,8 +105,25 @@ def solve(
     from mppdp.alns.ensemble import best_of  # Numba is slow to import, and `check` needs none
 
     given = {name: options[name] for name in METHODS["alns"] - {"runs", "workers"}}
+    if isinstance(preset, os.PathLike) or str(preset).lower().endswith(".toml"):
+        preset, given = _from_file(Path(preset), given)
     seeds = range(int(seed), int(seed) + int(runs or 1))
     return best_of(instance, seeds, int(workers or 1), progress, preset=preset, **given)
+
+
+def _from_file(path: Path, given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    """A saved search's preset and options. What the caller gives beside it wins."""
+    from mppdp.alns.presets import OPERATORS
+    from mppdp.alns.run import customised
+    from mppdp.alns.settings import adjusted
+
+    preset, saved = read_search(path, OPERATORS)
+    try:
+        chosen = customised(preset, **saved)
+    except InputError as error:
+        raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from None
+    roles = {role: saved[role] for role in ("destroy", "repair") if given[role] is None}
+    return preset, given | roles | {"settings": adjusted(chosen.settings, given["settings"])}
 
 
 def _problems(

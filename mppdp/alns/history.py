@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from array import array
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -35,6 +35,7 @@ class Step:
     candidate: Plan
     current: Plan
     best: Plan
+    _weights: Callable[[], dict[str, dict[str, float]]] = field(repr=False)
 
 
 def names_of(operators: Sequence[Operator]) -> list[str]:

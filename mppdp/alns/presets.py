@@ -78,5 +78,10 @@ DEFAULT = Preset(
 
 PRESETS: Mapping[str, Preset] = MappingProxyType({"paper": PAPER, "default": DEFAULT})
 
+OPERATORS = {
+    role: {op.__name__: op for preset in PRESETS.values() for op in getattr(preset, role)}
+    for role in ("destroy", "repair")
+}
+
 # These are known to leave the plan that they are given alone.
-OUR_OPERATORS = {id(op) for preset in PRESETS.values() for op in preset.destroy + preset.repair}
+OUR_OPERATORS = {id(op) for by_name in OPERATORS.values() for op in by_name.values()}

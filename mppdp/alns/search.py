@@ -52,7 +52,12 @@ class Search:
         self.iteration += 1
         names = self.history.names["destroy"][d], self.history.names["repair"][r]
         plans = before, destroyed, candidate, current, self.best
-        return Step(self.iteration, *names, outcome, phase, heat, *plans)
+        return Step(self.iteration, *names, outcome, phase, heat, *plans, self.weights)
+
+    def weights(self) -> dict[str, dict[str, float]]:
+        """Each operator's weight just now, by role and name."""
+        wheels, names = {"destroy": self.destroy, "repair": self.repair}, self.history.names
+        return {r: dict(zip(names[r], w.weights, strict=True)) for r, w in wheels.items()}
 
     def _apply(self, operator: Operator, plan: Plan) -> Plan:
         if id(operator) in OUR_OPERATORS:

@@ -13,6 +13,8 @@ from mppdp.io.settings import SETTINGS_FORMAT, read_toml
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, shown, unknown
 
+PRESETS = ("paper", "default")
+COMMON = ("costs", "model", "demand", "windows", "map", "places")  # the sections of every study
 BUNDLED = Path(__file__).with_name("settings.toml")
 OPEN_SECTIONS = {"places": "Centralen"}  # they take new keys, which must be like this one
 MAY_BE_ZERO = {"seed", "max_visits", "milp_requests", "samples", "side_runs"}

@@ -8,6 +8,8 @@ from typing import Any
 from mppdp.io.benchmarks import ROUTE_LINE, parse_li_lim, parse_routes, parse_sartori_buriol
 from mppdp.io.json_reader import parse_json
 from mppdp.io.json_writer import instance_json, solution_json
+from mppdp.io.tables.reader import FITS, read_tables
+from mppdp.io.tables.workbook import is_workbook
 from mppdp.io.text import read_text, write_bytes
 from mppdp.problem.errors import InputError, shown, unknown
 from mppdp.problem.instance import Instance
@@ -17,10 +19,12 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
 def read(path: str | os.PathLike[str], instance: Instance | None = None) -> Any:
-    """The `Instance` or `Solution` in a file: JSON, Li & Lim, or Sartori & Buriol.
+    """The `Instance` or `Solution` in a file: JSON, a workbook, Li & Lim, or Sartori & Buriol.
 
     A published solution lists bare node numbers, so reading one takes its `instance`.
     """
+    if is_workbook(Path(path)):
+        return read_tables(path)
     try:
         return _parse(read_text(Path(path)), Path(path).stem, instance)
     except InputError as error:
@@ -62,5 +66,7 @@ def _parse(text: str, name: str, instance: Instance | None) -> Instance | Soluti
         if instance is None:
             raise InputError("is a benchmark solution, which can only be read with its instance")
         return parse_routes(text, instance)
+    if any(FITS["requests"](re.split("[,;\t]", line)) > 2 for line in text[:9999].splitlines()):
+        raise InputError("is a table, which needs its depots: add --depots, or use read_tables")
     formats = "mppdp's JSON, a Li & Lim or Sartori & Buriol instance, or a list of their routes"
     raise InputError(f"is not {formats}; it begins {shown(start.splitlines()[0])}")

@@ -11,11 +11,14 @@ from mppdp.problem.errors import InputError, refuse, shown, unknown
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Visit
 from mppdp.problem.solution import Route, Solution
-from mppdp.problem.validation import refuse_oversize
+from mppdp.problem.validation import MAX_REQUESTS, refuse_oversize
 from mppdp.problem.values import Problems
 
 INSTANCE_FORMAT = "mppdp-instance/1"
 SOLUTION_FORMAT = "mppdp-solution/1"
+
+MAX_DEPTH = 32
+TOO_DEEP = f"is nested too deeply: the limit is {MAX_DEPTH} levels"
 
 # The shape of each format: a dict is an object, a list of one shape is a list of such things,
 # and None is any value. A key that ends in "?" may be left out. Prices, windows and service
@@ -35,6 +38,9 @@ SOLUTION_SHAPE = {"routes": [{"depot": None, "stops": [dict.fromkeys(["type", "i
 
 def parse_json(text: str) -> Instance | Solution:
     """An instance or a solution, whichever the text says it is."""
+    # Parsing a huge file only to count its requests would take long, and much memory.
+    if text.count('"quantity"') > 10 * MAX_REQUESTS:
+        refuse_oversize(text.count('"quantity"'), 0)
     document = _load(text)
     if not isinstance(document, dict) or "format" not in document:
         raise InputError(f'format: is missing; expected "{INSTANCE_FORMAT}" or "{SOLUTION_FORMAT}"')
@@ -58,7 +64,7 @@ def _load(text: str) -> Any:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: is not valid JSON: {error.msg}") from None
     except RecursionError:
-        raise InputError("is nested far too deeply for an instance or a solution") from None
+        raise InputError(TOO_DEEP) from None
     except ValueError:
         raise InputError("holds a number with thousands of digits") from None
 
@@ -119,6 +125,11 @@ def _instance(document: dict[str, Any]) -> Instance:
 
 
 def _solution(document: dict[str, Any]) -> Solution:
+    level: list[Any] = [document]
+    for _ in range(MAX_DEPTH):
+        inner = (x for item in level for x in (item.values() if isinstance(item, dict) else item))
+        level = [item for item in inner if isinstance(item, dict | list)]
+    refuse([TOO_DEEP] if level else [])
     refuse(_misfits("", document, SOLUTION_SHAPE, allow_more=True))
     objective = document.get("objective")
     if objective is not None:

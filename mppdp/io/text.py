@@ -4,14 +4,18 @@ import codecs
 import os
 import secrets
 import shutil
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from mppdp.problem.errors import InputError
+from mppdp.problem.errors import InputError, InputWarning, shown
+
+MAX_BYTES, PIPED = 500 * 10**6, 50 * 10**6
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 MARKS = {
+    codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -19,26 +23,58 @@ MARKS = {
 }
 
 
-def read_text(path: Path) -> str:
-    """A file's text, with every style of line end turned into a line feed."""
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    """A file's content. One that is too large is refused unread."""
     try:
-        raw = path.read_bytes()
-    except OSError as error:
-        cause = "it is a folder" if path.is_dir() else error.strerror
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+            raw = b"" if size > limit else file.read(size + 1 if size else min(limit, PIPED) + 1)
+    except (OSError, ValueError) as error:
+        cause = "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", error)  # noqa: PTH112
         raise InputError(f"cannot be read: {cause}") from None
+    if max(size, len(raw)) > (limit := limit if size else min(limit, PIPED)):
+        raise InputError(f"is larger than {limit // 10**6} MB, which is the limit")
+    return raw
+
+
+def read_text(
+    path: Path, limit: int = MAX_BYTES, encoding: str | None = None, code_pages: bool = False
+) -> str:
+    """A file's text, with every style of line end turned into a line feed.
+
+    `encoding` is for a file that has no byte-order mark. With `code_pages`, a file that is not
+    Unicode is read as Windows-1252, with a warning.
+    """
+    raw = read_bytes(path, limit)
     try:
-        text = raw.decode(_encoding(raw))
+        text = raw.decode(_marked(raw) or encoding or _unmarked(raw))
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line}: is not UTF-8 or UTF-16 text; save it as UTF-8") from None
+        if encoding or not code_pages or _marked(raw) or not (text := _western(raw)):
+            wanted = encoding or "UTF-8 or UTF-16"
+            raise InputError(f"line {line}: is not {wanted} text; save it as UTF-8") from None
+        sample = shown(text[max(error.start - 8, 0) : error.start + 12])
+        doubt = f"is not Unicode, so it is read as Windows-1252, which gives {sample}"
+        fix = "if that is wrong, name its encoding (--encoding) or save it as UTF-8"
+        warnings.warn(f"{path}, row {line}: {doubt}; {fix}", InputWarning, stacklevel=2)
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"encoding: {shown(encoding)} is unknown; try such as 'cp1250'") from None
     # Old DOS programs end a file with Ctrl-Z.
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding(raw: bytes) -> str:
-    for mark, encoding in MARKS.items():
-        if raw.startswith(mark):
-            return encoding
+def _western(raw: bytes) -> str:
+    try:
+        return "" if b"\0" in raw else raw.decode("cp1252")
+    except UnicodeDecodeError:
+        return ""
+
+
+def _marked(raw: bytes) -> str | None:
+    return next((encoding for mark, encoding in MARKS.items() if raw.startswith(mark)), None)
+
+
+def _unmarked(raw: bytes) -> str:
     # Every format begins with an ASCII character, so a zero byte there gives UTF-16 away.
     return {0: "utf-16-be", 1: "utf-16-le"}.get(raw[:2].find(0), "utf-8")
 

@@ -50,9 +50,9 @@ def as_html(title: str, facts: Facts) -> str:
 
 def table(rows: Iterable[Sequence[Any]], columns: Sequence[str]) -> pd.DataFrame:
     """A pandas table. Importing pandas takes longer than a small search, so it waits until here."""
-    import pandas as pd
+    from mppdp.problem.frames import Frame
 
-    return pd.DataFrame(list(rows), columns=list(columns))
+    return Frame(list(rows), columns=list(columns))
 
 
 class Described:

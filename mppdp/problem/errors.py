@@ -4,7 +4,7 @@ import difflib
 import reprlib
 from collections.abc import Iterable
 
-MOST_PROBLEMS_SHOWN = 20
+MOST_PROBLEMS_SHOWN = 100
 
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = 60
@@ -22,6 +22,10 @@ class InputError(ValueError):
         if len(self.problems) > len(lines):
             lines.append(f"... and {len(self.problems) - len(lines)} more")
         return "\n".join(lines)
+
+
+class InputWarning(UserWarning):
+    """Input that can be read, but may not say what was meant."""
 
 
 def refuse(problems: Iterable[str]) -> None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from mppdp._version import __version__
 from mppdp.problem.display import Described, Facts, counted, table
+from mppdp.problem.errors import InputError, shown
 from mppdp.problem.instance import Instance
 from mppdp.problem.report import TIMETABLE_COLUMNS, Report
 from mppdp.problem.solution import Solution
@@ -128,3 +129,13 @@ class Result(Described):
             )
             facts.append(("bound", f"{self.bound:.4f}, a gap of {self.gap:.2%}"))
         return title, facts
+
+
+def report_of(plan: Result | Report) -> Report:
+    """The checked plan in what a user hands over."""
+    if isinstance(plan, Result):
+        return plan.report
+    if not isinstance(plan, Report):
+        wanted = "a result of mppdp.solve, or mppdp.check(instance, solution)"
+        raise InputError(f"plan: must be {wanted}, not {shown(plan)}")
+    return plan

@@ -18,7 +18,7 @@ from mppdp.problem.errors import InputError, shown
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Request
 from mppdp.problem.report import Report
-from mppdp.problem.result import Result
+from mppdp.problem.result import Result, report_of
 from mppdp.problem.schedule import Schedule
 from mppdp.views import style
 from mppdp.views.layout import Layout
@@ -50,7 +50,7 @@ def plot_instance(instance: Instance, *, ax: Axes | None = None) -> Figure:
         sheet.requests(requests)
     sheet.depots()
     sheet.finish(style.literal(instance._describe()[0]))
-    style.legend_below(ax, _key(instance), columns=3)
+    style.legend_below(ax, legend_entries(instance), columns=3)
     return figure
 
 
@@ -62,15 +62,15 @@ def plot_routes(
     A large plan also gets a panel for each of its first 12 platforms, unless `ax` is given.
     `platforms` chooses which to draw, counting from 1.
     """
-    report = style.report_of(plan)
+    report = report_of(plan)
     instance, numbers = report.instance, style.chosen_platforms(report, platforms)
     layout = Layout(instance)
     if ax is None and len(numbers) > 1 and len(instance.requests) > MOST_ON_ONE_MAP:
         figure, ax = _with_panels(report, layout, numbers[: style.MOST_PANELS])
-        style.legend_below(figure, _key(instance, report), columns=5)
+        style.legend_below(figure, legend_entries(instance, report), columns=5)
     else:
         figure, ax = style.axes_for(ax, 6.5, 6)
-        style.legend_below(ax, _key(instance, report), columns=3)
+        style.legend_below(ax, legend_entries(instance, report), columns=3)
     sheet = Map(ax, instance, layout, len(instance.requests))
     for number in numbers:
         sheet.route(report.schedules[number - 1], number)
@@ -179,7 +179,7 @@ def _headline(report: Report) -> str:
     return f"{style.literal(report.instance.name or 'plan', 36)}: {price}\n{', '.join(facts)}"
 
 
-def _key(instance: Instance, report: Report | None = None) -> list[Line2D]:
+def legend_entries(instance: Instance, report: Report | None = None) -> list[Line2D]:
     """The legend's entries, for what is on the map."""
     entries: list[tuple[str, dict[str, Any]]] = []
     if len(instance.kinds) > 1:

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator, MultipleLocator
 from mppdp.problem.display import clock
 from mppdp.problem.instance import Instance
 from mppdp.problem.report import Report
-from mppdp.problem.result import Result
+from mppdp.problem.result import Result, report_of
 from mppdp.problem.schedule import Schedule
 from mppdp.views import style
 from mppdp.views.maps import SWAP
@@ -28,7 +28,7 @@ def plot_schedule(plan: Result | Report, *, platforms: Iterable[int] | None = No
 
     `platforms` chooses which to draw, counting from 1. Without it, the first 12 are drawn.
     """
-    report = style.report_of(plan)
+    report = report_of(plan)
     numbers = style.chosen_platforms(report, platforms)
     numbers = numbers[: style.MOST_PANELS] if platforms is None else numbers
     columns = 1 if len(numbers) <= 1 else 2 if len(numbers) in (2, 4) else 3

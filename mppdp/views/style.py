@@ -12,7 +12,6 @@ from mppdp.problem.display import printable
 from mppdp.problem.errors import InputError, shown
 from mppdp.problem.instance import Instance
 from mppdp.problem.report import Report
-from mppdp.problem.result import Result
 
 # The palette of Okabe and Ito, without its yellow, which is faint on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -69,16 +68,6 @@ def legend_below(owner: Axes | Figure, handles: Sequence[Artist], columns: int) 
         owner.legend(handles, labels, loc="outside lower center", **options)
     else:
         owner.legend(handles, labels, loc="upper center", bbox_to_anchor=(0.5, -0.12), **options)
-
-
-def report_of(plan: Result | Report) -> Report:
-    """The checked plan in what a user hands to a plot."""
-    if isinstance(plan, Result):
-        return plan.report
-    if not isinstance(plan, Report):
-        wanted = "a result of mppdp.solve, or mppdp.check(instance, solution)"
-        raise InputError(f"plan: must be {wanted}, not {shown(plan)}")
-    return plan
 
 
 def chosen_platforms(report: Report, platforms: Iterable[int] | None) -> list[int]:

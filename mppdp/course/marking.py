@@ -1,0 +1,44 @@
+"""Checking a student's answer. A check is a generator of hints: the first is shown."""
+
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from typing import Any
+
+from mppdp.problem.errors import InputError, unknown
+
+Hints = Iterator[str]
+Check = Callable[[Any], Hints]
+
+CHECKS: dict[str, Check] = {}
+
+
+class Unwritten(Exception):
+    """The function is still the stub that it was given as."""
+
+
+def exercise(number: str) -> Callable[[Check], Check]:
+    """Register the check of an exercise."""
+    return lambda check: CHECKS.setdefault(number, check)
+
+
+def check_answer(number: str, answer: Any) -> None:
+    """Try an answer to an exercise, such as "5.2", on cases of its own, and say how it did."""
+    for topic in ("models", "searches", "studies"):
+        import_module(f"mppdp.course.exercises.{topic}")
+    if number not in CHECKS:
+        raise InputError(unknown("exercise", number, CHECKS))
+
+    def attempt(*arguments: Any) -> Any:
+        if (result := answer(*arguments)) is None or result is ...:
+            raise Unwritten
+        return result
+
+    try:
+        hint = next(CHECKS[number](attempt), None)
+    except Unwritten:
+        print(f"Exercise {number}: your function returns nothing yet.")
+    except Exception as error:
+        error.add_note(f"This came up while checking exercise {number}: see what it should return.")
+        raise
+    else:
+        print(f"Exercise {number}: {f'not yet. {hint}' if hint else 'correct.'}")

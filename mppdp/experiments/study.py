@@ -1,0 +1,223 @@
+"""Running a study, and reading its results."""
+
+from __future__ import annotations
+
+import io
+import os
+import tempfile
+from collections.abc import Mapping
+from contextlib import ExitStack
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from mppdp._version import __version__
+from mppdp.alns.kernels.warm_up import warm_up
+from mppdp.alns.settings import Settings
+from mppdp.exact.routes import pricing
+from mppdp.exact.solvers.choice import with_solver
+from mppdp.experiments import findings, scenarios, table5, tuning
+from mppdp.experiments.demand import generate
+from mppdp.experiments.journal import Journal
+from mppdp.experiments.protocol import COMMON, PRESETS, Changes, Protocol, changed, load
+from mppdp.experiments.records import solution_of
+from mppdp.experiments.runner import Runner, workforce
+from mppdp.experiments.tables import Table
+from mppdp.io.settings import search_toml
+from mppdp.io.text import write_bytes
+from mppdp.problem import values
+from mppdp.problem.checker import check
+from mppdp.problem.display import Described, Facts, counted
+from mppdp.problem.errors import InputError, refuse, shown, unknown
+from mppdp.problem.report import Report
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+DESIGNS: dict[str, Any] = {"table5": table5, "scenarios": scenarios, "tuning": tuning}
+REPLICATION = "A replication on our own seeded instances, not the paper's data"
+
+Folder = str | os.PathLike[str]
+
+
+class Study(Described):
+    """The finished runs of a study. `reproduce`, `tune` and `read_study` make one."""
+
+    def __init__(self, journal: Journal, failures: Mapping[str, str]) -> None:
+        header = journal.header
+        if header["study"] not in list(DESIGNS):
+            raise InputError(f"{journal.folder}: {unknown('study', header['study'], DESIGNS)}")
+        self.name: str = header["study"]
+        self.failures = dict(failures)
+        """The cause for each run that failed in the call that made this object."""
+        self._design, self._protocol = DESIGNS[self.name], header["settings"]
+        self._records = sorted(journal.records.values(), key=lambda r: repr(r["key"]))
+        sample = f"; a quick sample of {self._design.SAMPLE}" if header["quick"] else ""
+        self._source = f"{REPLICATION}{sample}."
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """A row for each run: what it was, what it found, and the software and hardware."""
+        return pd.DataFrame(record["key"] | record["figures"] for record in self._records)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The summaries, by name."""
+        return {name: table.frame for name, table in self._tables.items()}
+
+    def plan(self, run: int) -> Report:
+        """The plan of a row of `runs`, checked again on its instance."""
+        refuse(values.count("run", run, high=len(self._records) - 1))
+        record = self._records[int(run)]
+        return check(self._design.instance_of(self._protocol, record["key"]), solution_of(record))
+
+    def figure(self, number: int, preset: str = "paper") -> Figure:
+        """Our counterpart of one of the paper's Figs. 3 to 10, from the scenario study."""
+        from mppdp.experiments.figures import draw
+
+        refuse(values.count("number", number, 3, 10))
+        if preset not in self._presets():
+            raise InputError(f"this study has no scenario runs of the preset {shown(preset)}")
+        runs = self.runs[(self.runs["part"] == "main") & (self.runs["preset"] == preset)]
+        sample = ", quick sample" * ("quick" in self._source)
+        source = REPLICATION + sample + f" ({preset} preset)" * (number != 3)
+        return draw(int(number), self._protocol, runs, source)
+
+    def _presets(self) -> list[str]:
+        return [preset for preset in PRESETS if preset in set(self.runs.get("preset", []))]
+
+    @cached_property
+    def _tables(self) -> dict[str, Table]:
+        summarise = findings.tables if self.name == "scenarios" else self._design.tables
+        made = summarise(self._protocol, self.runs) if self._records else {}
+        return {
+            name: Table(f"{self._source} {table.caption}", table.frame)
+            for name, table in made.items()
+            if len(table.frame)
+        }
+
+    def _write(self, folder: Path) -> None:
+        files = {"runs.csv": self.runs.assign(source=self._source).to_csv(index=False)}
+        for name, table in self._tables.items():
+            files[f"{name}.csv"] = table.frame.assign(source=self._source).to_csv(index=False)
+            files |= {f"{name}.md": table.markdown(), f"{name}.tex": table.latex()}
+        if self.name == "tuning" and "verdict" in self._tables and not self.failures:
+            tuned = self._protocol["paper"] | tuning.outcome(self._protocol, self.runs)[0]
+            if "quick" in self._source:  # the short runs were the sample's, and no finding
+                tuned |= {name: getattr(Settings(), name) for name in tuning.QUICK["paper"]}
+            files["search.toml"] = search_toml("paper", tuned)
+        for name, text in files.items():
+            write_bytes(folder / name, text.encode())
+        for preset in self._presets():
+            for number in range(3, 11):
+                self._save(self.figure(number, preset), folder / f"fig{number:02}-{preset}.png")
+
+    @staticmethod
+    def _save(figure: Figure, path: Path) -> None:
+        import matplotlib.pyplot as plt
+
+        figure.savefig(picture := io.BytesIO(), format="png", dpi=110)
+        plt.close(figure)
+        write_bytes(path, picture.getvalue())
+
+    def _describe(self) -> tuple[str, Facts]:
+        facts = [("source", self._source), ("tables", ", ".join(self._tables) or "none")]
+        facts += [("failed", f"{run}: {cause}") for run, cause in list(self.failures.items())[:20]]
+        return f"{self.name}: {counted(len(self._records), 'run')}", facts
+
+
+def read_study(folder: Folder) -> Study:
+    """The results in a study's folder, finished or not."""
+    return Study(Journal(Path(folder)), {})
+
+
+def reproduce(
+    study: str,
+    out: Folder | None = None,
+    *,
+    settings: Changes = None,
+    quick: bool = False,
+    preset: str | None = None,
+    side_studies: bool = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Study:
+    """Run "table5" or "scenarios", or what is left of it.
+
+    Args:
+        out: A folder for the runs, tables and figures. Without one, nothing is kept.
+        settings: A changed copy of the settings file, or a mapping of its sections.
+        quick: Run a small sample, which each table describes.
+        preset: "paper" or "default" alone, in place of both.
+        side_studies: Whether the scenarios go past the paper.
+        workers: How many cores to use. The default is all.
+        scheduler: The address of a Dask cluster to run on.
+    """
+    if study not in ("table5", "scenarios"):
+        raise InputError(f"study: {unknown('study', study, ['table5', 'scenarios'])}")
+    if preset is not None and preset not in PRESETS:
+        raise InputError(f"preset: {unknown('preset', preset, PRESETS)}")
+    choices: dict[str, Any] = {"presets": PRESETS if preset is None else (preset,)}
+    choices |= {"side": side_studies} if study == "scenarios" else {}
+    return _run(study, out, settings, quick, workers, scheduler, progress, choices)
+
+
+def tune(
+    out: Folder | None = None,
+    *,
+    settings: Changes = None,
+    quick: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Study:
+    """Tune the paper preset as the paper did. The options are those of `reproduce`.
+
+    The outcome is `search.toml` in `out`, which `solve` takes as its preset.
+    """
+    return _run("tuning", out, settings, quick, workers, scheduler, progress, {})
+
+
+def _protocol(name: str, settings: Changes, quick: bool) -> Protocol:
+    """Only the sections that bear on a study, so that a change to another does not bar resuming."""
+    protocol = changed(load(settings), **DESIGNS[name].QUICK) if quick else load(settings)
+    if quick:
+        protocol["grid"] = {key: protocol["grid"][key][::3] for key in tuning.QUICK_PARAMETERS}
+    return {section: protocol[section] for section in (*COMMON, *DESIGNS[name].SECTIONS)}
+
+
+def _run(
+    name: str,
+    out: Folder | None,
+    settings: Changes,
+    quick: bool,
+    workers: int | None,
+    scheduler: str | None,
+    progress: bool,
+    choices: dict[str, Any],
+) -> Study:
+    refuse(() if workers is None else values.count("workers", workers, 1, 1024))
+    if workers is not None and scheduler is not None:
+        raise InputError("workers: has no use with a scheduler, whose cluster has its own")
+    protocol = _protocol(name, settings, bool(quick))
+    # A mistake in the settings should be one message now, and not a failure of every run.
+    generate(protocol, "central", "tight", 2, 3, 5, [0])
+    if scheduler is None:
+        warm_up()  # once, and not in every worker at the same time
+        if name == "table5":
+            with_solver(protocol["table5"]["solver"], lambda _: pricing.warm_up())
+    with ExitStack() as stack:
+        force = stack.enter_context(workforce(workers and int(workers), scheduler))
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
+        header = {"study": name, "version": __version__, "quick": bool(quick), "settings": protocol}
+        runner = Runner(journal := Journal.begin(folder, header), force, progress)
+        stack.callback(lambda: runner.bar.close())
+        DESIGNS[name].carry_out(protocol, runner, bool(quick), **choices)
+        journal.pack()
+        study = Study(journal, runner.failures)
+        if out is not None:
+            study._write(folder)
+    return study

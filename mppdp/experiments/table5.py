@@ -1,0 +1,144 @@
+"""The validation of the search against exact solutions: the paper's Table 5."""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+
+import pandas as pd
+
+from mppdp.experiments.demand import PATTERNS, generate
+from mppdp.experiments.journal import Key
+from mppdp.experiments.protocol import PRESETS, Protocol, changed
+from mppdp.experiments.records import Job
+from mppdp.experiments.runner import Runner
+from mppdp.experiments.tables import Table
+from mppdp.problem.instance import Instance
+from mppdp.problem.result import Result
+from mppdp.problem.solution import Solution
+from mppdp.solving import solve
+
+SECTIONS = ("table5", "paper", "default")
+QUICK = {"table5": {"runs": 2, "time_limit": 10.0, "milp_time_limit": 3.0, "milp_requests": 4}}
+SAMPLE = "12 of the 118 problems (4, 8, 16 and 24 requests, narrow windows), with 2 runs each"
+
+SUITE = (  # requests, windows and depots; "none" and "tight" leave the pickups open
+    *product((4, 6, 8), ("none", "peak", "tight", "narrow"), (1, 2, 3)),
+    *product((10, 12), ("none", "peak", "tight", "narrow"), (1, 2)),
+    *product((14, 16, 18, 20), ("tight", "narrow", "hour"), (1, 2, 3)),
+    *product((22, 24, 26, 28, 30), ("narrow", "hour"), (1, 2, 3)),
+)
+PAPERS_COUNT = 116
+SAME = 1e-6
+
+
+def instance_of(protocol: Protocol, key: Key) -> Instance:
+    """A problem of the suite. It has one service depot, and its depots take swaps too."""
+    own, number, requests = protocol["table5"], key["problem"], key["requests"]
+    platforms = math.ceil(requests / own["requests_per_platform"]) + 1
+    small = changed(protocol, model={"max_visits": own["max_visits"], "platforms": platforms})
+    pattern, seed = PATTERNS[(number + number // 3) % 3], [own["seed"], number]
+    return generate(small, pattern, key["windows"], requests, key["depots"], 1, seed)
+
+
+def work(protocol: Protocol, key: Key, _: Solution | None) -> Result:
+    """One run. The exact side gets no help from the search that it is to judge."""
+    instance, own, method = instance_of(protocol, key), protocol["table5"], key["method"]
+    if method in PRESETS:
+        options = {"settings": protocol[method], "seed": key["seed"], "progress": False}
+        return solve(instance, preset=method, **options)
+    options = {"solver": own["solver"], "gap": own["gap"]}
+    if method == "milp":
+        return solve(instance, "milp", time_limit=own["milp_time_limit"], **options)
+    return solve(instance, "exact", time_limit=own["time_limit"], alns_start=False, **options)
+
+
+def carry_out(protocol: Protocol, runner: Runner, quick: bool, presets: tuple[str, ...]) -> None:
+    """Make every run."""
+    jobs = [Job(work, protocol, key) for key in _keys(protocol["table5"], quick, presets)]
+    runner.expect(len(jobs))
+    runner.run(jobs)
+
+
+def _keys(own: Key, quick: bool, presets: tuple[str, ...]) -> Iterator[Key]:
+    for number, (requests, windows, depots) in enumerate(SUITE, start=1):
+        if not quick or (windows == "narrow" and requests in (4, 8, 16, 24)):
+            problem = {
+                "problem": number,
+                "requests": requests,
+                "windows": windows,
+                "depots": depots,
+            }
+            runs = [("exact", 0), *product(presets, range(own["runs"]))]
+            runs += [("milp", 0)] * (requests <= own["milp_requests"])
+            yield from (problem | {"method": method, "seed": seed} for method, seed in runs)
+
+
+def tables(protocol: Protocol, runs: pd.DataFrame) -> dict[str, Table]:
+    """The summaries."""
+    own, exact = protocol["table5"], runs[runs["method"] == "exact"].set_index("problem")
+    runs = runs[runs["problem"].isin(exact.index)]
+    runs = runs.assign(deviation=runs["objective"] / runs["problem"].map(exact["objective"]) - 1)
+    sizes = [*runs.groupby("requests"), ("all", runs)]
+    limits = f"a gap of {own['gap']:.1%} and {own['time_limit']:g} s on {own['solver']}"
+    return {
+        "table5": Table(
+            f"The exact method, with {limits}, against {own['runs']} runs of each preset. Times, "
+            "deviations and iterations are means; 'always' counts the problems on which every run "
+            "reached the exact value or beat it.",
+            pd.DataFrame({"requests": n, **_row(part, own["runs"])} for n, part in sizes),
+        ),
+        "milp": Table(
+            f"The paper's own model, with {own['milp_time_limit']:g} s, against the paper preset. "
+            "A run that was cut short counts with its limit.",
+            pd.DataFrame(row for n, part in sizes[:-1] for row in _milp_row(n, part)),
+        ),
+        "claims": Table(
+            f"The claim holds if at least {PAPERS_COUNT} of 118 problems do.",
+            pd.DataFrame([_claim(runs, own["runs"])]),
+        ),
+    }
+
+
+def _presets_in(runs: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    return [(p, own) for p in PRESETS if len(own := runs[runs["method"] == p])]
+
+
+def _always(runs: pd.DataFrame, each: int) -> int:
+    """A failed run counts as a miss."""
+    return int(((runs["deviation"] <= SAME).groupby(runs["problem"]).sum() == each).sum())
+
+
+def _row(runs: pd.DataFrame, each: int) -> dict[str, float]:
+    exact = runs[runs["method"] == "exact"]
+    row: dict[str, float] = {"problems": len(exact), "proven": (exact["status"] == "optimal").sum()}
+    row["exact (s)"] = round(exact["seconds"].mean(), 2)
+    for preset, own in _presets_in(runs):
+        row[f"{preset} (s)"] = round(own["seconds"].mean(), 2)
+        row[f"{preset} deviation (%)"] = round(100 * own["deviation"].mean(), 2) + 0.0
+        row[f"{preset} always"] = _always(own, each)
+        row[f"{preset} best at"] = round(own["best_iteration"].mean())
+    return row
+
+
+def _milp_row(requests: object, runs: pd.DataFrame) -> Iterator[dict[str, object]]:
+    milp = runs[runs["method"] == "milp"].set_index("problem")
+    if len(milp):
+        search = runs[runs["method"] == "paper"].groupby("problem")["seconds"].mean()
+        yield {
+            "requests": requests,
+            "problems": len(milp),
+            "proven": (milp["status"] == "optimal").sum(),
+            "milp (s)": round(milp["seconds"].mean(), 2),
+            "paper preset (s)": round(search.mean(), 2),
+            "search quicker on": (search.reindex(milp.index) < milp["seconds"]).sum(),
+        }
+
+
+def _claim(runs: pd.DataFrame, each: int) -> dict[str, str]:
+    row = {"claim": "Problems on which every run reaches the exact value", "stated": "116 of 118"}
+    for preset, own in _presets_in(runs):
+        count, problems = _always(own, each), runs["problem"].nunique()
+        row[f"{preset} preset"] = f"{count} of {problems}"
+        verdict = "yes" if count >= PAPERS_COUNT else "no"
+        row[f"holds, {preset}"] = verdict if problems == len(SUITE) else "not judged"
+    return row

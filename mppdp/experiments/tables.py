@@ -1,0 +1,54 @@
+"""A study's tables as Markdown and LaTeX."""
+
+import re
+from typing import NamedTuple
+
+import pandas as pd
+
+LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "±": r"$\pm$",
+    **{sign: "\\" + sign for sign in "&%$#_{}"},
+}
+
+
+class Table(NamedTuple):
+    """Figures, and what they are."""
+
+    caption: str
+    frame: pd.DataFrame
+
+    def markdown(self) -> str:
+        """The caption above a pipe table."""
+        rows = [[re.sub(r"([\\|<*$])", r"\\\1", cell) for cell in row] for row in self._cells()]
+        rows.insert(1, ["---" if left else "--:" for left in self._is_text()])
+        return f"{self.caption}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+    def latex(self) -> str:
+        """A table that needs no package."""
+        escape = str.maketrans(LATEX)
+        head, *body = (
+            " & ".join(c.translate(escape) for c in row) + r" \\" for row in self._cells()
+        )
+        columns = "".join("l" if left else "r" for left in self._is_text())
+        lines = [r"\begin{table}", rf"\caption{{{self.caption.translate(escape)}}}"]
+        lines += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *body, r"\hline"]
+        return "\n".join([*lines, r"\end{tabular}", r"\end{table}", ""])
+
+    def _is_text(self) -> list[bool]:
+        return [not pd.api.types.is_numeric_dtype(kind) for kind in self.frame.dtypes]
+
+    def _cells(self) -> list[list[str]]:
+        columns = [[str(name), *_column(self.frame[name])] for name in self.frame]
+        return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _column(cells: "pd.Series[float]") -> list[str]:
+    """Numbers all get as many decimals as the finest needs."""
+    if not pd.api.types.is_float_dtype(cells):
+        return ["" if pd.isna(cell) else str(cell) for cell in cells]
+    known = cells.dropna()
+    decimals = next((d for d in range(6) if (known.round(d) == known).all()), 6)
+    return ["" if pd.isna(cell) else f"{cell + 0.0:.{decimals}f}" for cell in cells]

@@ -1,0 +1,53 @@
+"""A plan as GeoJSON (RFC 7946), in which longitude comes first."""
+
+import json
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+from mppdp.problem.display import clock
+from mppdp.problem.errors import InputError
+from mppdp.problem.instance import Instance
+from mppdp.problem.report import Report
+
+
+def refuse_unmappable(instance: Instance) -> None:
+    """Only places on the globe can be mapped."""
+    if any(place.lat is None for place in instance.locations):
+        raise InputError("GeoJSON needs lat and lon for every place, which this instance lacks")
+
+
+def geojson_bytes(report: Report) -> bytes:
+    """A line for each trip, and a point for each stop and each unserved pickup."""
+    refuse_unmappable(report.instance)
+    collection = {"type": "FeatureCollection", "features": list(_features(report))}
+    text = json.dumps(collection, ensure_ascii=False, default=float)
+    return text.replace("<", "\\u003c").encode() + b"\n"  # safe to paste into a page's script
+
+
+def _features(report: Report) -> Iterator[dict[str, Any]]:
+    at = {place.id: [place.lon, place.lat] for place in report.instance.locations}
+    for platform, schedule in enumerate(report.schedules, start=1):
+        calls = schedule.calls
+        ends = [i for i, call in enumerate(calls) if call.type not in ("pickup", "dropoff")]
+        for trip, (first, last) in enumerate(pairwise(ends), start=1):
+            line = [at[call.location] for call in calls[first : last + 1]]
+            yield _feature(
+                "LineString", line, platform=platform, trip=trip, module=calls[first].module
+            )
+        for number, call in enumerate(calls):
+            what = {
+                "action": call.type,
+                "id": call.id,
+                "time": clock(call.start),
+                "load": call.load,
+            }
+            yield _feature("Point", at[call.location], platform=platform, stop=number, **what)
+    for name in report.unserved:
+        pickup = report.instance._request[name].pickup
+        yield _feature("Point", at[pickup.location], action="unserved", id=name)
+
+
+def _feature(shape: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
+    geometry = {"type": shape, "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}

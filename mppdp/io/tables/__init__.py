@@ -1,0 +1,1 @@
+"""Instances as tables: CSV files, the sheets of a workbook, or DataFrames."""

@@ -1,0 +1,113 @@
+"""Rows of cells, from a CSV file or a DataFrame. What the cells mean is for others to say."""
+
+import csv
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from mppdp.io.text import read_text
+from mppdp.problem.errors import InputError
+
+MAX_TABLE_BYTES = 20 * 10**6  # matrices may be as large as any other file
+MAX_ROWS = 50_000  # empty ones included
+HEAD_WITHIN = 30  # rows
+DELIMITERS = ",;\t|"
+
+# A spreadsheet takes a cell that begins so for a formula, unless an apostrophe comes first.
+FORMULA = re.compile(r"\s*'*[=+\-@]")
+
+Cells = Sequence[Any]
+Fit = Callable[[Cells], int]
+"""How much a row looks like the head of the table that is wanted."""
+
+
+class Grid(NamedTuple):
+    """`rows` are numbered as the user sees them, and can be gone through once."""
+
+    name: str
+    rows: Iterator[tuple[int, Cells]]
+    delimiter: str = ""
+
+
+def numbered(name: str, rows: Iterable[Cells], first: int = 1) -> Iterator[tuple[int, Cells]]:
+    """The rows that are not empty."""
+    for number, row in enumerate(rows, start=first):
+        if number > MAX_ROWS:
+            raise InputError(f"{name}: has more than {MAX_ROWS:,} rows, which is the limit")
+        if not all(map(is_blank, row)):
+            yield number, row
+
+
+def is_blank(cell: Any) -> bool:
+    """Whether a cell holds nothing to see."""
+    return cell is None or (isinstance(cell, str) and not trimmed(cell))
+
+
+def trimmed(text: str) -> str:
+    """Without the spaces round it, the invisible ones included."""
+    return text.strip().strip("\u200b\ufeff").strip()
+
+
+def csv_grid(path: Path, fit: Fit, encoding: str | None, is_matrix: bool) -> Grid:
+    """The delimiter is the one under which some early row looks most like the head."""
+    try:
+        limit = {} if is_matrix else {"limit": MAX_TABLE_BYTES}
+        text = read_text(path, encoding=encoding, code_pages=True, **limit)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if text.count("\n") > MAX_ROWS:
+        raise InputError(f"{path}: has more than {MAX_ROWS:,} rows, which is the limit")
+
+    def score(delimiter: str) -> int:
+        try:
+            early = islice(csv.reader(_lines(text[: 10**6]), delimiter=delimiter), HEAD_WITHIN)
+            return max(map(fit, early), default=0)
+        except csv.Error:
+            return 0
+
+    delimiter = max(DELIMITERS, key=score)
+    return Grid(str(path), numbered(str(path), _records(path, text, delimiter)), delimiter)
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (line[0] for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
+
+
+def _records(path: Path, text: str, delimiter: str) -> Iterator[Cells]:
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
+    has_guards, line = "'" in text, 1
+    try:
+        for row in reader:
+            # An unclosed quote swallows the rows below it, and they must not vanish.
+            if reader.line_num > line and any(
+                part.count(delimiter) >= 3 for cell in row for part in cell.split("\n")[1:]
+            ):
+                raise csv.Error('a quote (") is opened and not closed')
+            line = reader.line_num + 1
+            yield [_unguarded(cell) for cell in row] if has_guards else row
+    except csv.Error as error:
+        raise InputError(f"{path}, row {line}: cannot be split into cells: {error}") from None
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
+
+
+def frame_grid(name: str, frame: Any, is_matrix: bool) -> Grid:
+    """A DataFrame's head is row 1, as it would be in a file."""
+    import pandas as pd
+
+    if is_matrix:
+        is_labelled = not isinstance(frame.index, pd.RangeIndex) or frame.shape[0] == frame.shape[1]
+    else:
+        is_labelled = frame.index.name is not None and frame.index.name not in frame.columns
+    head = [frame.index.name] * is_labelled + list(frame.columns)
+
+    def rows() -> Iterator[Cells]:
+        yield head
+        for row in frame.itertuples(index=is_labelled, name=None):
+            yield [None if c is pd.NA or c is pd.NaT or (c != c) is True else c for c in row]
+
+    return Grid(name, numbered(name, rows()))

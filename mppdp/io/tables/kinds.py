@@ -1,0 +1,63 @@
+"""The kinds that a table names, whatever their letter case."""
+
+import difflib
+from collections import Counter
+
+from mppdp.io.tables.options import Options
+from mppdp.io.tables.sheets import Notes, Row
+from mppdp.problem.errors import InputError, shown
+from mppdp.problem.parts import Fleet
+
+USUAL = ("passenger", "freight")
+MAX_KINDS = 100
+
+
+class Kinds:
+    """Each kind keeps the spelling of the settings, or else of its first row."""
+
+    def __init__(self, options: Options, notes: Notes) -> None:
+        self.options, self.notes = options, notes
+        self.declared = [*options.by_kind["capacity"], *options.by_kind["modules"]]
+        self.spelling = {kind.casefold(): kind for kind in (*USUAL, *self.declared[::-1])}
+        self.counts: Counter[str] = Counter()
+        self.first_seen: dict[str, str] = {}
+
+    def of(self, row: Row) -> str:
+        """A request's kind."""
+        kind = self._spelt(row.text("kind"))
+        if kind:
+            self.counts[kind] += 1
+            self.first_seen.setdefault(kind, row.place)
+        if len(self.counts) > MAX_KINDS:
+            raise InputError(f"{row.place}, column kind: is over the limit of {MAX_KINDS} kinds")
+        return kind
+
+    def _spelt(self, kind: str) -> str:
+        is_exact = kind in self.options.by_kind["capacity"]
+        return kind if is_exact else self.spelling.setdefault(kind.casefold(), kind)
+
+    def fleet(self) -> Fleet:
+        """The fleet for these kinds. The usual two come first, so that they keep their colours."""
+        values, by_kind = self.options.values, self.options.by_kind
+        self._doubt_the_spelling()
+        usual = (kind for kind in map(self._spelt, USUAL) if kind in self.counts)
+        kinds = dict.fromkeys([*map(self._spelt, self.declared), *usual, *self.counts] or USUAL)
+        capacity = {kind: by_kind["capacity"].get(kind, values["capacity"]) for kind in kinds}
+        modules = {self._spelt(kind): int(stock) for kind, stock in by_kind["modules"].items()}
+        return Fleet(values["platforms"], capacity, values["range_km"], modules)
+
+    def _doubt_the_spelling(self) -> None:
+        trusted = [*USUAL, *self.declared]
+        for kind, count in self.counts.most_common():
+            others = {other.casefold(): other for other in trusted if other != kind}
+            near = difflib.get_close_matches(kind.casefold()[:50], others, n=1, cutoff=0.75)
+            is_sure = kind in USUAL or kind in self.declared
+            if near and not (
+                is_sure and (others[near[0]] in self.counts or others[near[0]] in USUAL)
+            ):
+                doubt = f"{shown(kind)} may be a misspelling of {shown(others[near[0]])}"
+                effect = f"its {count} row(s) now need a module of their own"
+                self.notes.warnings.append(
+                    f"{self.first_seen[kind]}, column kind: {doubt}; {effect}"
+                )
+            trusted.append(kind)

@@ -1,0 +1,129 @@
+"""From an instance to tables, and from rows to CSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from mppdp.io.tables.grids import FORMULA, Cells
+from mppdp.io.tables.options import DEFAULTS
+from mppdp.io.tables.places import AXES
+from mppdp.io.tables.workbook import workbook_bytes
+from mppdp.io.text import write_bytes
+from mppdp.problem.display import clock, table
+from mppdp.problem.errors import InputError, shown
+from mppdp.problem.instance import Instance
+from mppdp.problem.parts import Site
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Sheets = dict[str, list[Cells]]
+
+SITE = ("place", "from", "until", "service_min")
+TEMPLATE: Sheets = {
+    "requests": [
+        [
+            "id", "kind", "quantity",
+            *(f"{end}_{c}" for end in ("pickup", "dropoff") for c in ("x", "y", *SITE[1:])),
+        ],
+        ["flour", "freight", 4, 2, 1, None, None, 3, 4, 3, "06:00", "07:00", 3],
+        ["bread", "freight", 2, 4, 3, "06:30", None, 3, 3, 5, "07:00", "07:30", 3],
+        ["class", "passenger", 12, 4, 4, "08:15", "08:45", 2, 1, 5, None, "09:00", 2],
+        ["dentist", "passenger", 1, 1, 4, "09:00", "09:30", 1, 0, 1, None, "10:00", 1],
+    ],
+    "depots": [
+        ["id", "role", "x", "y", *SITE[1:], "max_visits"],
+        ["yard", "depot", 0, 0, "00:00", "24:00", 0, None],
+        ["market", "service", 3, 4, "00:00", "24:00", 30, 5],
+    ],
+    "settings": [["setting", "value", "note"], *([k, *v] for k, v in DEFAULTS.items())],
+}  # fmt: skip
+
+
+def to_tables(instance: Instance) -> dict[str, pd.DataFrame]:
+    """DataFrames from which `read_tables(**tables)` makes the instance again."""
+    return {name: table(rows, head) for name, (head, *rows) in _sheets(instance).items()}
+
+
+def write_tables(instance: Instance, path: str | os.PathLike[str]) -> None:
+    """Save an instance as a workbook, if the path ends in .xlsx, or as a folder of CSV files."""
+    write_sheets(_sheets(instance), Path(path))
+
+
+def write_sheets(sheets: Sheets, path: Path) -> None:
+    """A workbook or a folder."""
+    if path.suffix.lower() == ".xlsx":
+        write_bytes(path, workbook_bytes(sheets))
+        return
+    try:
+        path.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be made a folder: {error.strerror}") from None
+    for name, rows in sheets.items():
+        write_bytes(path / f"{name}.csv", csv_bytes(rows))
+
+
+def csv_bytes(rows: Iterable[Cells]) -> bytes:
+    """With the mark by which Excel knows UTF-8, and no text that it would run as a formula."""
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        [f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell for cell in row]
+        for row in rows
+    )
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _sheets(instance: Instance) -> Sheets:
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance: must be an mppdp.Instance, not {shown(instance)}")
+    ends = [f"{end}_{column}" for end in ("pickup", "dropoff") for column in SITE]
+    sheets: Sheets = {
+        "requests": [
+            ["id", "kind", "quantity", *ends],
+            *(
+                [r.id, r.kind, r.quantity, *_site(r.pickup), *_site(r.dropoff)]
+                for r in instance.requests
+            ),
+        ],
+        "depots": [
+            ["id", "role", *SITE, "max_visits"],
+            *([d.id, "depot", *_site(d), None] for d in instance.depots),
+            *([s.id, "service", *_site(s), s.max_visits] for s in instance.service_depots),
+        ],
+        "settings": [["setting", "value"], *_settings(instance).items()],
+    }
+    places = instance.locations
+    if axes := [axis for axis in AXES if any(getattr(p, axis) is not None for p in places)]:
+        sheets["places"] = [
+            ["id", *axes],
+            *([p.id, *(getattr(p, a) for a in axes)] for p in places),
+        ]
+    names = [place.id for place in places]
+    for name, matrix in (("distances", instance.distance_km), ("times", instance.travel_min)):
+        if matrix is not None:
+            rows = ([place, *row.tolist()] for place, row in zip(names, matrix, strict=True))
+            sheets[name] = [["from \\ to", *names], *rows]
+    return sheets
+
+
+def _site(site: Site) -> list[Any]:
+    times = (f"{float(t)!r} min" if t % 1 or t >= 6000 else clock(t) for t in site.window)
+    return [site.location, *times, site.service_min]
+
+
+def _settings(instance: Instance) -> dict[str, Any]:
+    fleet = instance.fleet
+    return {
+        "name": instance.name,
+        "speed_kmh": instance.speed_kmh,
+        "platforms": fleet.platforms,
+        "range_km": fleet.range_km,
+        **{f"capacity {kind}": capacity for kind, capacity in fleet.capacity.items()},
+        **{f"modules {kind}": stock for kind, stock in (fleet.modules or {}).items()},
+        **{f"cost_{price}": amount for price, amount in vars(instance.costs).items()},
+    }

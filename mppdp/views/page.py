@@ -1,0 +1,68 @@
+"""A plan as one HTML page that needs no other file and no network."""
+
+import base64
+import io
+from collections.abc import Iterable, Sequence
+from html import escape
+
+import matplotlib.pyplot as plt
+from matplotlib.figure import Figure
+
+from mppdp.problem.display import as_html, printable
+from mppdp.problem.report import Report
+from mppdp.problem.result import Result, report_of
+from mppdp.views.maps import plot_routes
+from mppdp.views.schedules import plot_schedule
+
+POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; max-width: 62em; margin: 2em auto; padding: 0 1em }
+table { border-collapse: collapse; margin: .5em 0 }
+th, td { text-align: left; padding: .15em .9em .15em 0; border-bottom: 1px solid #ddd }
+img { max-width: 100% } section { overflow-x: auto } h2 { margin-top: 1.6em }
+"""
+
+Rows = Iterable[Sequence[object]]
+
+
+def report_page(
+    plan: Result | Report, head: Sequence[str], days: Iterable[Rows], unserved: Rows
+) -> str:
+    """The summary, the reasons for what is unserved, two figures, and the timetables."""
+    report = report_of(plan)
+    title = _text(report.instance.name or "Plan")
+    parts = [f"<h1>{title}</h1>", as_html(*plan._describe())]
+    if report.unserved:
+        parts += ["<h2>Unserved requests</h2>", _table(["request", "why"], unserved)]
+    parts += ["<h2>Routes</h2>", _picture(plot_routes(report), "A map of the routes")]
+    if report.platforms:
+        parts += ["<h2>The day</h2>", _picture(plot_schedule(report), "Stops, windows and loads")]
+    for number, day in enumerate(days, start=1):
+        parts += [f"<h2>Platform {number}</h2>", _table(head[1:], (row[1:] for row in day))]
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{title}</title><style>{STYLE}</style></head>\n<body>\n"
+        + "\n".join(parts)
+        + "\n</body></html>\n"
+    )
+
+
+def _text(value: object) -> str:
+    return escape(printable(str(value)))
+
+
+def _table(head: Sequence[str], rows: Rows) -> str:
+    lines = ["".join(f"<th>{_text(name)}</th>" for name in head)]
+    lines += ["".join(f"<td>{_text(cell)}</td>" for cell in row) for row in rows]
+    return (
+        "<section><table>" + "\n".join(f"<tr>{line}</tr>" for line in lines) + "</table></section>"
+    )
+
+
+def _picture(figure: Figure, description: str) -> str:
+    figure.savefig(picture := io.BytesIO(), format="png", dpi=100)
+    plt.close(figure)
+    data = base64.b64encode(picture.getvalue()).decode()
+    return f'<img alt="{description}" src="data:image/png;base64,{data}">'

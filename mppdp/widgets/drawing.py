@@ -1,0 +1,145 @@
+"""Maps and charts as SVG text. They take a millisecond, and any thread may make them."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from html import escape
+from itertools import pairwise
+
+import numpy as np
+
+from mppdp.problem.instance import Instance
+from mppdp.problem.report import Report
+from mppdp.views import style
+from mppdp.views.layout import Layout
+
+SIDE = 360
+Point = tuple[float, float]
+Curve = tuple[Sequence[float], Sequence[float], str, float]
+"""The x and y of a line's points, its colour and its width."""
+
+
+def svg(parts: Iterable[str], width: int = SIDE, height: int = SIDE, scale: float = 1) -> str:
+    """A picture on white, whatever the notebook's theme."""
+    size = f'viewBox="0 0 {width} {height}" width="{width * scale:.0f}"'
+    look = 'font-size="12" style="background: white; border: 1px solid #ddd; max-width: 100%"'
+    return f"<svg {size} {look}>{''.join(parts)}</svg>"
+
+
+def text(x: float, y: float, words: str, anchor: str = "start", ink: str = "black") -> str:
+    """A label."""
+    return (
+        f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="{ink}">{escape(words)}</text>'
+    )
+
+
+def line(points: Iterable[Point], ink: str, width: float, more: str = "") -> str:
+    """A line through points."""
+    path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
+    return f'<polyline points="{path}" fill="none" stroke="{ink}" stroke-width="{width}" {more}/>'
+
+
+def dot(at: Point, radius: float, fill: str, ink: str, tip: str = "", width: float = 1) -> str:
+    """A circle, with a tip for the mouse."""
+    look = f'r="{radius}" fill="{fill}" stroke="{ink}" stroke-width="{width}"'
+    return f'<circle cx="{at[0]:.1f}" cy="{at[1]:.1f}" {look}><title>{escape(tip)}</title></circle>'
+
+
+def star(at: Point, size: float = 9) -> str:
+    """The mark of a swap."""
+    turns, radii = np.arange(10) * np.pi / 5, np.tile([size, 0.45 * size], 5)
+    corners = zip(at[0] + radii * np.sin(turns), at[1] - radii * np.cos(turns), strict=True)
+    path = " ".join(f"{x:.1f},{y:.1f}" for x, y in corners)
+    return f'<polygon points="{path}" fill="{style.SWAP_YELLOW}" stroke="black"/>'
+
+
+class Sheet:
+    """The maps of one instance."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, layout = instance, Layout(instance)
+        points = layout.points * (1, -layout.aspect)
+        points -= (points.min(axis=0) + points.max(axis=0)) / 2
+        points *= (SIDE - 60) / (np.ptp(points, axis=0).max() or 1)
+        places = zip(instance.locations, (points + SIDE / 2).tolist(), strict=True)
+        self.at: dict[str, Point] = {place.id: (x, y + 8) for place, (x, y) in places}
+        self.radius = 4 if len(instance.requests) <= 30 else 2.5
+
+    def plan(
+        self, report: Report, title: str, marked: Collection[str] = (), scale: float = 1
+    ) -> str:
+        """A whole map. The `marked` requests are ringed."""
+        parts = [*self.routes(report), *self.requests(set(report.unserved), marked)]
+        parts += self.depots(report.instance)
+        calls = (call for schedule in report.schedules for call in schedule.calls)
+        parts += [star(self.at[call.location]) for call in calls if call.type == "swap"]
+        return svg([*parts, text(8, 16, title)], scale=scale)
+
+    def routes(self, report: Report, opacity: float = 0.8) -> Iterable[str]:
+        """Each leg in the colour of its module, dotted where that is empty."""
+        for schedule in report.schedules:
+            for a, b in pairwise(schedule.calls):
+                more = f'opacity="{opacity}"' + ' stroke-dasharray="2 3"' * (a.load == 0)
+                ink = style.colour_of(self.instance, a.module)
+                yield line((self.at[a.location], self.at[b.location]), ink, self.radius / 2.5, more)
+
+    def requests(self, unserved: Collection[str], marked: Collection[str]) -> Iterable[str]:
+        """Pickups filled and drop-offs hollow; grey where unserved."""
+        for request in self.instance.requests:
+            ink = (
+                "#999999"
+                if request.id in unserved
+                else style.colour_of(self.instance, request.kind)
+            )
+            for end, fill in (("dropoff", "white"), ("pickup", ink)):
+                at = self.at[getattr(request, end).location]
+                yield dot(at, self.radius, fill, ink, f"{end} {request.id}")
+                if request.id in marked:
+                    yield dot(at, self.radius + 3.5, "none", "black", width=1.3)
+
+    def depots(self, instance: Instance) -> Iterable[str]:
+        """Service depots as large rings, and depots as squares."""
+        for site in instance.service_depots:
+            yield dot(self.at[site.location], 8, "white", "black", f"service depot {site.id}")
+        for x, y in (self.at[depot.location] for depot in instance.depots):
+            yield f'<rect x="{x - 5:.1f}" y="{y - 5:.1f}" width="10" height="10"/>'
+
+    def key(self) -> str:
+        """What the marks mean."""
+        kinds = (
+            f'<b style="color: {style.colour_of(self.instance, kind)}">{escape(kind)}</b>'
+            for kind in self.instance.kinds
+        )
+        marks = "● pickup, ○ drop-off, ■ depot, ◯ service depot, ★ swap, dotted: empty"
+        return f"<div>{', '.join(kinds)}; {marks}</div>"
+
+
+def chart(curves: Sequence[Curve], title: str, low: float, high: float) -> str:
+    """Lines over the iterations. What is above `high` is cut off."""
+    last = max((curve[0][-1] for curve in curves if len(curve[0])), default=1) or 1
+    left, top, width, height, span = 58, 28, SIDE - 70, SIDE - 60, high - low or 1
+    parts = [text(8, 16, title), text(left, SIDE - 14, "0")]
+    parts += [text(SIDE - 12, SIDE - 14, f"iteration {last:,.0f}", "end")]
+    for share in (0, 0.5, 1):
+        y = top + height * (1 - share)
+        parts.append(line([(left, y), (left + width, y)], style.PALE, 1))
+        parts.append(text(left - 4, y + 4, f"{low + share * span:,.0f}", "end"))
+    for xs, ys, ink, thickness in curves:
+        across = left + width * np.array(xs) / last
+        down = top + height * (1 - np.clip((np.array(ys) - low) / span, 0, 1))
+        parts.append(line(zip(across, down, strict=True), ink, thickness))
+    return svg(parts)
+
+
+def bars(groups: Mapping[str, Mapping[str, float]]) -> str:
+    """Each group's weights, against its own largest."""
+    parts, y = [], 16.0
+    step = min(24, (SIDE - 20) / sum(len(weights) + 1.3 for weights in groups.values()))
+    for (title, weights), ink in zip(groups.items(), style.COLOURS[2:], strict=False):
+        parts.append(text(8, y, title))
+        for name, weight in weights.items():
+            y += step
+            length = 70 * weight / (max(weights.values()) or 1)
+            parts.append(text(150, y, name.replace("_", " "), "end"))
+            parts.append(line([(155, y - 4), (155 + length, y - 4)], ink, 12))
+            parts.append(text(159 + length, y, f"{weight:.1f}"))
+        y += 1.3 * step
+    return svg(parts, width=260)

@@ -1,0 +1,80 @@
+"""What the widgets are built of."""
+
+import threading
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import ipywidgets
+
+from mppdp.problem.errors import InputError, shown
+from mppdp.problem.instance import Instance
+
+Widget = Any
+
+
+def refuse_other_than(instance: object) -> None:
+    """A widget's argument must be an instance."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance: must be an mppdp.Instance, not {shown(instance)}")
+
+
+def pane(name: str) -> Widget:
+    """A piece of page whose value a thread may set. Style sheets know it as `mppdp-name`."""
+    return ipywidgets.HTML().add_class(f"mppdp-{name}").add_class("mathjax_ignore")
+
+
+def row(*children: Widget) -> Widget:
+    """Side by side where there is room."""
+    return ipywidgets.HBox(children, layout={"flex_flow": "row wrap"})
+
+
+def slider(kind: Any, label: str, value: float, **options: Any) -> Widget:
+    """One that reports when it is let go."""
+    look = {"style": {"description_width": "120px"}, "layout": {"width": "330px"}}
+    return kind(value=value, description=label, continuous_update=False, **look, **options)
+
+
+def switch(label: str, value: bool) -> tuple[Widget, Widget]:
+    """A checkbox, and the same with its label. A checkbox's own label would be read as maths."""
+    box = ipywidgets.Checkbox(value, indent=False, tooltip=label, layout={"width": "22px"})
+    text = pane("label")
+    text.value = escape(label)
+    return box, ipywidgets.HBox([box, text], layout={"margin": "0 14px 0 0"})
+
+
+def button(label: str, action: Callable[[], object], **options: Any) -> Widget:
+    """A button that calls `action`."""
+    made = ipywidgets.Button(description=label, layout={"width": "auto"}, **options)
+    made.on_click(lambda _: action())
+    return made
+
+
+def frame_html(frame: Any) -> str:
+    """A table in the notebook's own style."""
+    html = frame.to_html(float_format="{:,.2f}".format, na_rep="", border=0)
+    return f'<div class="jp-RenderedHTMLCommon" style="line-height: normal">{html}</div>'
+
+
+class Background:
+    """One job at a time in a thread, since a busy kernel would freeze the controls."""
+
+    def __init__(self, status: Widget) -> None:
+        self.status = status
+        self.stop, self.thread = threading.Event(), threading.Thread()
+
+    def start(self, job: Callable[[threading.Event], None]) -> None:
+        """Stop the job under way, and then do this one. It should end once its event is set."""
+        self.stop.set()
+        before, stop = self.thread, threading.Event()
+
+        def work() -> None:
+            if before.is_alive():
+                before.join()
+            try:
+                job(stop)
+            except Exception as error:  # a thread's traceback would never reach the notebook
+                self.status.value = f"<b>{type(error).__name__}:</b> {escape(str(error))}"
+
+        self.stop, self.thread = stop, threading.Thread(target=work, daemon=True)
+        self.thread.start()

@@ -1,0 +1,110 @@
+"""The stepper: a search, one iteration at a time."""
+
+import math
+from html import escape
+from typing import Any
+
+import ipywidgets
+
+from mppdp.alns.history import Step
+from mppdp.problem import values
+from mppdp.problem.errors import refuse
+from mppdp.problem.instance import Instance
+from mppdp.problem.report import Report
+from mppdp.solving import solve
+from mppdp.widgets import drawing
+from mppdp.widgets.parts import Widget, button, pane, row
+
+MOST_NAMED, MOST_STEPS = 12, 5_000
+
+
+def stepper(
+    instance: Instance, preset: str = "paper", iterations: int = 300, **options: Any
+) -> Widget:
+    """Walk through a search, and see what each iteration moved and why it was judged as it was.
+
+    Further options, such as `seed` or `destroy`, go to `solve`.
+    """
+    refuse(values.count("iterations", iterations, 1, MOST_STEPS))
+    steps: list[Step] = []
+    solve(instance, preset=preset, iterations=iterations, callback=steps.append, **options)
+    sheet, maps, story = drawing.Sheet(instance), pane("maps"), pane("story")
+    number = ipywidgets.IntSlider(1, min=1, max=len(steps), description="iteration")
+
+    def show(_: object = None) -> None:
+        maps.value, story.value = told(steps[number.value - 1], sheet)
+
+    def go(direction: int, outcome: str = "") -> None:
+        ahead = steps[number.value :] if direction > 0 else steps[: number.value - 1][::-1]
+        if step := next((step for step in ahead if outcome in ("", _sort_of(step))), None):
+            number.value = step.iteration
+        elif outcome:
+            story.value = "<p>There is none after this iteration.</p>"
+
+    number.observe(show, "value")
+    show()
+    buttons = [button("Back", lambda: go(-1)), button("Next", lambda: go(1))]
+    buttons.append(button("Next new best", lambda: go(1, "best")))
+    buttons.append(button("Next worse but accepted", lambda: go(1, "uphill")))
+    return ipywidgets.VBox([row(number, *buttons), maps, story])
+
+
+def _sort_of(step: Step) -> str:
+    is_worse = step.candidate.cost > step.before.cost + 1e-6
+    return "uphill" if step.outcome == "accepted" and is_worse else step.outcome
+
+
+def told(step: Step, sheet: drawing.Sheet) -> tuple[str, str]:
+    """An iteration as three maps, and in words."""
+    before, destroyed, candidate = (
+        p.report() for p in (step.before, step.destroyed, step.candidate)
+    )
+    removed = [name for name in destroyed.unserved if name not in before.unserved]
+    added = [name for name in destroyed.unserved if name not in candidate.unserved]
+    maps = [
+        sheet.plan(before, f"before: {before.objective:,.2f}", removed, 0.88),
+        sheet.plan(destroyed, f"after {step.destroy}", removed, 0.88),
+        sheet.plan(candidate, f"after {step.repair}: {candidate.objective:,.2f}", added, 0.88),
+    ]
+    was, now = _routes_of(step.before), _routes_of(step.candidate)
+    moved = [name for name in added if name in was and was[name] != now[name]]
+    lines = [
+        f"<b>Destroy.</b> {escape(step.destroy)} took out {_listed(removed)}.",
+        f"<b>Repair.</b> {escape(step.repair)} put in {_listed(added)}. "
+        f"On another platform: {_listed(moved)}. Unserved: {_listed(list(candidate.unserved))}.",
+        f"<b>Cost.</b> {_changes(before, candidate)}",
+        f"<b>Verdict.</b> {_verdict(step)}",
+    ]
+    return " ".join([*maps, sheet.key()]), "".join(f"<div>{line}</div>" for line in lines)
+
+
+def _routes_of(plan: Any) -> dict[str, int]:
+    return {plan.instance.requests[request].id: plan.last_route(request) for request in plan.served}
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - MOST_NAMED} more" * (len(names) > MOST_NAMED)
+    return escape(", ".join(names[:MOST_NAMED])) + more or "none"
+
+
+def _changes(before: Report, after: Report) -> str:
+    changes = {term: cost - before.cost_terms[term] for term, cost in after.cost_terms.items()}
+    words = [f"{term} {change:+,.2f}" for term, change in changes.items() if abs(change) >= 0.005]
+    return f"{', '.join(words) or 'No term changed'}."
+
+
+def _verdict(step: Step) -> str:
+    worse = step.candidate.cost - step.before.cost
+    if step.outcome == "best":
+        return "Accepted: it is cheaper than every plan so far."
+    if step.phase != "anneal":
+        penalties = "a small penalty for each unserved request stands in for the real one"
+        return f"In the phase '{step.phase}', {penalties}. On those terms it was {step.outcome}."
+    if step.outcome == "better":
+        return "Accepted: it is cheaper than the plan before."
+    if worse <= 1e-9:
+        return "Accepted: it costs the same."
+    chance = math.exp(-worse / step.temperature) if step.temperature else 0
+    odds = f"exp(−{worse:,.2f} / {step.temperature:.3g}) = {chance:.1%}"
+    luck = "It was lucky, and accepted." if step.outcome == "accepted" else "It was rejected."
+    return f"It is worse by {worse:,.2f}, so at this temperature its chance was {odds}. {luck}"
