@@ -4,7 +4,7 @@ from math import inf
 
 from mppdp.alns.kernels.arrays import NONE, SLACK, Array, Data, State
 from mppdp.alns.kernels.new_trips import as_new_route, as_new_trip
-from mppdp.alns.kernels.on_trips import on_trips, on_trips_pruned
+from mppdp.alns.kernels.on_trips import on_empty_trip, on_trips, on_trips_pruned
 from mppdp.alns.kernels.places import Hunt, Place
 from mppdp.alns.kernels.routes import (
     is_alone_on_trip,
@@ -147,12 +147,14 @@ def _best_place(
 
 @helper
 def _on_route(data: Data, state: State, hunt: Hunt, route: int, best: Place) -> Place:
-    start = state.stops[start_of(data, route)]
-    last = state.stops[state.stops[start_of(data, route) + 1].prev]
-    if hunt.first_fit or not hunt.prune or start.module == NONE or last.module == NONE:
+    if hunt.first_fit or not hunt.prune:
         return on_trips(data, state, hunt, route, best)
     if state.trips[route, data.sites[hunt.request].kind]:
-        return on_trips_pruned(data, state, hunt, route, best)
+        best = on_trips_pruned(data, state, hunt, route, best)
+    start = start_of(data, route)
+    for after in (start, state.stops[start + 1].prev):  # only the first or last trip can be empty
+        if state.stops[after].module == NONE:
+            best = on_empty_trip(data, state, hunt, after, best)
     return best
 
 

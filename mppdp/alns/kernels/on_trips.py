@@ -37,11 +37,18 @@ def on_trips(data: Data, state: State, hunt: Hunt, route: int, best: Place) -> P
         stop = state.stops[after]
         if stop.module == pickup.kind and stop.load <= room:
             best = _with_pickup_after(data, state, hunt, after, 0.0, True, best)
-        elif stop.module == NONE and can_fill_trip(data, state, after, pickup.kind):
-            fixed = data.module + data.module_change
-            if fixed <= hunt.allowance:
-                best = _with_pickup_after(data, state, hunt, after, fixed, True, best)
+        elif stop.module == NONE:
+            best = on_empty_trip(data, state, hunt, after, best)
         after = stop.next
+    return best
+
+
+@helper
+def on_empty_trip(data: Data, state: State, hunt: Hunt, after: int, best: Place) -> Place:
+    """The first request on a trip pays for its module and its swap."""
+    fixed, kind = data.module + data.module_change, data.sites[hunt.request].kind
+    if fixed <= hunt.allowance and can_fill_trip(data, state, after, kind):
+        return _with_pickup_after(data, state, hunt, after, fixed, True, best)
     return best
 
 
@@ -84,7 +91,7 @@ def _with_pickup_after(
 
 @helper
 def on_trips_pruned(data: Data, state: State, hunt: Hunt, route: int, best: Place) -> Place:
-    """The same, without the places that a lower bound rules out. No trip may be empty.
+    """The same, without the places that a lower bound rules out. It skips empty trips.
 
     Going backwards, we know the cheapest drop-off that is still to come on the trip. Where no
     detour is a short cut, pickup and drop-off together cost at least that and the pickup's detour.
