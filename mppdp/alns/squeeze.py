@@ -16,6 +16,7 @@ from mppdp.alns.plan import Plan, Terms
 
 BEGINS, ENDS = 0.02, 0.7  # as shares of the run
 ATTEMPT = 0.08  # the share of the run after which an attempt that gets no nearer is given up
+SMALL, SMALL_ATTEMPT = 40, 0.015  # with so few requests, an attempt succeeds soon or never
 
 NEAR = 2  # with no more requests than this left out, an attempt has come near
 CROWD = 3  # with this many more left out than at best, the penalties are too low
@@ -43,6 +44,7 @@ class Squeeze:
         self.last_gain = self.last_advance = progress
         self.penalties = np.zeros(len(plan.instance.requests))
         self.fewest = self.allowed_out = 0
+        self.stall = SMALL_ATTEMPT if len(plan.instance.requests) <= SMALL else ATTEMPT
         self.came_near = False  # since the last gain
 
     def is_over(self, progress: float) -> bool:
@@ -61,6 +63,8 @@ class Squeeze:
         plan = base.without(group)
         self.penalties[:] = PENALTY * self.unit
         most_fixed = base.fixed_cost + (-1e-6 if group else 1e-6)
+        if len(base.unserved) and self.rng.random() < 0.5:  # spend a penalty on the fleet instead
+            most_fixed = base.fixed_cost + base.instance.costs.unserved - 1e-6
         self.fewest, self.allowed_out = len(plan.unserved), len(base.unserved)
         return plan._under(Terms(most_fixed, self.penalties))
 
@@ -75,7 +79,7 @@ class Squeeze:
         self.came_near |= len(left_out) <= self.allowed_out + NEAR
         if len(left_out) <= self.allowed_out and step_cost(candidate) < step_cost(self.base) - 1e-6:
             self.base, self.last_gain, self.came_near = candidate, progress, False
-        elif progress < self.last_advance + ATTEMPT:
+        elif progress < self.last_advance + self.stall:
             return current
         return self.attempt(progress)
 
