@@ -1,8 +1,9 @@
 """What the notebooks use beside the solver: their data, their checks, and a look at the code."""
 
+from mppdp.course.changes import plot_change
 from mppdp.course.listing import source
 from mppdp.course.marking import check_answer
 from mppdp.course.material import data
 from mppdp.course.modelling import gurobi, paper_graph, paper_model
 
-__all__ = ["check_answer", "data", "gurobi", "paper_graph", "paper_model", "source"]
+__all__ = ["check_answer", "data", "gurobi", "paper_graph", "paper_model", "plot_change", "source"]

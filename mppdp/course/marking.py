@@ -1,7 +1,9 @@
 """Checking a student's answer. A check is a generator of hints: the first is shown."""
 
+import math
 from collections.abc import Callable, Iterator
 from importlib import import_module
+from numbers import Real
 from typing import Any
 
 from mppdp.problem.errors import InputError, unknown
@@ -19,6 +21,11 @@ class Unwritten(Exception):
 def exercise(number: str) -> Callable[[Check], Check]:
     """Register the check of an exercise."""
     return lambda check: CHECKS.setdefault(number, check)
+
+
+def is_near(given: object, wanted: float, within: float = 0.01) -> bool:
+    """Whether an answer is a number, and the wanted one."""
+    return isinstance(given, Real) and math.isclose(given, wanted, abs_tol=within)
 
 
 def check_answer(number: str, answer: Any) -> None:

@@ -1,6 +1,7 @@
 """A workbench for the paper's model."""
 
 import contextlib
+import io
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
@@ -27,7 +28,7 @@ def gurobi() -> Any:
 
         print(f"Solver: HiGHS through PuLP, as {error.cause}.")
         return fallback
-    with contextlib.redirect_stdout(None):  # the licence's banner
+    with contextlib.redirect_stdout(io.StringIO()):  # the licence's banner
         gurobipy.setParam("OutputFlag", 0)
     print("Solver: Gurobi.")
     return gurobipy

@@ -38,7 +38,8 @@ class Controls:
             low, high = map(math.log10, ends)
             self.sliders[name] = slider(ipywidgets.FloatLogSlider, name, 1, min=low, max=high)
         for name, (low, high, step) in LINEAR.items():
-            limits = {"min": low, "max": high, "step": step, "readout_format": ".3~f"}
+            decimals = math.ceil(-math.log10(step))
+            limits = {"min": low, "max": high, "step": step, "readout_format": f".{decimals}f"}
             self.sliders[name] = slider(ipywidgets.FloatSlider, name, low, **limits)
         self.switches = {
             role: {name: switch(name, False) for name in names} for role, names in OPERATORS.items()

@@ -53,7 +53,7 @@ class WhatIf:
         self.prices = {}
         for name, price in vars(instance.costs).items():
             most = (40 if name == "module_change" else 4) * (price or getattr(Costs(), name))
-            limits = {"max": most, "step": most / 400, "readout_format": ".4~r"}
+            limits = {"max": most, "step": most / 400, "readout_format": ".3r"}
             self.prices[name] = slider(ipywidgets.FloatSlider, name, price, **limits)
         self.widen = slider(ipywidgets.IntSlider, "windows ± min", 0, min=-60, max=480, step=10)
         self.usual_swap = minutes = self.sites[0].service_min

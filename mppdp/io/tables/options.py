@@ -37,8 +37,9 @@ class Options:
 
 def fit(row: Cells) -> int:
     """Whether a row looks like a setting and its value."""
-    is_known = row and (column_name(row[0]) in NAMES + HEADS or BY_KIND.match(str(row[0])))
-    return int(len(row) > 1 and bool(is_known))
+    if len(row) < 2 or re.search("[;\t|]", str(row[0])):  # split at a decimal comma
+        return 0
+    return int(column_name(row[0]) in NAMES + HEADS or bool(BY_KIND.match(str(row[0]))))
 
 
 def mapping_rows(given: Mapping[Any, Any]) -> Iterator[Cells]:

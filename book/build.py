@@ -1,0 +1,68 @@
+"""Build the course and the manual into a site. It needs the extra "book", and no network.
+
+python book/build.py [FOLDER]       the default is build/book
+"""
+
+import base64
+import json
+import re
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from sphinx.cmd.build import build_main
+
+BOOK = Path(__file__).resolve().parent
+ROOT = BOOK.parent
+
+
+def for_reading(notebook: Path) -> str:
+    """The notebook with its answers folded, and a picture in place of each widget."""
+    document = json.loads(notebook.read_text("utf-8"))
+    for cell in document["cells"]:
+        tags = cell["metadata"].get("tags", [])
+        if "answer" in tags and cell["cell_type"] == "code":
+            tags.append("hide-cell")
+        if "returns nothing yet" in str(cell.get("outputs")):
+            cell["outputs"] = []
+        for name in (tag.removeprefix("still-") for tag in tags if tag.startswith("still-")):
+            picture = base64.b64encode((BOOK / "pictures" / f"{name}.png").read_bytes()).decode()
+            caption = "*A still picture. Run the notebook to use the widget.*"
+            cell["outputs"] = [
+                {"output_type": "display_data", "data": content, "metadata": {}}
+                for content in ({"image/png": picture}, {"text/markdown": caption})
+            ]
+    return json.dumps(document)
+
+
+def front_page() -> str:
+    """The README, with the contents in the order in which it links to them."""
+    readme = (ROOT / "README.md").read_text("utf-8")
+    course = [f"notebooks/{path.stem}" for path in sorted((ROOT / "notebooks").glob("*.ipynb"))]
+    manual = [*re.findall(r"^\| \[.*?\]\((book/.*?)\.md\)", readme, re.MULTILINE), "book/api"]
+    for caption, pages in (("The course", course), ("The manual", manual)):
+        readme += "\n".join(
+            ["\n```{toctree}", ":hidden:", f":caption: {caption}\n", *pages, "```\n"]
+        )
+    return readme
+
+
+def build(site: Path) -> int:
+    """Sphinx reads one folder, so the sources are gathered in one. A warning is an error."""
+    with tempfile.TemporaryDirectory() as folder:
+        sources = Path(folder)
+        shutil.copytree(BOOK, sources / "book")
+        (sources / "notebooks").mkdir()
+        for notebook in (ROOT / "notebooks").glob("*.ipynb"):
+            (sources / "notebooks" / notebook.name).write_text(for_reading(notebook), "utf-8")
+        (sources / "index.md").write_text(front_page(), "utf-8")
+        options = ["-q", "-W", "--keep-going", "-c", str(BOOK), "-d", str(sources / ".cache")]
+        code = build_main([*options, folder, str(sources / ".site")])
+        shutil.copytree(sources / ".site", site, dirs_exist_ok=True)
+    print(f"The book begins at {site / 'index.html'}")
+    return code
+
+
+if __name__ == "__main__":
+    sys.exit(build(Path(sys.argv[1]) if sys.argv[1:] else ROOT / "build" / "book"))

@@ -1,0 +1,1 @@
+"""The checks of the code exercises, by topic. Reading one gives its answer away."""

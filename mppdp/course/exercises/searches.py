@@ -1,0 +1,116 @@
+"""The checks for notebooks 5 to 7: operators and annealing."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from numpy.random import default_rng
+
+from mppdp.alns.plan import Plan
+from mppdp.alns.repair import best_insertion
+from mppdp.course.marking import Hints, exercise, is_near
+from mppdp.io.files import example
+from mppdp.solving import solve
+
+
+def _plans() -> Iterator[Plan]:
+    """A good plan with swaps, and some poor ones."""
+    town = example("town")
+    yield Plan(town, solve(town, iterations=200, progress=False).solution)
+    yield from (best_insertion(Plan(town), default_rng(seed)) for seed in range(5))
+
+
+def _manners(operator: Any, plan: Plan) -> Hints:
+    """What every operator must keep to."""
+    new = operator(given := plan.copy(), default_rng(0))
+    if not isinstance(new, Plan):
+        yield f"Return a Plan, not {type(new).__name__}."
+    if given.solution() != plan.solution():
+        yield "It changes the plan that it is given. Begin with plan.copy() or plan.without(...)."
+    if operator(plan.copy(), default_rng(0)).solution() != new.solution():
+        yield "The same seed gave two answers. Draw all random numbers from rng."
+
+
+def _removed(operator: Any, plan: Plan, seed: int = 0) -> frozenset[int]:
+    left = operator(plan.copy(), default_rng(seed)).served
+    return frozenset(plan.served.tolist()) - frozenset(left.tolist())
+
+
+@exercise("5.2")
+def _smallest_trip(operator: Any) -> Hints:
+    for plan in _plans():
+        yield from _manners(operator, plan)
+        trips, removed = [set(trip.requests) for trip in plan.trips], _removed(operator, plan)
+        if removed not in trips:
+            yield "What it removes is not one whole trip. Each of plan.trips has its requests."
+        if len(removed) > (fewest := min(map(len, trips))):
+            yield f"It removes a trip of {len(removed)} requests, where there is one of {fewest}."
+
+
+@exercise("5.3")
+def _same_time(operator: Any) -> Hints:
+    plan = next(_plans())
+    yield from _manners(operator, plan)
+    plan.remove([0, 5])  # so that a position in `served` is not a request's number
+    times, served = plan.service_times()[0], plan.served.tolist()
+    groups = [set(sorted(served, key=lambda r: abs(times[r] - times[c]))[:4]) for c in served]
+    answers = {_removed(operator, plan, seed) for seed in range(20)}
+    if any(removed not in groups for removed in answers):
+        yield (
+            "On a plan with unserved requests, it does not remove four that are nearest in pickup "
+            "time. A position in plan.served is not a request's number."
+        )
+    if len(answers) == 1:
+        yield "It removes the same four whatever the seed. Draw the first with rng.choice."
+
+
+@exercise("6.2")
+def _cheapest_first(operator: Any) -> Hints:
+    for whole in _plans():
+        plan = whole.without(range(0, 16, 2))
+        yield from _manners(operator, plan)
+        repaired = operator(plan.copy(), default_rng(0))
+        while places := [p for r in plan.unserved.tolist() if (p := plan.find_insertion(r))]:
+            plan.insert(min(places, key=lambda place: place.cost))
+        plan.tidy()
+        if not is_near(repaired.cost, plan.cost):
+            yield "Each insertion changes the others' prices. Price them all again each time."
+
+
+@exercise("6.3")
+def _regret(regret: Any) -> Hints:
+    for whole in _plans():
+        for request in whole.served.tolist():
+            plan = whole.without([request])
+            routes = [route for route in (*plan.routes, plan.spare_route) if route is not None]
+            places = (plan.find_insertion(request, route=route) for route in routes)
+            costs = sorted(place.cost for place in places if place)
+            given, wanted = regret(plan, request), costs[1] - costs[0] if costs[1:] else math.inf
+            if given == math.inf and wanted < math.inf:
+                yield "A spare platform is a second choice too: see plan.spare_route."
+            if not is_near(given, wanted):
+                yield f"Where the routes cost {[round(c, 2) for c in costs]}, you gave {given!r}."
+
+
+@exercise("7.2")
+def _temperature(temperature_for: Any) -> Hints:
+    for worse, chance in ((10, 0.5), (470, 0.01)):
+        if (temperature := temperature_for(worse, chance)) <= 0:
+            yield "A temperature is above zero, and the logarithm of a chance is below."
+        if not is_near(found := math.exp(-worse / temperature), chance, 1e-6):
+            yield f"At your temperature, {worse} worse has the chance {found:.3g}, not {chance}."
+
+
+@exercise("7.3")
+def _own_operator(operator: Any) -> Hints:
+    for plan in _plans():
+        yield from _manners(operator, plan)
+        answers = {_removed(operator, plan, seed) for seed in range(20)}
+        if not any(answers):
+            yield "It removes nothing."
+        if len(answers) == 1:
+            yield "It always removes the same requests, so after a rejection it repeats itself."
+    try:
+        operator(Plan(example("town")), default_rng(0))
+    except (ValueError, IndexError):
+        yield "It fails on a plan that serves nothing. Return a copy of such a plan."
