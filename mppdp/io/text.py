@@ -52,7 +52,8 @@ def read_text(
         line = raw.count(b"\n", 0, error.start) + 1
         if encoding or not code_pages or _marked(raw) or not (text := _western(raw)):
             wanted = encoding or "UTF-8 or UTF-16"
-            raise InputError(f"line {line}: is not {wanted} text; save it as UTF-8") from None
+            fix = "save it as UTF-8" + ", or name its encoding (--encoding)" * code_pages
+            raise InputError(f"line {line}: is not {wanted} text; {fix}") from None
         sample = shown(text[max(error.start - 8, 0) : error.start + 12])
         doubt = f"is not Unicode, so it is read as Windows-1252, which gives {sample}"
         fix = "if that is wrong, name its encoding (--encoding) or save it as UTF-8"
@@ -64,8 +65,13 @@ def read_text(
 
 
 def _western(raw: bytes) -> str:
+    """Nothing, where the file is rather a damaged one in UTF-8 or UTF-16."""
     try:
-        return "" if b"\0" in raw else raw.decode("cp1252")
+        return (
+            ""
+            if b"\0" in raw or not raw.decode(errors="ignore").isascii()
+            else raw.decode("cp1252")
+        )
     except UnicodeDecodeError:
         return ""
 

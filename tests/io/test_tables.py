@@ -87,6 +87,10 @@ FORMS = {
     "am and pm": each_time(
         lambda h, m: "24:00" if h == 24 else f"{h % 12 or 12}:{m:02} {'AP'[h // 12]}M"
     ),
+    "units": lambda rows: [
+        [f"{cell} min" if name.endswith("_min") and cell != name else cell for name, cell in pairs]
+        for pairs in (zip(rows[0], row, strict=True) for row in rows)
+    ],
     "minutes": each_time(lambda h, m: str(60 * h + m)),
 }
 SAVES = [
@@ -179,7 +183,7 @@ def test_all_errors_come_together_with_row_and_column(tmp_path):
         read_tables(**edited(tmp_path, *changes))
     causes = ["ambiguous", "before it starts", "must be a number", "repeated", "x and y", "1200"]
     for (row, column, _), cause, found in zip(changes, causes, error.value.problems, strict=True):
-        assert f"requests.csv, row {row}, column {column.removesuffix('x')}" in found
+        assert f"requests.csv, row {row}, column {column}:" in found
         assert cause in found
 
 
@@ -198,6 +202,24 @@ def test_what_would_be_misread_is_refused(change, cause, tmp_path):
     (path := tmp_path / "requests.csv").write_text(change(SAMPLE["requests"].read_text()))
     with pytest.raises(InputError, match=cause):
         read_tables(path, SAMPLE["depots"])
+
+
+def test_code_pages(tmp_path):
+    text = SAMPLE["requests"].read_text().replace("p1,", "Åsa,")
+    (path := tmp_path / "requests.csv").write_bytes(text.encode("cp1252"))
+    with pytest.warns(InputWarning, match="Windows-1252"):
+        assert read_tables(path, SAMPLE["depots"]).requests[0].id == "Åsa"
+    path.write_bytes(text.replace("Åsa", "Łódź").encode("cp1250"))
+    assert read_tables(path, SAMPLE["depots"], encoding="cp1250").requests[0].id == "Łódź"
+    path.write_bytes(text.encode().replace(b"f2", b"f\xeb"))  # UTF-8, with one stray byte
+    with pytest.raises(InputError, match="line 3: is not UTF-8"):
+        read_tables(path, SAMPLE["depots"])
+
+
+def test_a_depot_without_its_role_is_not_guessed_at(tmp_path):
+    (path := tmp_path / "d.csv").write_text(SAMPLE["depots"].read_text().replace("2,service", "2,"))
+    with pytest.raises(InputError, match="row 4, column role: is empty"):
+        read_tables(SAMPLE["requests"], path)
 
 
 def test_a_misspelt_kind_is_doubted(tmp_path):

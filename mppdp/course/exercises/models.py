@@ -1,6 +1,5 @@
 """The checks for notebooks 1 to 4, and 11: instances, plans and constraints."""
 
-import dataclasses
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -9,7 +8,7 @@ from mppdp.course.marking import Hints, exercise, is_near
 from mppdp.course.modelling import paper_model
 from mppdp.io.files import example
 from mppdp.problem.instance import Instance
-from mppdp.problem.parts import Depot, Fleet, Request, ServiceDepot, Visit
+from mppdp.problem.parts import Costs, Depot, Fleet, Request, ServiceDepot, Visit
 from mppdp.problem.report import Report
 from mppdp.problem.solution import dropoff, pickup, swap
 from mppdp.solving import solve
@@ -39,20 +38,24 @@ IN_TURN = [("passenger", 7), ("freight", 9), ("passenger", 11)]
 
 @exercise("1.3")
 def _service_depot(cost_at: Any) -> Hints:
-    town = example("proof-of-concept")
-    for place in "SAQ":
+    usual = example("proof-of-concept")
+    for town, place in (
+        (usual, "S"),
+        (usual, "A"),
+        (usual.replace(costs=Costs(platform=200)), "Q"),
+    ):
         site = ServiceDepot("S", place, service_min=0)
         cost, wanted = cost_at(town, place), _optimum(town.replace(service_depots=[site]))
         if is_near(cost, wanted + town.costs.per_hour / 2):
             yield "That is half an hour too dear. A new ServiceDepot takes 30 minutes by default."
         if not is_near(cost, wanted):
-            yield f"With the service depot at {place} the optimum is {wanted:.2f}, not {cost!r}."
+            yield f"For the instance that was passed, {place} gives {wanted:.2f}, not {cost!r}."
 
 
 @exercise("1.4")
 def _break_even(price_of: Any) -> Hints:
     usual = example("proof-of-concept")
-    for town in (usual, usual.replace(costs=dataclasses.replace(usual.costs, platform=200))):
+    for town in (usual, usual.replace(costs=Costs(platform=200))):
         saving, price = _optimum(town.conventional()) - _optimum(town), price_of(town)
         if is_near(price, saving, 0.05):
             yield "That is the saving, from which today's price of a swap is already paid."
@@ -94,18 +97,25 @@ def _one_swap(constraints: Any) -> Hints:
         yield "A platform still swaps twice. Add up its arrivals at all nodes in g.service_depots."
     if not is_near(paper_model(both := _shuttle(ABREAST, 2), constraints).value, _optimum(both)):
         yield "Two platforms can no longer swap once each. Write a constraint for each platform."
+    plain = _shuttle([("freight", 7), ("freight", 9)], 2)
+    if not is_near(paper_model(plain, constraints).value, _optimum(plain)):
+        yield "A platform must be free not to swap at all."
 
 
 @exercise("3.4")
 def _short_rides(constraints: Any) -> Hints:
+    slow = Request("slow", "passenger", Visit("A", (400, 400), 10), Visit("B", (435, 435)))
     usual = _shuttle([("passenger", 9), ("passenger", 10)], 1)
-    slow = Request("slow", "passenger", Visit("A", (400, 405)), Visit("B", (440, 445)))
-    value = paper_model(usual.replace(requests=[slow, *usual.requests]), constraints).value
-    wanted = _optimum(usual) + usual.costs.unserved
+    others = [Request("along", "passenger", Visit("A", (410, 415)), "B"), *usual.requests]
+    value = paper_model(usual.replace(requests=[slow, *others]), constraints).value
+    wanted = _optimum(usual.replace(requests=others)) + usual.costs.unserved
     if value == math.inf:
         yield "The model has no solution: your limit binds a request that is not served. Use ζ."
     if value < wanted - 0.01:
-        yield "A ride of 35 minutes is still allowed. The drop-off of pickup i is node i + g.h_r."
+        yield (
+            "A ride of 35 minutes, with its loading and a stop on the way, is still allowed. "
+            "The big M must vanish whenever the platform serves the request."
+        )
     if value > wanted + 0.01:
         yield "Rides of 12 minutes are ruled out too. Check the direction of the inequality."
 
@@ -128,13 +138,18 @@ def _symmetry(constraints: Any) -> Hints:
 def _module_for_each_kind(constraints: Any) -> Hints:
     for instance in (_shuttle(IN_TURN[:1], 1), _shuttle(IN_TURN, 1), _shuttle(ABREAST, 2)):
         if not is_near(paper_model(instance, constraints).value, _optimum(instance)):
-            yield "It cuts off an optimum. A kind needs a trip only as far as a request is served."
-    instance = _shuttle([*IN_TURN, ("freight", 10)], 1)
-    plain, cut = (
-        paper_model(instance, *extra, relaxed=True).value for extra in ([], [constraints])
-    )
-    if cut < plain + 1:
-        yield "It is valid, but the bound has not moved. Count only trips of the request's kind."
+            yield (
+                "It cuts off an optimum. A kind needs a trip only as far as a request is served, "
+                "and trips begin at service depots too."
+            )
+
+    def freight_without_a_trip(g: Any, v: Any) -> list[Any]:
+        begun = (v.y_out(b, m) for b in [*g.origins, *g.service_depots] for m in g.M["freight"])
+        return [v.sum(begun) == 0, v.sum(v.x_out(g.pickups[0], k) for k in g.K) == 1]
+
+    cheat = paper_model(_shuttle(ABREAST, 2), constraints, freight_without_a_trip, relaxed=True)
+    if cheat.value < math.inf:
+        yield "The relaxation can still serve freight in a loop, with no freight trip begun."
 
 
 @exercise("11.2")

@@ -6,7 +6,8 @@ import pandas as pd
 
 from mppdp.course.marking import Hints, exercise, is_near
 from mppdp.io.files import example
-from mppdp.problem.parts import Request, Visit
+from mppdp.problem.instance import Instance
+from mppdp.problem.parts import Fleet, Request, Visit
 
 
 @exercise("8.2")
@@ -80,7 +81,8 @@ def _held_out(honest_cost: Any) -> Hints:
 
 @exercise("12.2")
 def _minutes(minutes: Any) -> Hints:
-    for typed, wanted in (("8.05", 485), ("14.30", 870), ("0.00", 0), ("24.00", 1440)):
+    for wanted in (485, *range(1441)):
+        typed = f"{wanted // 60}.{wanted % 60:02}"
         if is_near(given := minutes(typed), 60 * float(typed)) and not is_near(given, wanted):
             yield f"You read {typed} as hours with decimals. What follows the point is minutes."
         if not is_near(given, wanted):
@@ -89,16 +91,18 @@ def _minutes(minutes: Any) -> Hints:
 
 @exercise("12.3")
 def _split(split: Any) -> Hints:
-    town = example("town")
-    large = Request("big", "freight", "L2", Visit("L3", (600, 700), 3), 40)
-    instance = town.replace(requests=[large, town.requests[0]])
-    parts = list(split(instance).requests)
-    if town.requests[0] not in parts:
-        yield "A request that fits should stay as it is."
-    parts.remove(town.requests[0])
-    if not is_near(total := sum(part.quantity for part in parts), 40):
-        yield f"The parts of a request of 40 add up to {total:g}. Mind the remainder."
-    if len(parts) != 3 or any(part.dropoff != large.dropoff for part in parts):
-        yield "At a capacity of 16, a request of 40 has three parts, each with the same stops."
-    if max(part.quantity for part in parts) > 16:
-        yield "A part is still too large."
+    town, stops = example("town"), (Visit("L2"), Visit("L3", (600, 700), 3))
+    town = town.replace(fleet=Fleet(4, {"passenger": 20, "freight": 16}))
+    for kind, quantity, wanted in (("freight", 40, 3), ("freight", 32, 2), ("passenger", 39, 2)):
+        large = Request("big", kind, *stops, quantity)
+        if not isinstance(new := split(town.replace(requests=[large, town.requests[0]])), Instance):
+            yield "Return an instance: instance.replace(requests=...)."
+        if town.requests[0] not in new.requests:
+            yield "A request that fits should stay as it is, with its id."
+        parts, room = [r for r in new.requests if r != town.requests[0]], town.fleet.capacity[kind]
+        if not is_near(total := sum(part.quantity for part in parts), quantity):
+            yield f"The parts of a request of {quantity} add up to {total:g}. Mind the remainder."
+        if len(parts) != wanted or any(part.quantity > room for part in parts):
+            yield f"At a capacity of {room}, a request of {quantity} has {wanted} parts that fit."
+        if any((part.pickup, part.dropoff) != stops for part in parts):
+            yield "Each part must keep the request's stops."

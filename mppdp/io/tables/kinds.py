@@ -1,6 +1,7 @@
 """The kinds that a table names, whatever their letter case."""
 
 import difflib
+import unicodedata
 from collections import Counter
 
 from mppdp.io.tables.options import Options
@@ -50,7 +51,8 @@ class Kinds:
         trusted = [*USUAL, *self.declared]
         for kind, count in self.counts.most_common():
             others = {other.casefold(): other for other in trusted if other != kind}
-            near = difflib.get_close_matches(kind.casefold()[:50], others, n=1, cutoff=0.75)
+            plain = unicodedata.normalize("NFKC", kind[:50]).casefold()
+            near = difflib.get_close_matches(plain, others, n=1, cutoff=0.75)
             is_sure = kind in USUAL or kind in self.declared
             if near and not (
                 is_sure and (others[near[0]] in self.counts or others[near[0]] in USUAL)

@@ -67,7 +67,8 @@ class Places:
             return None
         if given not in (AXES[:2], AXES[2:]):
             wanted = "give either x and y, or lat and lon"
-            row.object(prefix + given[0], f"the position has {' and '.join(given)}; {wanted}")
+            lacking = {"x": "y", "y": "x", "lat": "lon", "lon": "lat"}.get("".join(given), given[0])
+            row.object(prefix + lacking, f"the position has {' and '.join(given)}; {wanted}")
             return {}
         self.style = self.style or given
         if given != self.style:

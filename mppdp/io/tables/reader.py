@@ -174,8 +174,9 @@ def _with_own_ids(rows: Iterator[Row]) -> Iterator[Row]:
 
 
 def _depot(places: Places, row: Row) -> Depot | ServiceDepot:
-    name, role = row.cells["id"], sheets.column_name(row.text("role", "depot"))
-    if role not in ROLES:
+    name = row.cells["id"]
+    role = sheets.column_name(row.text("role")) if "role" in row.cells else "depot"
+    if role not in ROLES and row.has("role"):
         row.object("role", unknown("role", row.text("role"), ["depot", "service"]))
     site = name, places.of(row, "", name), row.window("")
     if ROLES.get(role) is ServiceDepot:

@@ -77,6 +77,8 @@ class Row:
 
     def number(self, column: str, default: float, *, whole: bool = False) -> float:
         """A number that is not negative."""
+        if column.endswith("_min") and isinstance(cell := self.cells.get(column), str):
+            self.cells[column] = re.sub(r"(?<=\d)\s*min\s*$", "", cell, flags=re.IGNORECASE)
         number = self._read(column, lambda cell: cells.number_of(cell, self.decimal), default)
         if number < 0 or (whole and number % 1):
             wanted = "a whole number, 0 or more" if whole else "0 or more"
