@@ -23,4 +23,6 @@ def _course(options: argparse.Namespace) -> int:
     for path in kept:
         tell(f"Kept {path}, which has been changed. Move it away to get a fresh one.")
     tell(f"Wrote {counted(len(written), 'file')}. To begin: jupyter lab {options.folder}")
+    if not options.solutions:
+        tell("The same command with --solutions adds a copy of each notebook with its answers.")
     return DONE

@@ -157,7 +157,7 @@ def _bin_packing(as_instance: Any) -> Hints:
     for sizes, capacity, bins in (([6, 6, 6], 10, 3), ([5, 4, 3, 3, 3, 2], 10, 2)):
         report = solve(as_instance(sizes, capacity), "exhaustive").report
         if report.unserved:
-            yield "An item is left out. The penalty must be above the price of a platform."
+            yield "An item is left out. Its penalty must exceed a platform, module and drive."
         if report.platforms < bins:
             yield "A platform unloads and comes back for more. Make all items be aboard at once."
         if report.platforms > bins:
@@ -167,6 +167,7 @@ def _bin_packing(as_instance: Any) -> Hints:
 @exercise("11.3")
 def _open_routes(opened: Any) -> Hints:
     instance = _shuttle([("freight", 7), ("freight", 8)], 1)
+    instance = instance.replace(locations=instance.locations[::-1])  # the depot is not the first
     report = solve(opened(instance), "exhaustive").report
     # D, A, B, A, B is 2 + 4 + 4 + 4 km, and the way home 6 more.
     if is_near(report.km, 18):

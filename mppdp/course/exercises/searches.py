@@ -9,7 +9,9 @@ from numpy.random import default_rng
 from mppdp.alns.plan import Plan
 from mppdp.alns.repair import best_insertion
 from mppdp.course.marking import Hints, exercise, is_near
+from mppdp.experiments.demand import stockholm
 from mppdp.io.files import example
+from mppdp.problem.parts import Fleet
 from mppdp.solving import solve
 
 
@@ -49,24 +51,26 @@ def _smallest_trip(operator: Any) -> Hints:
 
 @exercise("5.3")
 def _same_time(operator: Any) -> Hints:
-    plan = next(_plans())
+    city = stockholm(20)  # its pickups are open, and so in another order than its drop-offs
+    plan = best_insertion(Plan(city), default_rng(0))
     yield from _manners(operator, plan)
     plan.remove([0, 5])  # so that a position in `served` is not a request's number
     times, served = plan.service_times()[0], plan.served.tolist()
     groups = [set(sorted(served, key=lambda r: abs(times[r] - times[c]))[:4]) for c in served]
     answers = {_removed(operator, plan, seed) for seed in range(20)}
-    if any(removed not in groups for removed in answers):
+    if wrong := [removed for removed in answers if removed not in groups]:
         yield (
-            "On a plan with unserved requests, it does not remove four that are nearest in pickup "
-            "time. A position in plan.served is not a request's number."
+            f"On a plan with unserved requests it removes {len(wrong[0])}, which are not four that "
+            "are nearest in pickup time. A position in plan.served is not a request's number."
         )
     if len(answers) == 1:
-        yield "It removes the same four whatever the seed. Draw the first with rng.choice."
+        yield "It removes the same four whatever the seed. Rank by the absolute difference in time."
 
 
 @exercise("6.2")
 def _cheapest_first(operator: Any) -> Hints:
-    for whole in _plans():
+    crowded = Plan(example("town").replace(fleet=Fleet(1)))  # where some fit nowhere
+    for whole in (*_plans(), crowded):
         plan = whole.without(range(0, 16, 2))
         yield from _manners(operator, plan)
         repaired = operator(plan.copy(), default_rng(0))
@@ -74,7 +78,7 @@ def _cheapest_first(operator: Any) -> Hints:
             plan.insert(min(places, key=lambda place: place.cost))
         plan.tidy()
         if not is_near(repaired.cost, plan.cost):
-            yield "Each insertion changes the others' prices. Price them all again each time."
+            yield "That is another plan. Price all requests again each time, and take the cheapest."
 
 
 @exercise("6.3")
@@ -103,13 +107,14 @@ def _temperature(temperature_for: Any) -> Hints:
 
 @exercise("7.3")
 def _own_operator(operator: Any) -> Hints:
+    varieties = []
     for plan in _plans():
         yield from _manners(operator, plan)
-        answers = {_removed(operator, plan, seed) for seed in range(20)}
-        if not any(answers):
-            yield "It removes nothing."
-        if len(answers) == 1:
-            yield "It always removes the same requests, so after a rejection it repeats itself."
+        varieties.append({_removed(operator, plan, seed) for seed in range(20)})
+    if not any(map(any, varieties)):
+        yield "It removes nothing."
+    if max(map(len, varieties)) == 1:
+        yield "It always removes the same requests, so after a rejection it repeats itself."
     try:
         operator(Plan(example("town")), default_rng(0))
     except (ValueError, IndexError):
