@@ -42,5 +42,34 @@ def counts_to_split(network: Network, flow: Array) -> Iterator[tuple[str, Array]
         yield "trips", master.trips_of(network, kind)
     for request in range(network.n):
         yield "request", arcs["head"] == request
+    for kind in range(len(network.instance.kinds)):
+        own = np.flatnonzero(np.array(network.kind) == kind)
+        yield "first_trips", master.departures(network) & np.isin(arcs["head"], own)
+        yield "last_trips", (arcs["head"] >= 2 * network.n) & np.isin(arcs["tail"], own)
     if len(flow):
-        yield "arc", np.arange(len(flow)) == np.abs(flow - 0.5).argmin()
+        yield "detail", min(_by_the_hour(network), key=lambda arcs: abs(flow[arcs].sum() % 1 - 0.5))
+        yield "detail", _most_fractional_leg(network, flow)
+        yield "detail", np.arange(len(flow)) == np.abs(flow - 0.5).argmin()
+
+
+def _by_the_hour(network: Network) -> Iterator[Array]:
+    """The departures, swaps and returns that come before each time of day.
+
+    Half an early route and half a late one can cover a day that no whole route covers.
+    """
+    arcs, closes = network.arcs, np.array([site.window[1] for site in network.sites])
+    swaps, returns = arcs["swap"] != NONE, arcs["head"] >= 2 * network.n
+    for chosen, end in (
+        (master.departures(network), "head"),
+        (returns, "tail"),
+        (swaps, "head"),
+        (swaps, "tail"),
+    ):
+        for time in np.unique(closes):
+            yield chosen & (closes[arcs[end]] <= time)
+
+
+def _most_fractional_leg(network: Network, flow: Array) -> Array:
+    """All arcs between two stops: barring one service depot would only shift it to the next."""
+    legs = network.arcs["tail"] * len(network.stops) + network.arcs["head"]
+    return legs == np.abs(np.bincount(legs, flow) - 0.5).argmin()

@@ -43,12 +43,16 @@ class Tree:
         return self.best.objective * (1 - self.gap) - rounding(self.best.objective) / 2
 
     def search(self) -> None:
-        """Work on the branch with the lowest bound, until every branch is closed."""
+        """Work on the branch with the lowest bound, until every branch is closed.
+
+        Of those within the gap of the lowest, the deepest goes first: it is nearest to a plan.
+        """
         if self.bound >= self.enough:
             return
         self.open, self.lowest_closed = [self._root()], math.inf
         while self.open:
-            self.open.sort(key=lambda branch: -branch.bound)
+            near = self.bound * (1 + self.gap)
+            self.open.sort(key=lambda branch: (-max(branch.bound, near), len(branch.rows)))
             branch, children = self.open[-1], []
             self.relaxation.solve(branch, self.best.objective, self.enough)
             if branch.bound < self.enough:
@@ -58,7 +62,7 @@ class Tree:
                     self._offer(self._chosen(branch.columns, branch.shares))
                 elif self.branches.bit_count() == 1:  # ever more rarely
                     self._combine(branch)
-                if children and children[0].rows[-1].name == "arc":
+                if children and children[0].rows[-1].name == "detail":
                     self._dive(branch)
             if not children:
                 self.lowest_closed = min(self.lowest_closed, branch.bound)
