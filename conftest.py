@@ -8,6 +8,11 @@ os.environ["TQDM_DISABLE"] = "1"  # a progress bar would differ from a notebook'
 matplotlib.use("agg")
 
 
+def pytest_runtest_setup():
+    """The command line turns the screen off, and a notebook's kernel must not inherit that."""
+    os.environ.pop("MPLBACKEND", None)
+
+
 def pytest_collection_finish(session):
     """Compile before any notebook runs, or its output would hold the notice of compilation."""
     if not session.config.option.collectonly:

@@ -16,7 +16,7 @@ from mppdp.alns.plan import Plan, Terms
 
 BEGINS, ENDS = 0.02, 0.7  # as shares of the run
 ATTEMPT = 0.08  # the share of the run after which an attempt that gets no nearer is given up
-SMALL, SMALL_ATTEMPT = 40, 0.015  # with so few requests, an attempt succeeds soon or never
+SMALL, SMALL_ATTEMPT = 40, 0.02  # with so few requests, an attempt succeeds soon or never
 
 NEAR = 2  # with no more requests than this left out, an attempt has come near
 CROWD = 3  # with this many more left out than at best, the penalties are too low
