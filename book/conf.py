@@ -22,3 +22,4 @@ html_theme = "sphinx_book_theme"
 html_theme_options = {"use_download_button": False}
 html_context = {"default_mode": "light"}
 html_show_copyright = html_copy_source = False
+html_static_path, html_css_files = ["static"], ["book.css"]

@@ -1,5 +1,7 @@
 """The multi-purpose pickup and delivery problem: platforms that swap their modules.
 
+For example::
+
     import mppdp
     result = mppdp.solve(mppdp.example())
     mppdp.views.plot_routes(result)
