@@ -1,11 +1,14 @@
 """Set-up for the tests and the notebooks alike."""
 
 import os
+import signal
 
 import matplotlib
 
 os.environ["TQDM_DISABLE"] = "1"  # a progress bar would differ from a notebook's stored output
 matplotlib.use("agg")
+# A job started in the background ignores interrupts, and some tests send one.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_runtest_setup():

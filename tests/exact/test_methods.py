@@ -116,7 +116,7 @@ def test_a_time_limit_gives_a_plan_that_is_not_called_optimal(method, seconds):
 def test_an_interrupt_gives_the_best_plan_so_far(method):
     mppdp.solve(street(), method)  # so that the signal does not land in an import
     threading.Timer(1.5, signal.raise_signal, [signal.SIGINT]).start()
-    result = mppdp.solve(case("medium/20-tight"), method, solver="highs", gap=0)
+    result = mppdp.solve(case("medium/20-tight"), method, solver="highs", gap=0, time_limit=60)
     assert (result.status, result.stopped_by) == ("feasible", "interrupt")
 
 
