@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from mppdp.problem.checker import check
 from mppdp.problem.display import Described, Facts, table
-from mppdp.problem.errors import InputError, shown
-from mppdp.problem.instance import Instance
+from mppdp.problem.instance import Instance, require_instance
 from mppdp.problem.result import Result
 from mppdp.solving import solve
 
@@ -91,8 +90,7 @@ def compare(
     The options are those of `solve`. With no limit given, each run has 10,000 iterations.
     A plan without swaps suits both fleets, so if it is the better one, both get it.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance: must be an mppdp.Instance, not {shown(instance)}")
+    require_instance(instance)
     if iterations is None and time_limit is None:
         iterations = ITERATIONS
     limits: dict[str, Any] = {"seed": seed, "iterations": iterations, "time_limit": time_limit}

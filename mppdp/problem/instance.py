@@ -204,3 +204,9 @@ def _own_copy(fleet: Fleet) -> Fleet:
 def _read_only(matrix: Matrix) -> Matrix:
     matrix.flags.writeable = False
     return matrix
+
+
+def require_instance(instance: object) -> None:
+    """Refuse an argument that is not an instance."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance: must be an mppdp.Instance, not {shown(instance)}")

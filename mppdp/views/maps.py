@@ -14,8 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from mppdp.problem.display import counted
-from mppdp.problem.errors import InputError, shown
-from mppdp.problem.instance import Instance
+from mppdp.problem.instance import Instance, require_instance
 from mppdp.problem.parts import Request
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
@@ -39,8 +38,7 @@ UNSERVED: dict[str, Any] = {"marker": "x", "mec": "black", "ms": 9, "mew": 1.5}
 
 def plot_instance(instance: Instance, *, ax: Axes | None = None) -> Figure:
     """Draw the depots, and each request as an arrow from its pickup to its drop-off."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance: must be an mppdp.Instance, not {shown(instance)}")
+    require_instance(instance)
     figure, ax = style.axes_for(ax, 6.5, 6)
     sheet = Map(ax, instance, Layout(instance), len(instance.requests))
     for kind in instance.kinds:

@@ -7,16 +7,7 @@ from typing import Any
 
 import ipywidgets
 
-from mppdp.problem.errors import InputError, shown
-from mppdp.problem.instance import Instance
-
 Widget = Any
-
-
-def refuse_other_than(instance: object) -> None:
-    """A widget's argument must be an instance."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance: must be an mppdp.Instance, not {shown(instance)}")
 
 
 def pane(name: str) -> Widget:

@@ -10,7 +10,7 @@ from mppdp.comparing import compare
 from mppdp.problem import values
 from mppdp.problem.display import counted
 from mppdp.problem.errors import refuse
-from mppdp.problem.instance import Instance
+from mppdp.problem.instance import Instance, require_instance
 from mppdp.problem.parts import Costs, Request, ServiceDepot, Visit
 from mppdp.widgets import drawing, parts
 from mppdp.widgets.parts import Widget, pane, row, slider
@@ -21,7 +21,7 @@ def what_if(instance: Instance, iterations: int = 5_000) -> Widget:
 
     An instance without service depots is offered one at each depot.
     """
-    parts.refuse_other_than(instance)
+    require_instance(instance)
     refuse(values.count("iterations", iterations))
     warm_up()
     return WhatIf(instance, iterations).view

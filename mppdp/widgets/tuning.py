@@ -16,7 +16,7 @@ from mppdp.alns.run import customised
 from mppdp.io.text import write_bytes
 from mppdp.problem.display import counted, table
 from mppdp.problem.errors import InputError
-from mppdp.problem.instance import Instance
+from mppdp.problem.instance import Instance, require_instance
 from mppdp.solving import solve
 from mppdp.views.style import COLOURS
 from mppdp.widgets import drawing, parts
@@ -28,7 +28,7 @@ REDRAW_SECONDS, POINTS = 0.25, 250
 
 def tuner(instance: Instance, preset: str = "paper") -> Widget:
     """Sliders and switches for the search, with its course drawn live and earlier runs kept."""
-    parts.refuse_other_than(instance)
+    require_instance(instance)
     customised(preset, None, None, None)
     warm_up()  # now, so that Run answers at once
     return Tuner(instance, preset).view

@@ -14,8 +14,8 @@ from mppdp.exact.solvers.export import export_model
 from mppdp.problem import values
 from mppdp.problem.checker import check
 from mppdp.problem.display import Described, Facts
-from mppdp.problem.errors import InputError, refuse, shown, unknown
-from mppdp.problem.instance import Instance
+from mppdp.problem.errors import InputError, refuse, unknown
+from mppdp.problem.instance import Instance, require_instance
 from mppdp.problem.interrupts import deferred_interrupt
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result
@@ -106,8 +106,7 @@ def solve_unrepaired(
     time_limit: float = 60,
 ) -> Attempt:
     """Solve the paper's model to optimality with some of `REPAIRS` left out, to see it go wrong."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance: must be an mppdp.Instance, not {shown(instance)}")
+    require_instance(instance)
     names = (
         tuple(without)
         if isinstance(without, Iterable) and not isinstance(without, str)

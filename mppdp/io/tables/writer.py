@@ -15,8 +15,8 @@ from mppdp.io.tables.places import AXES
 from mppdp.io.tables.workbook import workbook_bytes
 from mppdp.io.text import write_bytes
 from mppdp.problem.display import clock, table
-from mppdp.problem.errors import InputError, shown
-from mppdp.problem.instance import Instance
+from mppdp.problem.errors import InputError
+from mppdp.problem.instance import Instance, require_instance
 from mppdp.problem.parts import Site
 
 if TYPE_CHECKING:
@@ -79,8 +79,7 @@ def csv_bytes(rows: Iterable[Cells]) -> bytes:
 
 
 def _sheets(instance: Instance) -> Sheets:
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance: must be an mppdp.Instance, not {shown(instance)}")
+    require_instance(instance)
     ends = [f"{end}_{column}" for end in ("pickup", "dropoff") for column in SITE]
     sheets: Sheets = {
         "requests": [
