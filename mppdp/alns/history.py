@@ -16,7 +16,7 @@ from mppdp.alns.plan import Operator, Plan
 if TYPE_CHECKING:
     import pandas as pd
 
-PHASES = ("anneal", "squeeze", "loosen")
+PHASES = ("anneal", "squeeze", "loosen", "reheat")
 
 
 @dataclass(slots=True)
@@ -28,7 +28,7 @@ class Step:
     repair: str
     outcome: str
     phase: str
-    """One of `PHASES`. Only "anneal" judges a candidate by its real cost."""
+    """One of `PHASES`. "squeeze" and "loosen" judge a candidate by penalties of their own."""
     temperature: float
     before: Plan
     destroyed: Plan

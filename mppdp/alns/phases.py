@@ -1,6 +1,8 @@
 """The course of a run. The paper's search anneals throughout. Ours goes:
 
 anneal briefly > squeeze the fleet > anneal with loose penalties > anneal from the best plan
+
+On a small instance with no limit given, a series of reheats follows.
 """
 
 import math
@@ -11,6 +13,7 @@ from mppdp.alns.acceptance import temperature
 from mppdp.alns.loosen import Loosen, is_worth_loosening
 from mppdp.alns.plan import Plan
 from mppdp.alns.recombine import RoutePool, is_worth_recombining
+from mppdp.alns.reheat import Reheat, is_worth_reheating
 from mppdp.alns.squeeze import BEGINS, Squeeze
 from mppdp.alns.stopping import Budget
 
@@ -27,6 +30,7 @@ class Phases:
         self.squeeze_is_due = self.settings.squeeze_share > 0
         self.squeeze: Squeeze | None = None
         self.loosen: Loosen | None = None
+        self.reheat: Reheat | None = None
         self.loose_until = self.skipped = 0.0
         self.iterations = 0
         wanted = self.settings.recombinations and is_worth_recombining(first)
@@ -36,11 +40,21 @@ class Phases:
     @property
     def name(self) -> str:
         """The phase that the run is in."""
+        if self.reheat:
+            return "reheat"
         return "squeeze" if self.squeeze else "loosen" if self.loosen else "anneal"
+
+    def goes_on(self, best: Plan) -> bool:
+        """Whether to search further, though Eq. 52 says that the run has converged."""
+        if not self.reheat and is_worth_reheating(best):
+            self.reheat, self.squeeze, self.loosen = Reheat(best), None, None
+        return self.reheat is not None and not self.reheat.is_over
 
     def begin(self, current: Plan, best: Plan, progress: float) -> Plan:
         """The plan that this iteration destroys and repairs."""
         self.iterations += 1
+        if self.reheat:
+            return self.reheat.begin(current, best)
         if self.squeeze_is_due and progress >= BEGINS:
             self.squeeze, self.squeeze_is_due = Squeeze(best, progress, self.rng), False
             current = self.squeeze.attempt(progress)
@@ -58,8 +72,8 @@ class Phases:
 
     def temperature(self, progress: float) -> float:
         """Constant in a squeeze. After it, cooling takes the rest of the run."""
-        if self.squeeze:
-            return self.squeeze.temperature
+        if phase := self.squeeze or self.reheat:
+            return phase.temperature
         cooled = (progress - self.cooling_began) / max(1 - self.cooling_began, 1e-9)
         heat = temperature(self.skipped + (1 - self.skipped) * cooled, self.scale, self.settings)
         late = (min(cooled, 1) - QUENCH_BEGINS) / (1 - QUENCH_BEGINS)

@@ -48,7 +48,7 @@ def run_search(
             chosen.construct(first, rng) if initial is None else first, chosen, budget, rng
         )
         try:
-            while not (stopped_by := budget.reason_to_stop(search.history.best)):
+            while not (stopped_by := search.reason_to_stop()):
                 step = search.step()
                 if step.iteration % 16 == 0 or step.outcome == "best":
                     show(search.progress, step.iteration, search.best.cost)

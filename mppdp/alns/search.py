@@ -54,6 +54,11 @@ class Search:
         plans = before, destroyed, candidate, current, self.best
         return Step(self.iteration, *names, outcome, phase, heat, *plans, self.weights)
 
+    def reason_to_stop(self) -> str | None:
+        """Why the search should end now, if it should."""
+        reason = self.budget.reason_to_stop(self.history.best)
+        return None if reason == "convergence" and self.phases.goes_on(self.best) else reason
+
     def weights(self) -> dict[str, dict[str, float]]:
         """Each operator's weight just now, by role and name."""
         wheels, names = {"destroy": self.destroy, "repair": self.repair}, self.history.names

@@ -47,10 +47,11 @@ class Settings:
     shaw_greed: float = _setting(6.0, "borrowed", low=1)
     worst_greed: float = _setting(3.0, "borrowed", low=1)
 
-    # What the default preset adds. The first three are switched off by 0, and the next by 1.
+    # What the default preset adds. The first four are switched off by 0, and the next by 1.
     squeeze_share: float = _setting(0.0, "assumed", high=1)
     loose_share: float = _setting(0.0, "assumed", high=1)
     recombinations: int = _setting(0, "assumed", high=100)
+    reheats: int = _setting(0, "assumed", high=1_000)
     quench: float = _setting(1.0, "assumed", high=1)
     max_strings: int = _setting(4, "assumed", low=1, high=100)
     max_string_length: int = _setting(14, "assumed", low=1, high=10_000)

@@ -110,3 +110,21 @@ def test_every_phase_keeps_plans_feasible_and_prices_them_as_the_checker_does(se
 @pytest.mark.parametrize(("name", "best_known"), expected("medium"))
 def test_medium_cases_reach_their_best_known_values(name, best_known):
     assert mppdp.solve(case(name), iterations=5000).objective <= best_known + 1e-4
+
+
+def test_reheats_find_the_optimum_that_one_short_cooling_misses():
+    instance = mppdp.experiments.stockholm(16, windows="hour", service_depots=1)
+    bound = mppdp.solve(instance, "exact", solver="highs", gap=0, alns_start=False).bound
+    short = {"min_iterations": 0, "span": 1}
+    assert mppdp.solve(instance, settings=short | {"reheats": 0}).objective > bound + 0.01
+    result = mppdp.solve(instance, settings=short)
+    assert result.objective == pytest.approx(bound, abs=1e-3)
+    assert (result.stopped_by, result.history["phase"].iloc[-1]) == ("convergence", "reheat")
+
+
+def test_reheats_keep_to_every_limit():
+    instance = mppdp.experiments.stockholm(16, windows="hour", service_depots=1)
+    capped = mppdp.solve(instance, settings={"min_iterations": 200, "max_iterations": 700})
+    assert (capped.stopped_by, capped.iterations) == ("iterations", 700)
+    counted = mppdp.solve(instance, iterations=700, settings={"min_iterations": 200})
+    assert "reheat" not in set(counted.history["phase"])
