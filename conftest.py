@@ -11,11 +11,6 @@ matplotlib.use("agg")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def pytest_runtest_setup():
-    """The command line turns the screen off, and a notebook's kernel must not inherit that."""
-    os.environ.pop("MPLBACKEND", None)
-
-
 def pytest_collection_finish(session):
     """Compile before any notebook runs, or its output would hold the notice of compilation."""
     if not session.config.option.collectonly:

@@ -5,7 +5,8 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import mppdp
 from mppdp.commands import check, course, solve, studies, tables
@@ -18,9 +19,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows code page cannot spell every id
         sys.stdout.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
-    os.environ["MPLBACKEND"] = "agg"  # figures go to files, and need no screen
     try:
-        with warnings.catch_warnings():
+        with _without_a_screen(), warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_, **__: tell(f"mppdp: warning: {message}")
             code: int = options.command(options)
@@ -36,6 +36,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return DONE
+
+
+@contextmanager
+def _without_a_screen() -> Iterator[None]:
+    """Figures go to files. A program that calls `main` gets its own choice back."""
+    before, os.environ["MPLBACKEND"] = os.environ.get("MPLBACKEND"), "agg"
+    try:
+        yield
+    finally:
+        del os.environ["MPLBACKEND"]
+        os.environ.update({} if before is None else {"MPLBACKEND": before})
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -1,7 +1,6 @@
 """What the commands share."""
 
 import argparse
-import io
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -78,12 +77,9 @@ def refuse_bad_outputs(options: argparse.Namespace, **endings: Sequence[str]) ->
 
 def save_figure(draw: Callable[[], Any], path: Path) -> None:
     """Draw a figure into a file."""
-    import matplotlib.pyplot as plt
+    from mppdp.views.style import as_picture
 
-    picture, figure = io.BytesIO(), draw()
-    figure.savefig(picture, format=path.suffix[1:].lower(), dpi=130)
-    plt.close(figure)
-    write_bytes(path, picture.getvalue())
+    write_bytes(path, as_picture(draw(), 130, path.suffix[1:].lower()))
 
 
 def tell(message: str) -> None:

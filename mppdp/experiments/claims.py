@@ -98,7 +98,7 @@ def verdict(claim: Claim, ours: float) -> str:
 def judged(runs: pd.DataFrame, is_sample: bool) -> Iterator[dict[str, str]]:
     """A row for each claim."""
     for claim in CLAIMS:
-        layout = "+.1f" if claim.unit else ".2f"
+        layout = "+z.1f" if claim.unit else "z.2f"
         stated = f"{claim.stated:{'+g' if claim.unit else 'g'}}{claim.unit}"
         same = f"no change (±{claim.margin}{claim.unit})"
         row = {"claim": claim.words, "stated": stated if claim.margin is None else same}

@@ -71,7 +71,7 @@ def _best_pair(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
 def _samples(runs: pd.DataFrame) -> Rows:
     for (preset, pattern), own in runs.groupby(["preset", "pattern"]):
         changes = pd.Series([percent(*_best_pair(one)) for _, one in own.groupby("sample")])
-        spread = changes.agg(["mean", "std", "min", "max"]).round(1)
+        spread = changes.agg(["mean", "std", "min", "max"]).round(1) + 0.0
         names = "mean", "deviation", "largest saving", "smallest saving"
         yield {"preset": preset, "pattern": pattern, **dict(zip(names, spread, strict=True))}
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import os
 import tempfile
 from collections.abc import Mapping
@@ -111,16 +110,14 @@ class Study(Described):
         for name, text in files.items():
             write_bytes(folder / name, text.encode())
         for preset in self._presets():
-            for number in range(3, 11):
-                self._save(self.figure(number, preset), folder / f"fig{number:02}-{preset}.png")
+            self._write_figures(folder, preset)
 
-    @staticmethod
-    def _save(figure: Figure, path: Path) -> None:
-        import matplotlib.pyplot as plt
+    def _write_figures(self, folder: Path, preset: str) -> None:
+        from mppdp.views.style import as_picture
 
-        figure.savefig(picture := io.BytesIO(), format="png", dpi=110)
-        plt.close(figure)
-        write_bytes(path, picture.getvalue())
+        for number in range(3, 11):
+            picture = as_picture(self.figure(number, preset), 110)
+            write_bytes(folder / f"fig{number:02}-{preset}.png", picture)
 
     def _describe(self) -> tuple[str, Facts]:
         facts = [("source", self._source), ("tables", ", ".join(self._tables) or "none")]

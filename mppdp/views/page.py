@@ -1,11 +1,9 @@
 """A plan as one HTML page that needs no other file and no network."""
 
 import base64
-import io
 from collections.abc import Iterable, Sequence
 from html import escape
 
-import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
 from mppdp.problem.display import as_html, printable
@@ -13,6 +11,7 @@ from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
 from mppdp.views.maps import plot_routes
 from mppdp.views.schedules import plot_schedule
+from mppdp.views.style import as_picture
 
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 STYLE = """
@@ -62,7 +61,5 @@ def _table(head: Sequence[str], rows: Rows) -> str:
 
 
 def _picture(figure: Figure, description: str) -> str:
-    figure.savefig(picture := io.BytesIO(), format="png", dpi=100)
-    plt.close(figure)
-    data = base64.b64encode(picture.getvalue()).decode()
+    data = base64.b64encode(as_picture(figure, 100)).decode()
     return f'<img alt="{description}" src="data:image/png;base64,{data}">'

@@ -1,5 +1,6 @@
 """What the plots share: colours that colour-blind readers can tell apart, figures, and text."""
 
+import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -42,6 +43,13 @@ def axes_for(ax: Axes | None, width: float, height: float) -> tuple[Figure, Axes
     figure = ax.figure.figure  # the root, if the axes are on a subfigure
     assert isinstance(figure, Figure)
     return figure, ax
+
+
+def as_picture(figure: Figure, dpi: int, file_type: str = "png") -> bytes:
+    """The content of a picture file. The figure is closed."""
+    figure.savefig(picture := io.BytesIO(), format=file_type, dpi=dpi)
+    plt.close(figure)
+    return picture.getvalue()
 
 
 def literal(text: str, longest: int = 60) -> str:
