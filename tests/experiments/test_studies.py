@@ -10,7 +10,7 @@ import mppdp
 from mppdp import InputError
 from mppdp.alns import PRESETS
 from mppdp.cli import main
-from mppdp.experiments import claims, scenarios, settings_table, stockholm, table5
+from mppdp.experiments import claims, read_study, scenarios, settings_table, stockholm, table5
 from mppdp.experiments.demand import prices_at
 from mppdp.experiments.protocol import load
 from mppdp.experiments.tables import Table
@@ -105,3 +105,15 @@ def test_a_quick_study_from_the_command_line(tmp_path, capsys):
     costs = runs.pivot_table("objective", ["pattern", "windows"], "service_depots")
     assert costs.le(costs[0] + 1e-6, axis=0).all(axis=None)
     assert len(list((tmp_path / "out").glob("fig*.png"))) == 8
+
+
+@pytest.mark.parametrize("name", ["table5", "scenarios", "tuning"])
+def test_stored_plans_cost_what_is_stored(name):
+    study = read_study(STORED / name)
+    for run, objective in study.runs["objective"].items():
+        assert study.plan(run).objective == pytest.approx(objective, abs=1e-4), run
+
+
+def test_no_stored_bound_is_above_a_stored_plan():
+    problems = read_study(STORED / "table5").runs.groupby("problem")
+    assert (problems["bound"].max() <= problems["objective"].min() + 1e-4).all()

@@ -2,10 +2,81 @@
 
 from typing import Any
 
+import pandas as pd
+
 from mppdp.course.marking import Hints, exercise, is_near
 from mppdp.io.files import example
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Fleet, Request, Visit
+
+
+@exercise("8.2")
+def _deviation(deviation: Any) -> Hints:
+    given = deviation(200.0, [200.0, 210.0, 220.0])
+    if is_near(given, 0):
+        yield "That is the best run's deviation. The paper takes the mean of all runs."
+    if is_near(given, 0.05, 1e-6):
+        yield "Give it in percent."
+    if not is_near(given, 5):
+        yield f"Runs of 200, 210 and 220 are 5% above an exact value of 200, not {given!r}."
+
+
+@exercise("8.3")
+def _always(always: Any) -> Hints:
+    costs = {1: (100, 100 + 1e-10, 100), 2: (200, 199.5, 200), 3: (300, 300, 310), 4: (50, 50, 50)}
+    rows = [
+        (problem, method, objective)
+        for problem, own in costs.items()
+        for method, objective in zip(("exact", "paper", "paper"), own, strict=True)
+    ]
+    given = always(pd.DataFrame(rows, columns=["problem", "method", "objective"]), "paper")
+    if given == 4:
+        yield "A problem on which one run misses is counted. Every run must reach the value."
+    if given != 3:
+        yield "Count a run that beats the exact value, or is above it by rounding alone, as a hit."
+
+
+@exercise("9.2")
+def _saving(saving: Any) -> Hints:
+    rows = [("tight", 0, 1000), ("tight", 1, 900), ("tight", 2, 700), ("peak", 0, 500)]
+    runs = pd.DataFrame([*rows, ("peak", 1, 500)], columns=["windows", "service_depots", "km"])
+    given = saving(runs, "km")
+    if is_near(given, -10):
+        yield "The multi-purpose fleet is every run with one service depot or more."
+    if not is_near(given, -20):
+        yield f"With tight windows, 1000 becomes 900 and 700. That is -20%, not {given!r}."
+
+
+@exercise("9.3")
+def _modules(modules: Any) -> Hints:
+    # 10 platforms become 6, which make 1.5 swaps each: 15 modules in place of 10.
+    given = modules(-40, 1.5)
+    if is_near(given, -10):
+        yield "Each platform also has the module that it sets out with."
+    if not is_near(given, 50) or not is_near(modules(0, 0), 0):
+        yield "Try it on 10 platforms that become 6, with 1.5 swaps each. Give a change in percent."
+
+
+@exercise("10.2")
+def _paired(paired: Any) -> Hints:
+    # The differences are 1, 1, 1 and 5: their mean is 2, and so is their standard deviation.
+    mean, error = paired(pd.Series([101.0, 201, 301, 405]), pd.Series([100.0, 200, 300, 400]))
+    if not is_near(mean, 2):
+        yield "The mean is that of the first series less the second."
+    if error > 10:
+        yield "Your error holds the spread between the instances. Subtract pair by pair first."
+    if not is_near(error, 1):
+        yield "Divide the differences' standard deviation, with n - 1, by the root of their number."
+
+
+@exercise("10.3")
+def _held_out(honest_cost: Any) -> Hints:
+    costs = pd.DataFrame({"a": [10.0, 10, 15, 17], "b": [11.0, 11, 12, 12], "c": [14.0, 14, 9, 11]})
+    given = honest_cost(costs)
+    if is_near(given, 10) or is_near(given, 13):
+        yield "The rows that chose the setting must have no part in judging it."
+    if not is_near(given, 16):
+        yield "The rows that judge the setting must have no part in choosing it."
 
 
 @exercise("12.2")
