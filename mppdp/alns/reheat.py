@@ -2,7 +2,7 @@
 
 One cooling settles in a wide valley, which need not be the deepest. Many short ones visit many
 valleys. The more different costs they end at, the more valleys are likely to be unseen, and the
-longer the search goes on: the idea behind the stopping rules of Boender & Rinnooy Kan (1987).
+longer the search goes on.
 """
 
 import math

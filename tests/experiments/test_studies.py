@@ -117,3 +117,18 @@ def test_stored_plans_cost_what_is_stored(name):
 def test_no_stored_bound_is_above_a_stored_plan():
     problems = read_study(STORED / "table5").runs.groupby("problem")
     assert (problems["bound"].max() <= problems["objective"].min() + 1e-4).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "tables"),
+    [
+        ("table5", ["table5", "milp"]),
+        ("scenarios", ["claims", "control", "samples", "sensitivity"]),
+        ("tuning", ["verdict"]),
+    ],
+)
+def test_the_manual_shows_the_stored_results(name, tables):
+    page = (ROOT / "book" / "reproduction.md").read_text("utf-8")
+    stored = read_study(STORED / name).tables
+    for table in tables:
+        assert Table("", stored[table]).markdown() in page
