@@ -28,7 +28,7 @@ SUITE = (  # requests, windows and depots; "none" and "tight" leave the pickups 
     *product((22, 24, 26, 28, 30), ("narrow", "hour"), (1, 2, 3)),
 )
 PAPERS_COUNT = 116
-SAME = 1e-6
+SAME = 1e-9  # a smaller deviation is rounding
 
 
 def instance_of(protocol: Protocol, key: Key) -> Instance:
