@@ -13,7 +13,7 @@ from mppdp.experiments.protocol import PRESETS
 
 RULES = (
     "A stated figure holds if our mean is within a quarter of it, and 'in direction' if ours is "
-    "further off but has its sign. A claim of no change holds inside the margin that is given."
+    "further off but has its sign. A claim of no change holds inside our margin, which is given."
 )
 
 
@@ -95,7 +95,7 @@ def verdict(claim: Claim, ours: float) -> str:
     return "in direction" if ours * claim.stated > 0 else "no"
 
 
-def judged(runs: pd.DataFrame, is_sample: bool) -> Iterator[dict[str, str]]:
+def judged(runs: pd.DataFrame) -> Iterator[dict[str, str]]:
     """A row for each claim."""
     for claim in CLAIMS:
         layout = "+z.1f" if claim.unit else "z.2f"
@@ -107,7 +107,6 @@ def judged(runs: pd.DataFrame, is_sample: bool) -> Iterator[dict[str, str]]:
             ours = pd.Series([claim.figure(own) for _, own in by_seed]).dropna()
             spread = f" ± {ours.std():{layout.lstrip('+')}}" if len(ours) > 1 else ""
             figure = f"{ours.mean():{layout}}{claim.unit}{spread}" if len(ours) else "not run"
-            is_judged = len(ours) and not is_sample
             row[f"{preset} preset"] = figure
-            row[f"holds, {preset}"] = verdict(claim, ours.mean()) if is_judged else "not judged"
+            row[f"holds, {preset}"] = verdict(claim, ours.mean()) if len(ours) else "not judged"
         yield row

@@ -11,10 +11,12 @@ from matplotlib.patches import Patch
 from mppdp.experiments.demand import PATTERNS
 from mppdp.experiments.protocol import Protocol
 from mppdp.experiments.scenarios import WINDOWS, instance_of
+from mppdp.problem.instance import Instance
 from mppdp.views import style
 from mppdp.views.layout import Layout
 from mppdp.views.maps import Map, legend_entries
 
+KM_PER_DEGREE = 111.2  # of latitude
 TITLES = {
     3: "The three patterns of demand",
     4: "Cost by term (euros)",
@@ -26,6 +28,7 @@ TITLES = {
     10: "Swaps a platform by number of service depots",
 }
 COLUMNS = {5: "modules", 6: "platforms", 7: "km", 8: "duration_min", 9: "platforms", 10: "rate"}
+UNITS = {4: "euros", 5: "modules", 6: "platforms", 7: "km", 8: "min", 9: "platforms", 10: "swaps"}
 TERMS = {
     "platform": "platforms",
     "module": "modules",
@@ -34,7 +37,10 @@ TERMS = {
     "module_change": "swaps",
     "unserved": "unserved",
 }
-FLEETS = (("conventional", -0.2, ""), ("multi-purpose", 0.2, "//"))
+FLEETS = (
+    ("conventional", -0.2, "", style.COLOURS[5]),
+    ("multi-purpose", 0.2, "//", style.COLOURS[4]),
+)
 
 
 def draw(number: int, protocol: Protocol, runs: pd.DataFrame, source: str) -> Figure:
@@ -48,14 +54,18 @@ def draw(number: int, protocol: Protocol, runs: pd.DataFrame, source: str) -> Fi
     runs = runs.assign(rate=runs["swaps"] / runs["platforms"])
     for ax, windows in zip(panels, WINDOWS, strict=True):
         ax.set_title(f"{'no' if windows == 'none' else windows} windows", fontsize=10)
+        ax.use_sticky_edges = False  # or an empty term on top of a bar would end the axis there
         own = runs[runs["windows"] == windows]
         if number < 9:
             _bars(ax, own, [f"cost_{term}" for term in TERMS] if number == 4 else [COLUMNS[number]])
         else:
             _lines(ax, own, COLUMNS[number])
     panels[0].set_ylim(bottom=0)
-    panels[0].set_ylabel("mean ± standard deviation")
-    key = [Patch(fc="white", ec="black", hatch=hatch, label=name) for name, _, hatch in FLEETS]
+    panels[0].set_ylabel(f"{UNITS[number]}, mean ± standard deviation")
+    key = [
+        Patch(fc="white" if number == 4 else colour, ec="black", hatch=hatch, label=name)
+        for name, _, hatch, colour in FLEETS
+    ]
     if number == 4:
         key += [Patch(fc=c, label=t) for c, t in zip(style.COLOURS, TERMS.values(), strict=False)]
     style.legend_below(figure, key if number < 9 else panels[0].get_legend_handles_labels()[0], 8)
@@ -75,17 +85,23 @@ def _demand(figure: Figure, panels: Sequence[Axes], protocol: Protocol) -> None:
             x, y = layout.at[depot.location]
             ax.text(x, y, str(order), ha="center", va="center", size=8, zorder=8)
         sheet.finish(pattern, is_main=False)
+        ax.set_adjustable("box")  # the map then fills its frame
+    panels[1].set_xlabel(f"The stops span {_height_km(instances[1]):.0f} km from south to north.")
     style.legend_below(figure, legend_entries(instances[0]), 6)
+
+
+def _height_km(instance: Instance) -> float:
+    return KM_PER_DEGREE * float(np.ptp([place.lat or 0 for place in instance.locations]))
 
 
 def _bars(ax: Axes, runs: pd.DataFrame, columns: list[str]) -> None:
     """For each pattern, the two fleets side by side, with the columns stacked."""
-    for swaps, (_, shift, hatch) in enumerate(FLEETS):
+    for swaps, (_, shift, hatch, own_colour) in enumerate(FLEETS):
         own = runs[(runs["service_depots"] > 0) == swaps]
         means = own.groupby("pattern")[columns].mean().reindex(PATTERNS)
         spread = own[columns].sum(axis=1).groupby(own["pattern"]).std().reindex(PATTERNS)
         x, bottom = np.arange(len(PATTERNS)) + shift, np.zeros(len(PATTERNS))
-        colours = style.COLOURS if len(columns) > 1 else [style.COLOURS[5 - swaps]]
+        colours = style.COLOURS if len(columns) > 1 else [own_colour]
         for column, colour in zip(columns, colours, strict=False):
             ax.bar(x, means[column], 0.38, bottom, fc=colour, ec="black", lw=0.4, hatch=hatch)
             bottom = bottom + means[column].to_numpy()

@@ -6,7 +6,7 @@ import pandas as pd
 
 from mppdp.experiments.claims import RULES, fleets, judged, percent
 from mppdp.experiments.protocol import Protocol
-from mppdp.experiments.scenarios import QUICK, VARIED
+from mppdp.experiments.scenarios import VARIED
 from mppdp.experiments.tables import Table
 
 MEANS = ["objective", "platforms", "modules", "swaps", "unserved", "km", "duration_min", "seconds"]
@@ -17,7 +17,6 @@ def tables(protocol: Protocol, runs: pd.DataFrame) -> dict[str, Table]:
     """The summaries. A side study that was not run has none."""
     own, main = protocol["scenarios"], runs[runs["part"] == "main"]
     scenarios = main.groupby(["preset", "pattern", "windows", "service_depots"])
-    is_sample = all(own[key] == value for key, value in QUICK["scenarios"].items())
     pair = f"Tight windows, from 0 to {own['side_service_depots']} service depots"
     return {
         "scenarios": Table(
@@ -27,13 +26,18 @@ def tables(protocol: Protocol, runs: pd.DataFrame) -> dict[str, Table]:
         "claims": Table(
             "From the conventional to the multi-purpose fleet, with tight windows unless a row "
             f"says otherwise: mean ± standard deviation over the seeds. {RULES}",
-            pd.DataFrame(judged(runs, is_sample)),
+            pd.DataFrame(judged(runs)),
         ),
         "control": Table(
             "The change in cost (%) from the mean conventional run. The control starts from the "
             "same best plan as the multi-purpose runs and searches as long, but cannot swap. The "
             "last column is the change from the control, which is what swapping itself brings.",
             pd.DataFrame(_control(runs)),
+        ),
+        "best": Table(
+            "With tight windows, the cheapest plan of each fleet that any run found, and how far "
+            "the main study's mean run of each preset is above it (%).",
+            pd.DataFrame(_best(runs)),
         ),
         "samples": Table(
             f"{pair}: the change in cost (%) over {own['samples']} other draws of the demand, from "
@@ -62,6 +66,20 @@ def _control(runs: pd.DataFrame) -> Rows:
         }
 
 
+def _best(runs: pd.DataFrame) -> Rows:
+    runs = runs.query("windows == 'tight' and part in ['main', 'control', 'fleet-first']")
+    for (pattern, swaps), own in runs.groupby(["pattern", runs["service_depots"] > 0]):
+        best = own.nsmallest(1, "objective")
+        presets = own[own["part"] == "main"].groupby("preset")
+        yield {
+            "pattern": pattern,
+            "fleet": "multi-purpose" if swaps else "conventional",
+            "cost": round(best["objective"].item()),
+            **{column: best[column].item() for column in ("platforms", "modules", "unserved")},
+            **{f"{preset} (%)": round(percent(best, main), 1) for preset, main in presets},
+        }
+
+
 def _best_pair(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The best conventional and the best multi-purpose run on each pattern."""
     best = runs.loc[runs.groupby(["pattern", "service_depots"])["objective"].idxmin()]
@@ -72,7 +90,7 @@ def _samples(runs: pd.DataFrame) -> Rows:
     for (preset, pattern), own in runs.groupby(["preset", "pattern"]):
         changes = pd.Series([percent(*_best_pair(one)) for _, one in own.groupby("sample")])
         spread = changes.agg(["mean", "std", "min", "max"]).round(1) + 0.0
-        names = "mean", "deviation", "largest saving", "smallest saving"
+        names = "mean", "standard deviation", "largest saving", "smallest saving"
         yield {"preset": preset, "pattern": pattern, **dict(zip(names, spread, strict=True))}
 
 

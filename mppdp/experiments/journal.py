@@ -1,6 +1,6 @@
 """A study's folder: what it was run with, and every finished run.
 
-study.json       the study's name, settings and version
+study.json       the study's name, settings and version, and which settings were changed
 journal.jsonl    a line for each run, added as it finishes
 runs.jsonl.xz    the same lines, packed once the study is over
 """
@@ -51,12 +51,19 @@ class Journal:
         elif not (folder / HEADER).exists():
             raise InputError(f"{folder}: holds other files; choose an empty or a new folder")
         journal = cls(folder)
-        if changes := list(_differences(journal.header, header))[:5]:
+        # "changed" only repeats what the settings say.
+        old, new = (each | {"changed": None} for each in (journal.header, header))
+        if changes := list(_differences(old, new))[:5]:
             what = "; ".join(changes)
             raise InputError(
                 f"{folder}: holds a study with other settings ({what}); choose another"
             )
         return journal
+
+    @property
+    def is_packed(self) -> bool:
+        """Whether the last call that made runs got to its end."""
+        return (self.folder / ARCHIVE).exists() and not (self.folder / JOURNAL).exists()
 
     def add(self, record: Record) -> None:
         """Put a run on the disk before going on."""

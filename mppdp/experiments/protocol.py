@@ -46,6 +46,16 @@ def changed(protocol: Protocol, **sections: Mapping[str, Any]) -> Protocol:
     return {name: {**section, **sections.get(name, {})} for name, section in protocol.items()}
 
 
+def departures(protocol: Protocol, usual: Protocol) -> list[str]:
+    """The values that differ from the usual ones, as "section.key"."""
+    return [
+        f"{name}.{key}"
+        for name, section in protocol.items()
+        for key, value in section.items()
+        if value != usual[name].get(key)
+    ]
+
+
 def _entries(changes: Changes) -> dict[str, dict[str, Any]]:
     entries = read_toml(BUNDLED, SETTINGS_FORMAT)
     is_file = isinstance(changes, str | os.PathLike)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import tempfile
+import warnings
 from collections.abc import Mapping
 from contextlib import ExitStack
 from functools import cached_property
@@ -20,7 +21,7 @@ from mppdp.exact.solvers.choice import with_solver
 from mppdp.experiments import findings, scenarios, table5, tuning
 from mppdp.experiments.demand import generate
 from mppdp.experiments.journal import Journal
-from mppdp.experiments.protocol import COMMON, PRESETS, Changes, Protocol, changed, load
+from mppdp.experiments.protocol import COMMON, PRESETS, Changes, Protocol, changed, departures, load
 from mppdp.experiments.records import solution_of
 from mppdp.experiments.runner import Runner, workforce
 from mppdp.experiments.tables import Table
@@ -29,7 +30,7 @@ from mppdp.io.text import write_bytes
 from mppdp.problem import values
 from mppdp.problem.checker import check
 from mppdp.problem.display import Described, Facts, counted
-from mppdp.problem.errors import InputError, refuse, shown, unknown
+from mppdp.problem.errors import InputError, InputWarning, refuse, shown, unknown
 from mppdp.problem.report import Report
 
 if TYPE_CHECKING:
@@ -53,8 +54,14 @@ class Study(Described):
         """The cause for each run that failed in the call that made this object."""
         self._design, self._protocol = DESIGNS[self.name], header["settings"]
         self._records = sorted(journal.records.values(), key=lambda r: repr(r["key"]))
-        sample = f"; a quick sample of {self._design.SAMPLE}" if header["quick"] else ""
-        self._source = f"{REPLICATION}{sample}."
+        changes = header.get("changed", [])
+        caveats = (
+            (header["quick"], "quick sample", f"a quick sample of {self._design.SAMPLE}"),
+            (changes, "changed settings", f"with other values of {', '.join(changes)}"),
+            (not journal.is_packed, "unfinished", "the study is unfinished"),
+        )
+        self._caveats = {short: long for applies, short, long in caveats if applies}
+        self._source = "; ".join([REPLICATION, *self._caveats.values()]) + "."
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -80,8 +87,7 @@ class Study(Described):
         if preset not in self._presets():
             raise InputError(f"this study has no scenario runs of the preset {shown(preset)}")
         runs = self.runs[(self.runs["part"] == "main") & (self.runs["preset"] == preset)]
-        sample = ", quick sample" * ("quick" in self._source)
-        source = REPLICATION + sample + f" ({preset} preset)" * (number != 3)
+        source = ", ".join([REPLICATION, *self._caveats]) + f" ({preset} preset)" * (number != 3)
         return draw(int(number), self._protocol, runs, source)
 
     def _presets(self) -> list[str]:
@@ -91,6 +97,9 @@ class Study(Described):
     def _tables(self) -> dict[str, Table]:
         summarise = findings.tables if self.name == "scenarios" else self._design.tables
         made = summarise(self._protocol, self.runs) if self._records else {}
+        if "claims" in made and self._caveats.keys() & {"quick sample", "unfinished"}:
+            claims = made["claims"].frame
+            claims[claims.filter(like="holds").columns] = "not judged"
         return {
             name: Table(f"{self._source} {table.caption}", table.frame)
             for name, table in made.items()
@@ -101,10 +110,10 @@ class Study(Described):
         files = {"runs.csv": self.runs.assign(source=self._source).to_csv(index=False)}
         for name, table in self._tables.items():
             files[f"{name}.csv"] = table.frame.assign(source=self._source).to_csv(index=False)
-            files |= {f"{name}.md": table.markdown(), f"{name}.tex": table.latex()}
+            files |= {f"{name}.md": table.markdown(), f"{name}.tex": table.latex(name)}
         if self.name == "tuning" and "verdict" in self._tables and not self.failures:
             tuned = self._protocol["paper"] | tuning.outcome(self._protocol, self.runs)[0]
-            if "quick" in self._source:  # the short runs were the sample's, and no finding
+            if "quick sample" in self._caveats:  # the short runs were the sample's, and no finding
                 tuned |= {name: getattr(Settings(), name) for name in tuning.QUICK["paper"]}
             files["search.toml"] = search_toml("paper", tuned)
         for name, text in files.items():
@@ -186,6 +195,16 @@ def _protocol(name: str, settings: Changes, quick: bool) -> Protocol:
     return {section: protocol[section] for section in (*COMMON, *DESIGNS[name].SECTIONS)}
 
 
+def _changes(name: str, settings: Changes, quick: bool) -> list[str]:
+    """The reader's values that take effect. Those that a quick sample overrules get a warning."""
+    used = departures(_protocol(name, settings, quick), _protocol(name, None, quick))
+    given = departures(_protocol(name, settings, False), _protocol(name, None, False))
+    if overruled := ", ".join(place for place in given if place not in used):
+        doubt = f"a quick sample does not use your values of {overruled}"
+        warnings.warn(doubt, InputWarning, stacklevel=4)
+    return used
+
+
 def _run(
     name: str,
     out: Folder | None,
@@ -200,6 +219,8 @@ def _run(
     if workers is not None and scheduler is not None:
         raise InputError("workers: has no use with a scheduler, whose cluster has its own")
     protocol = _protocol(name, settings, bool(quick))
+    header = {"study": name, "version": __version__, "quick": bool(quick), "settings": protocol}
+    header["changed"] = _changes(name, settings, bool(quick))
     # A mistake in the settings should be one message now, and not a failure of every run.
     generate(protocol, "central", "tight", 2, 3, 5, [0])
     if scheduler is None:
@@ -209,7 +230,6 @@ def _run(
     with ExitStack() as stack:
         force = stack.enter_context(workforce(workers and int(workers), scheduler))
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
-        header = {"study": name, "version": __version__, "quick": bool(quick), "settings": protocol}
         runner = Runner(journal := Journal.begin(folder, header), force, progress)
         stack.callback(lambda: runner.bar.close())
         DESIGNS[name].carry_out(protocol, runner, bool(quick), **choices)

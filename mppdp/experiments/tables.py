@@ -22,11 +22,11 @@ class Table(NamedTuple):
 
     def markdown(self) -> str:
         """The caption above a pipe table."""
-        rows = [[re.sub(r"([\\|<*$])", r"\\\1", cell) for cell in row] for row in self._cells()]
+        rows = [[_plain(cell) for cell in row] for row in self._cells()]
         rows.insert(1, ["---" if left else "--:" for left in self._is_text()])
-        return f"{self.caption}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
+        return f"{_plain(self.caption)}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
-    def latex(self) -> str:
+    def latex(self, label: str) -> str:
         """A table that needs no package."""
         escape = str.maketrans(LATEX)
         head, *body = (
@@ -34,6 +34,7 @@ class Table(NamedTuple):
         )
         columns = "".join("l" if left else "r" for left in self._is_text())
         lines = [r"\begin{table}", rf"\caption{{{self.caption.translate(escape)}}}"]
+        lines += [rf"\label{{tab:{label}}}"]
         lines += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *body, r"\hline"]
         return "\n".join([*lines, r"\end{tabular}", r"\end{table}", ""])
 
@@ -43,6 +44,11 @@ class Table(NamedTuple):
     def _cells(self) -> list[list[str]]:
         columns = [[str(name), *_column(self.frame[name])] for name in self.frame]
         return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _plain(text: str) -> str:
+    """Text that Markdown will not read as markup."""
+    return re.sub(r"([\\|<*$[])", r"\\\1", text)
 
 
 def _column(cells: "pd.Series[float]") -> list[str]:

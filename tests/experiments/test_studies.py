@@ -1,5 +1,6 @@
 """The studies' designs, their sums, and the stored results."""
 
+import lzma
 import math
 from collections import Counter
 
@@ -10,9 +11,19 @@ import mppdp
 from mppdp import InputError
 from mppdp.alns import PRESETS
 from mppdp.cli import main
-from mppdp.experiments import claims, read_study, scenarios, settings_table, stockholm, table5
+from mppdp.experiments import (
+    claims,
+    findings,
+    read_study,
+    reproduce,
+    scenarios,
+    settings_table,
+    stockholm,
+    table5,
+)
 from mppdp.experiments.demand import prices_at
 from mppdp.experiments.protocol import load
+from mppdp.experiments.study import _changes
 from mppdp.experiments.tables import Table
 from tests.cases import ROOT
 
@@ -81,7 +92,7 @@ def test_claims_by_hand():
     runs = runs.assign(part="main", preset="paper", windows="tight", pattern="central", swaps=0)
     runs = runs.assign(objective=1, modules=5, km=10 - runs["service_depots"] / 5)
     runs = runs.assign(duration_min=1, unserved=0)
-    judged = {row["claim"]: list(row.values())[2:] for row in claims.judged(runs, False)}
+    judged = {row["claim"]: list(row.values())[2:] for row in claims.judged(runs)}
     assert judged["Platforms"] == [f"-30.0% ± {math.sqrt(200):.1f}", "yes"]  # -40% and -20%
     assert judged["Distance"] == ["-3.0% ± 0.0", "in direction"]
     assert judged["Modules"][1] == "no" and judged["Unserved requests"][1] == "yes"
@@ -91,14 +102,46 @@ def test_claims_by_hand():
 def test_tables_escape_their_text():
     table = Table("5% of a_b", pd.DataFrame({"a|b": ["<x>"], "n": [0.5]}))
     assert table.markdown().endswith("| a\\|b | n |\n| --- | --: |\n| \\<x> | 0.5 |\n")
-    assert r"\caption{5\% of a\_b}" in table.latex()
+    assert r"\caption{5\% of a\_b}" in table.latex("t")
+
+
+def test_the_best_plans_by_hand():
+    rows = [("main", 0, 120), ("main", 0, 100), ("control", 0, 88), ("sample", 0, 1)]
+    runs = pd.DataFrame([*rows, ("main", 2, 80)], columns=["part", "service_depots", "objective"])
+    runs = runs.assign(preset="paper", windows="tight", pattern="central")
+    best = findings._best(runs.assign(platforms=1, modules=1, unserved=0))
+    assert [(row["cost"], row["paper (%)"]) for row in best] == [(88, 25), (80, 0)]
+
+
+TINY = {"scenarios": {"requests": 4, "runs": 1}, "paper": {"max_iterations": 5}}
+
+
+def test_tables_own_up_to_changed_settings_and_to_missing_runs(tmp_path):
+    options = {"settings": TINY, "preset": "paper", "side_studies": False, "workers": 1}
+    study = reproduce("scenarios", tmp_path, progress=False, **options)
+    changed = "other values of scenarios.requests, scenarios.runs, paper.max_iterations."
+    assert changed in (tmp_path / "claims.md").read_text("utf-8")
+    assert {"yes", "no"} & set(study.tables["claims"]["holds, paper"])
+    lines = lzma.decompress((tmp_path / "runs.jsonl.xz").read_bytes()).splitlines()
+    (tmp_path / "runs.jsonl.xz").unlink()
+    (tmp_path / "journal.jsonl").write_bytes(b"\n".join(lines[:25]))
+    study = read_study(tmp_path)
+    assert "unfinished" in str(study)
+    assert set(study.tables["claims"]["holds, paper"]) == {"not judged"}
+
+
+def test_a_quick_sample_says_which_of_the_readers_values_it_overrules():
+    mine = {"scenarios": {"requests": 4, "runs": 2, "seed": 1}}
+    with pytest.warns(mppdp.InputWarning, match="values of scenarios.requests, scenarios.runs$"):
+        assert _changes("scenarios", mine, True) == ["scenarios.seed"]
 
 
 def test_a_quick_study_from_the_command_line(tmp_path, capsys):
     assert main(["settings", str(tmp_path / "mine.toml")]) == 0
     flags = ["--quick", "--preset", "default", "--settings", str(tmp_path / "mine.toml")]
     assert main(["reproduce", "scenarios", *flags, "--out", str(tmp_path / "out")]) == 0
-    assert "not the paper's data; a quick sample" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "not the paper's data; a quick sample" in printed and "| yes |" not in printed
     runs = pd.read_csv(tmp_path / "out" / "runs.csv")
     assert len(runs) == 54 and {"seed", "software", "hardware"} <= set(runs)
     # A multi-purpose run starts from the conventional plan, so it cannot end dearer.
@@ -123,7 +166,7 @@ def test_no_stored_bound_is_above_a_stored_plan():
     ("name", "tables"),
     [
         ("table5", ["table5", "milp"]),
-        ("scenarios", ["claims", "control", "samples", "sensitivity"]),
+        ("scenarios", ["claims", "control", "best", "samples", "sensitivity"]),
         ("tuning", ["verdict"]),
     ],
 )

@@ -12,28 +12,36 @@ from mppdp.problem.parts import Fleet, Request, Visit
 
 @exercise("8.2")
 def _deviation(deviation: Any) -> Hints:
-    given = deviation(200.0, [200.0, 210.0, 220.0])
-    if is_near(given, 0):
-        yield "That is the best run's deviation. The paper takes the mean of all runs."
+    given = deviation(200.0, [200.0, 202.0, 228.0])
+    if is_near(given, 0) or is_near(given, 1):
+        yield "That is one run's deviation. The paper takes the mean of all runs."
     if is_near(given, 0.05, 1e-6):
         yield "Give it in percent."
     if not is_near(given, 5):
-        yield f"Runs of 200, 210 and 220 are 5% above an exact value of 200, not {given!r}."
+        yield f"Runs of 200, 202 and 228 are 5% above an exact value of 200, not {given}."
+    if not is_near(deviation(200.0, [199.5, 199.5]), -0.25):
+        yield "Keep the sign: runs that beat the exact value have a negative deviation."
 
 
 @exercise("8.3")
 def _always(always: Any) -> Hints:
-    costs = {1: (100, 100 + 1e-10, 100), 2: (200, 199.5, 200), 3: (300, 300, 310), 4: (50, 50, 50)}
-    rows = [
-        (problem, method, objective)
-        for problem, own in costs.items()
-        for method, objective in zip(("exact", "paper", "paper"), own, strict=True)
-    ]
-    given = always(pd.DataFrame(rows, columns=["problem", "method", "objective"]), "paper")
-    if given == 4:
-        yield "A problem on which one run misses is counted. Every run must reach the value."
-    if given != 3:
-        yield "Count a run that beats the exact value, or is above it by rounding alone, as a hit."
+    def count(*problems: tuple[float, float, float]) -> Any:
+        """Each problem is its exact value and two runs."""
+        rows = [
+            (number, method, float(objective))
+            for number, costs in enumerate(problems, start=1)
+            for method, objective in zip(("exact", "paper", "paper"), costs, strict=True)
+        ]
+        return always(pd.DataFrame(rows, columns=["problem", "method", "objective"]), "paper")
+
+    if count((50, 50, 50), (70, 70, 70), (90, 95, 95)) != 2:
+        yield "Of three problems, both runs hit on two and neither on the third. That should be 2."
+    if count((300, 299, 300.5)) != 0:
+        yield "One run that misses rules a problem out, however good the others are."
+    if count((200, 199.5, 199.5)) != 1:
+        yield "A run that beats the exact value is a hit."
+    if count((100, 100 + 1e-10, 100)) != 1:
+        yield "A run that is above the exact value by rounding alone is a hit."
 
 
 @exercise("9.2")
@@ -44,7 +52,7 @@ def _saving(saving: Any) -> Hints:
     if is_near(given, -10):
         yield "The multi-purpose fleet is every run with one service depot or more."
     if not is_near(given, -20):
-        yield f"With tight windows, 1000 becomes 900 and 700. That is -20%, not {given!r}."
+        yield f"With tight windows, 1000 becomes 900 and 700. That is -20%, not {given}."
 
 
 @exercise("9.3")
@@ -71,10 +79,12 @@ def _paired(paired: Any) -> Hints:
 
 @exercise("10.3")
 def _held_out(honest_cost: Any) -> Hints:
-    costs = pd.DataFrame({"a": [10.0, 10, 15, 17], "b": [11.0, 11, 12, 12], "c": [14.0, 14, 9, 11]})
+    costs = pd.DataFrame({"a": [10.0, 10, 15, 17], "b": [8.0, 15, 11, 11], "c": [14.0, 14, 5, 7]})
     given = honest_cost(costs)
     if is_near(given, 10) or is_near(given, 13):
         yield "The rows that chose the setting must have no part in judging it."
+    if is_near(given, 11):
+        yield "Choose the setting by its mean, and not by its one luckiest run."
     if not is_near(given, 16):
         yield "The rows that judge the setting must have no part in choosing it."
 
