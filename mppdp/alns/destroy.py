@@ -61,7 +61,7 @@ def worst_removal(plan: Plan, rng: Generator) -> Plan:
 
 def removal_size(present: int, total: int, settings: Settings, rng: Generator) -> int:
     """Eq. 54: uniform on {ι, ..., min(present, ⌈ξ · total⌉)}, or the upper end if below ι."""
-    share = math.ceil(round(settings.removal_share * total, 9))  # 0.4 · 15 must not come to 7
+    share = math.ceil(round(settings.removal_share * total, 9))  # 0.28 · 25 must not come to 8
     most = min(present, share, settings.max_removed)
     return int(rng.integers(min(settings.min_removed, most), most + 1))
 

@@ -49,13 +49,13 @@ def _service_depot(cost_at: Any) -> Hints:
         if is_near(cost, wanted + town.costs.per_hour / 2):
             yield "That is half an hour too dear. A new ServiceDepot takes 30 minutes by default."
         if not is_near(cost, wanted):
-            yield f"For the instance that was passed, {place} gives {wanted:.2f}, not {cost!r}."
+            yield f"On the instance that was passed, {place} costs {wanted:.2f}; you gave {cost}."
 
 
 @exercise("1.4")
 def _break_even(price_of: Any) -> Hints:
     usual = example("proof-of-concept")
-    for town in (usual, usual.replace(costs=Costs(platform=200))):
+    for town in (usual, usual.replace(costs=Costs(platform=200, module_change=20))):
         saving, price = _optimum(town.conventional()) - _optimum(town), price_of(town)
         if is_near(price, saving, 0.05):
             yield "That is the saving, from which today's price of a swap is already paid."
@@ -114,7 +114,8 @@ def _short_rides(constraints: Any) -> Hints:
     if value < wanted - 0.01:
         yield (
             "A ride of 35 minutes, with its loading and a stop on the way, is still allowed. "
-            "The big M must vanish whenever the platform serves the request."
+            "Limit the drop-off's start less the pickup's start, with a big M that vanishes "
+            "whenever the platform serves the request."
         )
     if value > wanted + 0.01:
         yield "Rides of 12 minutes are ruled out too. Check the direction of the inequality."
@@ -157,7 +158,10 @@ def _bin_packing(as_instance: Any) -> Hints:
     for sizes, capacity, bins in (([6, 6, 6], 10, 3), ([5, 4, 3, 3, 3, 2], 10, 2)):
         report = solve(as_instance(sizes, capacity), "exhaustive").report
         if report.unserved:
-            yield "An item is left out. Its penalty must exceed a platform, module and drive."
+            yield (
+                "An item is left out. There must be enough platforms, and its penalty must "
+                "exceed a platform, module and drive."
+            )
         if report.platforms < bins:
             yield "A platform unloads and comes back for more. Make all items be aboard at once."
         if report.platforms > bins:

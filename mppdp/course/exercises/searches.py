@@ -54,17 +54,22 @@ def _same_time(operator: Any) -> Hints:
     city = stockholm(20)  # its pickups are open, and so in another order than its drop-offs
     plan = best_insertion(Plan(city), default_rng(0))
     yield from _manners(operator, plan)
-    plan.remove([0, 5])  # so that a position in `served` is not a request's number
-    times, served = plan.service_times()[0], plan.served.tolist()
-    groups = [set(sorted(served, key=lambda r: abs(times[r] - times[c]))[:4]) for c in served]
     answers = {_removed(operator, plan, seed) for seed in range(20)}
-    if wrong := [removed for removed in answers if removed not in groups]:
-        yield (
-            f"On a plan with unserved requests it removes {len(wrong[0])}, which are not four that "
-            "are nearest in pickup time. A position in plan.served is not a request's number."
-        )
+    if sizes := {len(removed) for removed in answers} - {4}:
+        yield f"It removes {min(sizes)}. Remove four: the one that was drawn, and three more."
+    if not answers <= _fours(plan):
+        yield "Those are not one request and its three nearest, before or after, in pickup time."
     if len(answers) == 1:
-        yield "It removes the same four whatever the seed. Rank by the absolute difference in time."
+        yield "It removes the same four whatever the seed. Draw the first request with rng."
+    plan.remove([0, 5])
+    if not {_removed(operator, plan, seed) for seed in range(20)} <= _fours(plan):
+        yield "It fails once some are unserved: a position in plan.served is no request's number."
+
+
+def _fours(plan: Plan) -> set[frozenset[int]]:
+    """Each served request with the three that are nearest to it in pickup time."""
+    times, served = plan.service_times()[0], plan.served.tolist()
+    return {frozenset(sorted(served, key=lambda r: abs(times[r] - times[c]))[:4]) for c in served}
 
 
 @exercise("6.2")
@@ -83,7 +88,9 @@ def _cheapest_first(operator: Any) -> Hints:
 
 @exercise("6.3")
 def _regret(regret: Any) -> Hints:
-    for whole in _plans():
+    plans = list(_plans())
+    plans.append(plans[0].without(plans[0].requests_on(0)))  # so that the spare route is number 0
+    for whole in plans:
         for request in whole.served.tolist():
             plan = whole.without([request])
             routes = [route for route in (*plan.routes, plan.spare_route) if route is not None]
@@ -91,9 +98,9 @@ def _regret(regret: Any) -> Hints:
             costs = sorted(place.cost for place in places if place)
             given, wanted = regret(plan, request), costs[1] - costs[0] if costs[1:] else math.inf
             if given == math.inf and wanted < math.inf:
-                yield "A spare platform is a second choice too: see plan.spare_route."
+                yield "A spare platform is a second choice too: see plan.spare_route, which may be 0."
             if not is_near(given, wanted):
-                yield f"Where the routes cost {[round(c, 2) for c in costs]}, you gave {given!r}."
+                yield f"Where the routes cost {[round(c, 2) for c in costs]}, you gave {given}."
 
 
 @exercise("7.2")
