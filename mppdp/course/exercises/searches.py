@@ -98,7 +98,7 @@ def _regret(regret: Any) -> Hints:
             costs = sorted(place.cost for place in places if place)
             given, wanted = regret(plan, request), costs[1] - costs[0] if costs[1:] else math.inf
             if given == math.inf and wanted < math.inf:
-                yield "A spare platform is a second choice too: see plan.spare_route, which may be 0."
+                yield "A spare platform is a choice too: see plan.spare_route, which may be 0."
             if not is_near(given, wanted):
                 yield f"Where the routes cost {[round(c, 2) for c in costs]}, you gave {given}."
 
