@@ -16,7 +16,7 @@ HOT, COLD = 0.5, 0.01  # in unit costs
 
 
 def is_worth_reheating(plan: Plan) -> bool:
-    """On a larger instance, a short cooling never gets back to the plan that it started from."""
+    """Only where a cooling is short enough to be repeated many times."""
     return plan.settings.reheats > 0 and TINY < len(plan.instance.requests) <= SMALL
 
 

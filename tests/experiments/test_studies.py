@@ -150,16 +150,21 @@ def test_a_quick_study_from_the_command_line(tmp_path, capsys):
     assert len(list((tmp_path / "out").glob("fig*.png"))) == 8
 
 
-@pytest.mark.parametrize("name", ["table5", "scenarios", "tuning"])
+@pytest.mark.parametrize("name", ["table5", "table5-fresh", "scenarios", "tuning"])
 def test_stored_plans_cost_what_is_stored(name):
     study = read_study(STORED / name)
     for run, objective in study.runs["objective"].items():
         assert study.plan(run).objective == pytest.approx(objective, abs=1e-4), run
 
 
-def test_no_stored_bound_is_above_a_stored_plan():
-    problems = read_study(STORED / "table5").runs.groupby("problem")
+@pytest.mark.parametrize("name", ["table5", "table5-fresh"])
+def test_each_stored_default_run_lies_between_the_bound_and_the_exact_plan(name):
+    runs = read_study(STORED / name).runs
+    problems = runs.groupby("problem")
     assert (problems["bound"].max() <= problems["objective"].min() + 1e-4).all()
+    worst = runs.pivot_table("objective", "problem", "method", aggfunc="max")
+    assert (worst["default"] <= worst["exact"] + 1e-6).sum() == 118
+    assert (runs[runs["method"] == "exact"]["status"] == "optimal").sum() == 118
 
 
 @pytest.mark.parametrize(
