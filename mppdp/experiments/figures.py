@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from mppdp.experiments.demand import PATTERNS
+from mppdp.experiments.demand import KM_A_DEGREE, PATTERNS
 from mppdp.experiments.protocol import Protocol
 from mppdp.experiments.scenarios import WINDOWS, instance_of
 from mppdp.problem.instance import Instance
@@ -16,7 +16,6 @@ from mppdp.views import style
 from mppdp.views.layout import Layout
 from mppdp.views.maps import Map, legend_entries
 
-KM_PER_DEGREE = 111.2  # of latitude
 TITLES = {
     3: "The three patterns of demand",
     4: "Cost by term (euros)",
@@ -91,7 +90,7 @@ def _demand(figure: Figure, panels: Sequence[Axes], protocol: Protocol) -> None:
 
 
 def _height_km(instance: Instance) -> float:
-    return KM_PER_DEGREE * float(np.ptp([place.lat or 0 for place in instance.locations]))
+    return KM_A_DEGREE * float(np.ptp([place.lat or 0 for place in instance.locations]))
 
 
 def _bars(ax: Axes, runs: pd.DataFrame, columns: list[str]) -> None:

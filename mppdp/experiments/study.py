@@ -187,18 +187,19 @@ def tune(
     return _run("tuning", out, settings, quick, workers, scheduler, progress, {})
 
 
-def _protocol(name: str, settings: Changes, quick: bool) -> Protocol:
+def _protocol(name: str, loaded: Protocol, quick: bool) -> Protocol:
     """Only the sections that bear on a study, so that a change to another does not bar resuming."""
-    protocol = changed(load(settings), **DESIGNS[name].QUICK) if quick else load(settings)
+    protocol = changed(loaded, **DESIGNS[name].QUICK) if quick else loaded
     if quick:
         protocol["grid"] = {key: protocol["grid"][key][::3] for key in tuning.QUICK_PARAMETERS}
     return {section: protocol[section] for section in (*COMMON, *DESIGNS[name].SECTIONS)}
 
 
-def _changes(name: str, settings: Changes, quick: bool) -> list[str]:
+def _changes(name: str, loaded: Protocol, quick: bool) -> list[str]:
     """The reader's values that take effect. Those that a quick sample overrules get a warning."""
-    used = departures(_protocol(name, settings, quick), _protocol(name, None, quick))
-    given = departures(_protocol(name, settings, False), _protocol(name, None, False))
+    usual = load()
+    used = departures(_protocol(name, loaded, quick), _protocol(name, usual, quick))
+    given = departures(_protocol(name, loaded, False), usual)
     if overruled := ", ".join(place for place in given if place not in used):
         doubt = f"a quick sample does not use your values of {overruled}"
         warnings.warn(doubt, InputWarning, stacklevel=4)
@@ -218,9 +219,10 @@ def _run(
     refuse(() if workers is None else values.count("workers", workers, 1, 1024))
     if workers is not None and scheduler is not None:
         raise InputError("workers: has no use with a scheduler, whose cluster has its own")
-    protocol = _protocol(name, settings, bool(quick))
+    loaded = load(settings)
+    protocol = _protocol(name, loaded, bool(quick))
     header = {"study": name, "version": __version__, "quick": bool(quick), "settings": protocol}
-    header["changed"] = _changes(name, settings, bool(quick))
+    header["changed"] = _changes(name, loaded, bool(quick))
     # A mistake in the settings should be one message now, and not a failure of every run.
     generate(protocol, "central", "tight", 2, 3, 5, [0])
     if scheduler is None:

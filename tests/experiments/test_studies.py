@@ -133,7 +133,7 @@ def test_tables_own_up_to_changed_settings_and_to_missing_runs(tmp_path):
 def test_a_quick_sample_says_which_of_the_readers_values_it_overrules():
     mine = {"scenarios": {"requests": 4, "runs": 2, "seed": 1}}
     with pytest.warns(mppdp.InputWarning, match="values of scenarios.requests, scenarios.runs$"):
-        assert _changes("scenarios", mine, True) == ["scenarios.seed"]
+        assert _changes("scenarios", load(mine), True) == ["scenarios.seed"]
 
 
 def test_a_quick_study_from_the_command_line(tmp_path, capsys):
