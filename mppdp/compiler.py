@@ -4,9 +4,10 @@ Run with the environment variable NUMBA_DISABLE_JIT=1 to step through kernels in
 """
 
 import hashlib
+import pickle
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -20,6 +21,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # No kernel allocates, so Numba's reference counting is turned off: it would cost more than the
 # arithmetic.
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+DAMAGE = (EOFError, OSError, LookupError, TypeError, ValueError, pickle.UnpicklingError)
 
 
 @cache
@@ -49,10 +52,20 @@ def kernel(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         nonlocal compiled
         if compiled is None:
-            compiled = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+            compiled = _compile(dispatcher, tuple(map(numba.typeof, arguments)))
         return compiled(*arguments)
 
     return cast(Function, call)
+
+
+def _compile(dispatcher: Any, types: tuple[Any, ...]) -> Any:
+    """A cache file that a crash or a full disk has damaged is made again, or done without."""
+    with suppress(*DAMAGE):
+        return dispatcher.compile(types)
+    with suppress(*DAMAGE):
+        dispatcher.recompile()  # empties the cache
+        return dispatcher.compile(types)
+    return numba.njit(**OPTIONS)(dispatcher.py_func).compile(types)
 
 
 def helper(function: Function) -> Function:

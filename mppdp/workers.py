@@ -9,6 +9,7 @@ import signal
 import threading
 import time
 from concurrent.futures import Executor
+from typing import Any
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -18,6 +19,20 @@ def cores() -> int:
     import loky
 
     return int(loky.cpu_count())
+
+
+def highs_threads() -> int:
+    """The option `threads` that keeps HiGHS on one core.
+
+    HiGHS starts its threads at its first run, and then refuses any other number. If the user's
+    own program came first, the answer is 0, which takes what is there.
+    """
+    import highspy
+
+    trial: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    trial.setOptionValue("output_flag", False)
+    trial.setOptionValue("threads", 1)
+    return int(trial.run() == highspy.HighsStatus.kOk)
 
 
 def pool(workers: int) -> Executor:

@@ -79,3 +79,17 @@ def test_compare_from_the_command_line(tmp_path, capsys):
     assert main(["compare", str(tmp_path / "i.json"), *flags]) == 0
     assert f"swapping saves {1 - 1415 / 2480:.1%}" in capsys.readouterr().out
     assert (tmp_path / "both.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_line_is_cut_where_it_crosses_the_antimeridian(tmp_path):
+    instance = Instance(
+        locations=[Location("W", lat=-17, lon=179.9), Location("E", lat=-16.6, lon=-179.7)],
+        depots=[Depot("D", "W")],
+        requests=[Request(name, "freight", "W", "E") for name in "ab"],
+    )
+    mppdp.export(mppdp.solve(instance, "exhaustive"), tmp_path / "day.geojson")
+    line = json.loads((tmp_path / "day.geojson").read_text())["features"][0]["geometry"]
+    out, beyond, back = line["coordinates"]
+    # A quarter of the way east is a quarter of the way north.
+    assert [*out[-1], *back[0]] == pytest.approx([180, -16.9] * 2)
+    assert beyond[0] == pytest.approx([-180, -16.9]) and line["type"] == "MultiLineString"

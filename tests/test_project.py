@@ -2,7 +2,10 @@
 
 import ast
 import dataclasses
+import os
 import re
+import subprocess
+import sys
 import tomllib
 
 import pytest
@@ -15,7 +18,7 @@ MAY_IMPORT = {
     "problem": {"_version"},
     "io": {"problem"},
     "alns": {"problem", "compiler", "workers"},
-    "exact": {"problem", "compiler", "io"},
+    "exact": {"problem", "compiler", "io", "workers"},
     "views": {"problem"},
 }
 
@@ -67,3 +70,27 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
             assert mppdp.read("example.json")
     for target in re.findall(r"\]\(([^)#]+)", text(page)):
         assert ((ROOT / page).parent / target).exists(), target
+
+
+def run_python(program, **options):
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, **options)
+    return run.stdout.strip() or run.stderr
+
+
+def test_only_a_widget_needs_ipywidgets():
+    program = "import sys; sys.modules['ipywidgets'] = None\nfrom mppdp import *\n"
+    assert run_python(program + "print(example().name)") == "town"
+    assert "pip install ipywidgets" in run_python(program + "widgets.tuner")
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+@pytest.mark.parametrize("kept", [0, 40])
+def test_a_damaged_cache_file_is_made_again(ending, kept, tmp_path):
+    source = "from mppdp.compiler import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
+    (tmp_path / "doubling.py").write_text(source)
+    options = {"cwd": tmp_path, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
+    assert run_python("import doubling; print(doubling.twice(4))", **options) == "8"
+    (path,) = tmp_path.rglob(f"*.{ending}")
+    path.write_bytes(path.read_bytes()[:kept])
+    assert run_python("import doubling; print(doubling.twice(4))", **options) == "8"
+    assert path.stat().st_size > kept

@@ -15,6 +15,7 @@ from mppdp.alns.kernels.arrays import NONE, Array
 from mppdp.alns.loosen import PENALTY
 from mppdp.alns.plan import Plan
 from mppdp.alns.squeeze import unit_cost
+from mppdp.workers import highs_threads
 
 SLOTS, LONGEST = 16_381, 64
 MOST_CHOICES = 1_000  # routes in the MILP, those with the lowest reduced cost
@@ -60,10 +61,8 @@ class RoutePool:
             return best
         plan = Plan(best.instance, settings=best.settings)
         for number, row in enumerate(sites[hopeful][found[1] > 0.5].astype(np.int64)):
-            start, *stops, _ = row[row != NONE].tolist()
-            routes.load_route(
-                plan._data, plan._state, number, start - 2 * plan._data.n, np.array(stops)
-            )
+            depot, stops = row.item(0) - 2 * plan._data.n, row[row != NONE][1:-1]
+            routes.load_route(plan._data, plan._state, number, depot, stops)
         plan.tidy()
         return min(best, plan, key=lambda option: option.cost)
 
@@ -98,6 +97,7 @@ def _partition(
     price, zeros = best.instance.costs.platform, np.zeros(len(costs))
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     options = {"output_flag": False, "presolve": "off", "mip_max_nodes": MOST_NODES}
+    options["threads"] = highs_threads()
     options["time_limit"] = max(deadline - time.perf_counter(), 0.0)
     if whole:
         options["objective_bound"] = best.fixed_cost + best.running_cost - price * len(best.routes)

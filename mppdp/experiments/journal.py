@@ -62,19 +62,26 @@ class Journal:
 
     @property
     def is_packed(self) -> bool:
-        """Whether the last call that made runs got to its end."""
+        """Whether the last call that made runs got to its end, and none of them failed."""
         return (self.folder / ARCHIVE).exists() and not (self.folder / JOURNAL).exists()
 
     def add(self, record: Record) -> None:
         """Put a run on the disk before going on."""
+        self._append(_line(record))
+        self.records[name_of(record["key"])] = record
+
+    def leave_unfinished(self) -> None:
+        """A study is unfinished for as long as it has a journal, even an empty one."""
+        self._append(b"")
+
+    def _append(self, line: bytes) -> None:
         try:
             with (self.folder / JOURNAL).open("ab") as file:
-                file.write(b"\n" + _line(record))  # never on the end of a torn line
+                file.write(b"\n" + line)  # never on the end of a torn line
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
             raise InputError(f"{self.folder}: cannot be written: {error.strerror}") from None
-        self.records[name_of(record["key"])] = record
 
     def pack(self) -> None:
         """Move the journal into the archive."""

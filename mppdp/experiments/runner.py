@@ -60,6 +60,7 @@ class Runner:
     def fail(self, job: Job, cause: str) -> None:
         """Note a failure. The run is tried again when the study is resumed."""
         self.failures[name_of(job.key)] = cause
+        self.journal.leave_unfinished()
         self.bar.update()
 
     def _share(self, jobs: list[Job]) -> list[Job]:

@@ -235,7 +235,8 @@ def _run(
         runner = Runner(journal := Journal.begin(folder, header), force, progress)
         stack.callback(lambda: runner.bar.close())
         DESIGNS[name].carry_out(protocol, runner, bool(quick), **choices)
-        journal.pack()
+        if not runner.failures:
+            journal.pack()
         study = Study(journal, runner.failures)
         if out is not None:
             study._write(folder)

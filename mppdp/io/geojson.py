@@ -1,6 +1,7 @@
 """A plan as GeoJSON (RFC 7946), in which longitude comes first."""
 
 import json
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
@@ -32,9 +33,9 @@ def _features(report: Report) -> Iterator[dict[str, Any]]:
         ends = [i for i, call in enumerate(calls) if call.type not in ("pickup", "dropoff")]
         for trip, (first, last) in enumerate(pairwise(ends), start=1):
             line = [at[call.location] for call in calls[first : last + 1]]
-            yield _feature(
-                "LineString", line, platform=platform, trip=trip, module=calls[first].module
-            )
+            parts = _cut_at_antimeridian(line)
+            shape = ("LineString", line) if len(parts) == 1 else ("MultiLineString", parts)
+            yield _feature(*shape, platform=platform, trip=trip, module=calls[first].module)
         for number, call in enumerate(calls):
             what = {
                 "action": call.type,
@@ -46,6 +47,20 @@ def _features(report: Report) -> Iterator[dict[str, Any]]:
     for name in report.unserved:
         pickup = report.instance._request[name].pickup
         yield _feature("Point", at[pickup.location], action="unserved", id=name)
+
+
+def _cut_at_antimeridian(line: list[Any]) -> list[list[Any]]:
+    """A leg across 180° would otherwise be drawn the long way round the globe (RFC 7946, 3.1.9)."""
+    parts = [[line[0]]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(line):
+        if abs(next_lon - lon) > 180:
+            edge = math.copysign(180, lon)
+            share = (edge - lon) / (next_lon + 2 * edge - lon or 1)
+            crossing = lat + share * (next_lat - lat)
+            parts[-1].append([edge, crossing])
+            parts.append([[-edge, crossing]])
+        parts[-1].append([next_lon, next_lat])
+    return parts
 
 
 def _feature(shape: str, coordinates: Any, **properties: Any) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import pytest
 import mppdp
 from mppdp import Costs, Depot, Fleet, Instance, Request, Route, Solution, Visit, alns
 from mppdp.alns import Plan
+from mppdp.alns.kernels import routes
 from mppdp.alns.recombine import RoutePool
 from tests.cases import case, expected, random_instance
 
@@ -128,3 +129,25 @@ def test_reheats_keep_to_every_limit():
     assert (capped.stopped_by, capped.iterations) == ("iterations", 700)
     counted = mppdp.solve(instance, iterations=700, settings={"min_iterations": 200})
     assert "reheat" not in set(counted.history["phase"])
+
+
+def test_recombination_hands_the_kernel_the_integers_that_it_was_compiled_for(monkeypatch):
+    """With NumPy 1 on Windows, an array made from Python's integers has 32 bits."""
+    array, loaded = np.array, []
+
+    def as_on_windows(items, *more, **options):
+        made = array(items, *more, **options)
+        return made.astype(np.int32) if made.dtype == np.int64 and not (more or options) else made
+
+    def load_route(*arguments, real=routes.load_route):
+        loaded.append(arguments[-1].dtype)
+        real(*arguments)
+
+    monkeypatch.setattr(np, "array", as_on_windows)
+    monkeypatch.setattr(routes, "load_route", load_route)
+    one_kind = random_instance(3, 60).replace(
+        fleet=mppdp.Fleet(None, dict.fromkeys(["passenger", "freight", "post"], 4)),
+        costs=mppdp.Costs(0, 0, 1, 0, 0, 100),
+    )
+    mppdp.solve(one_kind, iterations=1000, settings={"recombinations": 10})
+    assert set(loaded) == {np.dtype(np.int64)}

@@ -115,3 +115,17 @@ def test_a_cluster_survives_a_killed_worker(tiny, tmp_path):
         killer.join()
     assert 3 <= killed_at[0] < len(study.runs) and not study.failures
     assert findings(study).equals(findings(tune(**tiny)))
+
+
+def test_a_study_with_a_failed_run_is_unfinished_until_that_is_made(tiny, tmp_path, monkeypatch):
+    share = Runner._share
+
+    def fail_the_first(self, jobs):
+        self.fail(jobs[0], "the disk was full")
+        return share(self, jobs[1:])
+
+    monkeypatch.setattr(Runner, "_share", fail_the_first)
+    assert "unfinished" in str(tune(tmp_path / "out", **tiny))
+    assert "unfinished" in str(read_study(tmp_path / "out"))
+    monkeypatch.undo()
+    assert "unfinished" not in str(tune(tmp_path / "out", **tiny))

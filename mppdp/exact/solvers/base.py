@@ -13,6 +13,7 @@ from mppdp.problem.errors import InputError
 Var = Any  # a solver's own variable, expression or constraint
 Array = Any
 BINARY = "B"  # gurobipy's GRB.BINARY
+STRICT = 1e-9  # the tightest tolerance that every solver takes
 
 
 class Unavailable(InputError):
@@ -29,7 +30,7 @@ class Unavailable(InputError):
 class Outcome(NamedTuple):
     """How a solver's run ended."""
 
-    ending: str  # "proof", "infeasible", "time_limit" or "interrupt"
+    ending: str  # "proof", "infeasible", "unbounded", "time_limit" or "interrupt"
     has_solution: bool
     bound: float | None = None
 
@@ -38,6 +39,7 @@ class Model(ABC):
     """A model under construction. The calls in camel case are gurobipy's own."""
 
     variables = constraints = 0
+    is_strict = False  # whether rows and whole numbers must hold to within STRICT
 
     @abstractmethod
     def addVar(
@@ -103,7 +105,7 @@ class Model(ABC):
         }
         model.setObjective(model.weighted(costs, x))
         ending = model.optimize(clock).ending
-        if ending == "infeasible":
+        if ending in ("infeasible", "unbounded"):
             raise Unavailable("the solver called a feasible model infeasible", "Try another.")
         if ending != "proof":
             raise Stopped(ending)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mppdp.exact.clock import Clock
-from mppdp.exact.solvers.base import Model, Outcome, Unavailable, Var
+from mppdp.exact.solvers.base import STRICT, Model, Outcome, Unavailable, Var
 
 RESTRICTED_SIZE = 2_000  # variables, and constraints, under the licence that comes with gurobipy
 TOO_LARGE = 10010
@@ -54,10 +54,14 @@ class GurobiModel(Model):
     def optimize(self, clock: Clock, gap: float = 0) -> Outcome:
         model, grb = self.model, self.gp.GRB
         model.Params.TimeLimit, model.Params.MIPGap = min(clock.left(), grb.INFINITY), gap
+        if self.is_strict:
+            model.Params.FeasibilityTol = model.Params.IntFeasTol = STRICT
         with self._licence():
             model.update()
             watch = (lambda *_: clock.interrupt.is_set() and model.terminate(),) * model.IsMIP
             model.optimize(*watch)
+        if model.Status == grb.INTERRUPTED:  # Gurobi takes Ctrl-C for itself while it runs
+            clock.interrupt.set()
         if model.Status in (grb.INFEASIBLE, grb.INF_OR_UNBD):
             return Outcome("infeasible", False)
         endings = {grb.OPTIMAL: "proof", grb.TIME_LIMIT: "time_limit", grb.INTERRUPTED: "interrupt"}

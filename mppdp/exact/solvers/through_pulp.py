@@ -6,11 +6,13 @@ directly how its run ended.
 
 import importlib
 import math
+import os
 import re
 import tempfile
 import time
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +20,11 @@ import numpy as np
 import pulp
 
 from mppdp.exact.clock import Clock
-from mppdp.exact.solvers.base import BINARY, Array, Model, Outcome, Unavailable, Var
+from mppdp.exact.solvers.base import BINARY, STRICT, Array, Model, Outcome, Unavailable, Var
+from mppdp.workers import highs_threads
 
 OTHERWISE = "or use solver 'auto'."
+INFINITE = 1e20  # a bound beyond this is none
 
 
 class PulpModel(Model):
@@ -30,28 +34,35 @@ class PulpModel(Model):
         self.problem = pulp.LpProblem("mppdp", pulp.LpMinimize)
         self.is_mip = False
         self.began = time.perf_counter()
-        self.build_seconds = 0.0
+        self.build_seconds: float | None = None
+        self.is_contradictory = False
+        # PuLP keeps a constant from the solver, whose gap and bound would then be wrong.
+        self.one = self.problem.add_variable("constant", 1, 1)
 
     def addVar(
         self, lb: float = 0, ub: float | None = None, vtype: str = "C", name: str = ""
     ) -> Var:
         self.variables += 1
-        self.is_mip |= vtype == BINARY
-        return self.problem.add_variable(
-            name, lb, ub, "Binary" if vtype == BINARY else "Continuous"
-        )
+        self.is_mip |= vtype != "C"
+        ub = math.inf if ub is None else ub
+        if vtype == BINARY:  # PuLP's own "Binary" would overrule the bounds
+            lb, ub = max(lb, 0), min(ub, 1)
+        if vtype != "C":
+            lb, ub = np.ceil(lb).item(), np.floor(ub).item()
+        self.is_contradictory |= lb > ub
+        bounds = (bound if abs(bound) < INFINITE else None for bound in (lb, max(lb, ub)))
+        return self.problem.add_variable(name, *bounds, "Continuous" if vtype == "C" else "Integer")
 
     def addConstr(self, constraint: Var, name: str) -> Var:
         self.constraints += 1
         if not constraint.keys():  # barred arcs have left 0 ≤ 1 or the like, which CPLEX refuses
+            self.is_contradictory |= not _holds(constraint)
             return None
         return self.problem.addConstraint(constraint, name) or constraint  # 3.3 returns nothing
 
     def setObjective(self, expression: Var) -> None:
-        # PuLP keeps a constant from the solver, whose gap and bound would then be wrong.
         constant = expression.constant
-        one = self.problem.add_variable("constant", 1, 1)
-        self.problem.setObjective(expression - constant + constant * one)
+        self.problem.setObjective(expression - constant + self.LinExpr([constant], [self.one]))
 
     def quicksum(self, terms: Iterable[Var]) -> Var:
         return pulp.lpSum(terms)
@@ -61,9 +72,12 @@ class PulpModel(Model):
         return make(list(zip(variables, coefficients, strict=True)))
 
     def optimize(self, clock: Clock, gap: float = 0) -> Outcome:
+        if self.is_contradictory:
+            return Outcome("infeasible", False)
         # Handing the model over takes about as long as building it, and is not on the
         # solver's own clock.
-        self.build_seconds = self.build_seconds or time.perf_counter() - self.began
+        if self.build_seconds is None:
+            self.build_seconds = time.perf_counter() - self.began
         seconds = clock.left() - self.build_seconds
         if seconds <= 0:
             return Outcome("time_limit", False)
@@ -75,13 +89,13 @@ class PulpModel(Model):
         """Solve, and find out how it ended."""
 
     def values(self, variables: list[Var]) -> list[float]:
-        return [variable.varValue or 0.0 for variable in variables]
+        return [_idle_value(v) if v.varValue is None else v.varValue for v in variables]
 
     def objective_value(self) -> float:
         return float(pulp.value(self.problem.objective))
 
     def duals(self, constraints: list[Var]) -> list[float]:
-        return [constraint.pi or 0.0 for constraint in constraints]
+        return [getattr(constraint, "pi", None) or 0.0 for constraint in constraints]
 
     def write(self, path: Path) -> None:
         (self.problem.writeMPS if path.suffix == ".mps" else self.problem.writeLP)(str(path))
@@ -92,6 +106,7 @@ class HighsModel(PulpModel):
 
     def __init__(self) -> None:
         self.highspy = _library("highspy")
+        self.threads = highs_threads()
         super().__init__()
 
     def solve_lp(
@@ -101,6 +116,7 @@ class HighsModel(PulpModel):
         highs, (columns, rows) = self.highspy.Highs(), matrix.T.nonzero()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("threads", self.threads)
         highs.addRows(len(limits), np.full(len(limits), -np.inf), limits, 0, [], [], [])
         bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)
         firsts = np.searchsorted(columns, np.arange(len(costs)))
@@ -118,19 +134,24 @@ class HighsModel(PulpModel):
         if self.is_mip:
             moments = [self.highspy.cb.HighsCallbackType.kCallbackMipInterrupt]
             options |= {"callbackTuple": (watch, None), "callbacksToActivate": moments}
-        self.problem.solve(pulp.HiGHS(**options))
+        if self.is_strict:
+            options |= {"mip_feasibility_tolerance": STRICT, "primal_feasibility_tolerance": STRICT}
+        self.problem.solve(pulp.HiGHS(threads=self.threads, **options))
+        if self.problem.solverModel.getModelStatus().name == "kUnboundedOrInfeasible":
+            self.problem.solve(pulp.HiGHS(threads=self.threads, presolve="off", **options))
         status, info = self.problem.solverModel.getModelStatus(), self.problem.solverModel.getInfo()
         endings = {
             "kOptimal": "proof",
             "kInfeasible": "infeasible",
-            "kUnboundedOrInfeasible": "infeasible",
+            "kUnbounded": "unbounded",
+            "kUnboundedOrInfeasible": "unbounded",
             "kTimeLimit": "time_limit",
             "kInterrupt": "interrupt",
         }
         if status.name not in endings:
             raise Unavailable(f"HiGHS gave up with status {status.name}", "Try another solver.")
         is_feasible = info.primal_solution_status == self.highspy.kSolutionStatusFeasible
-        has_solution = is_feasible or status.name == "kOptimal"
+        has_solution = status.name == "kOptimal" or (is_feasible and "Unbounded" not in status.name)
         return Outcome(
             endings[status.name], has_solution, info.mip_dual_bound if self.is_mip else None
         )
@@ -148,7 +169,9 @@ class CbcModel(PulpModel):
         super().__init__()
 
     def _run(self, options: dict[str, Any], clock: Clock) -> Outcome:
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        if self.is_strict:
+            options |= {"options": [f"integerTolerance {STRICT}", f"primalTolerance {STRICT}"]}
+        with _folder_without_spaces() as folder:
             log = Path(folder) / "cbc.log"
             solver = pulp.COIN_CMD(path=self.program, logPath=str(log), **options)
             solver.tmpDir = folder
@@ -174,7 +197,7 @@ class CbcModel(PulpModel):
         # Cut short in preprocessing, CBC also says infeasible, so the clock is asked first.
         if clock.interrupt.is_set() or "ctrl-c" in log:
             return Outcome("interrupt", objective is not None, bound)
-        if "Stopped on time" in log or clock.left() <= self.build_seconds:
+        if "Stopped on time" in log or clock.left() <= (self.build_seconds or 0):
             return Outcome("time_limit", self.is_mip and objective is not None, bound)
         if "infeasible" in log.lower():
             return Outcome("infeasible", False)
@@ -189,6 +212,9 @@ class CplexModel(PulpModel):
         super().__init__()
 
     def _run(self, options: dict[str, Any], clock: Clock) -> Outcome:
+        if self.is_strict:
+            names = ("mip.tolerances.integrality", "simplex.tolerances.feasibility")
+            options |= dict.fromkeys(names, STRICT)
         try:
             self.problem.solve(pulp.CPLEX_PY(threads=1, **options))
         except (self.cplex.exceptions.CplexError, pulp.PulpSolverError) as error:
@@ -209,6 +235,28 @@ class CplexModel(PulpModel):
             raise Unavailable(f"CPLEX gave up with status {status}", "Try another solver.")
         bound = solution.MIP.get_best_objective() if self.is_mip else None
         return Outcome(ending, solution.is_primal_feasible(), bound)
+
+
+def _holds(constraint: Var) -> bool:
+    """Whether a constraint without variables is true. PuLP keeps it as: constant, sense, 0."""
+    return bool(constraint.constant == 0 or constraint.constant * constraint.sense > 0)
+
+
+def _idle_value(variable: Var) -> float:
+    """PuLP hands the solver no variable that is in no row. Any value within its bounds will do."""
+    return float(next((b for b in (variable.lowBound, variable.upBound) if b is not None), 0))
+
+
+@contextmanager
+def _folder_without_spaces() -> Iterator[str]:
+    """A temporary folder for CBC, whose command PuLP splits at every space."""
+    for parent in (tempfile.gettempdir(), "/tmp", os.curdir):
+        if len(parent.split()) == 1 and os.access(parent, os.W_OK):
+            with tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True) as folder:
+                yield str(Path(parent, Path(folder).name))
+            return
+    advice = f"Set TMPDIR to one, {OTHERWISE}"
+    raise Unavailable("CBC needs a temporary folder with no space in its path", advice)
 
 
 def _library(name: str) -> Any:
