@@ -5,18 +5,19 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterator
 from functools import cache, cached_property
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from mppdp.problem.checker import TOLERANCE
-from mppdp.problem.display import clock, counted, table
+from mppdp.problem.display import clock, counted, table, told_apart
 from mppdp.problem.errors import refuse
 from mppdp.problem.geometry import Matrix
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Depot, Request, Site
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
+from mppdp.problem.values import TOLERANCE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,6 +57,23 @@ def reasons(report: Report) -> list[Reason]:
     ]
 
 
+def _round_trip(depot: Depot, request: Request) -> list[tuple[str, str]]:
+    return list(pairwise(s.location for s in (depot, request.pickup, request.dropoff, depot)))
+
+
+def _direct(instance: Instance, measure: str, depot: Depot, request: Request) -> list[float]:
+    """The "km" or "minutes" of the three legs that serve a request alone."""
+    return [instance.leg(*leg)[measure == "minutes"] for leg in _round_trip(depot, request)]
+
+
+def _missing_leg(depot: Depot, request: Request, legs: list[float]) -> str:
+    """The first of the three legs that has no way; or nothing."""
+    missing = (
+        leg for leg, km in zip(_round_trip(depot, request), legs, strict=True) if km == np.inf
+    )
+    return next((f"there is no way from {a} to {b}" for a, b in missing), "")
+
+
 class Limits:
     """What rules a request out even with the whole fleet to itself."""
 
@@ -70,12 +88,18 @@ class Limits:
 
         fleet, depots, kind = self.instance.fleet, self.instance.depots, request.kind
         if (over := request.quantity - fleet.capacity[kind]) > TOLERANCE:
-            holds = f"a {kind} module holds {fleet.capacity[kind]:g}"
-            yield never("too-large", over, f"its quantity is {request.quantity:g}, and {holds}")
+            quantity, capacity = told_apart(request.quantity, fleet.capacity[kind])
+            holds = f"a {kind} module holds {capacity}"
+            yield never("too-large", over, f"its quantity is {quantity}, and {holds}")
         if fleet.platforms == 0:
             yield never("no-platform", None, "the fleet has no platform")
         if (fleet.modules or {}).get(kind) == 0:
             yield never("no-module", None, f"the fleet has no {kind} module")
+        lacking = {d: _missing_leg(d, request, self._legs("km", d, request)) for d in depots}
+        if all(lacking.values()):
+            yield never("no-way", None, f"{lacking[depots[0]]}, directly or by way of other places")
+            return
+        depots = tuple(depot for depot in depots if not lacking[depot])
         delays = {depot: self._delay(depot, request) for depot in depots}
         if not (in_time := [depot for depot in depots if delays[depot][0] <= TOLERANCE]):
             late, where = min(delays.values())
@@ -84,7 +108,8 @@ class Limits:
             km = min(sum(self._legs("km", depot, request)) for depot in in_time)
             if km > fleet.range_km + TOLERANCE:
                 trip = "the shortest round trip from a depot that reaches it in time"
-                words = f"{trip} is {km:.2f} km, and the range is {fleet.range_km:g} km"
+                length, most = told_apart(km, fleet.range_km, digits=4)
+                words = f"{trip} is {length} km, and the range is {most} km"
                 yield never("range", km - fleet.range_km, words)
 
     def _delay(self, depot: Depot, request: Request) -> tuple[float, str]:
@@ -101,10 +126,9 @@ class Limits:
     def _legs(self, measure: str, depot: Depot, request: Request) -> list[float]:
         """The least that each leg can be. In a user's matrix a detour can be a short cut."""
         instance = self.instance
-        stops = [instance._row[s.location] for s in (depot, request.pickup, request.dropoff, depot)]
-        direct = [getattr(instance, measure).item(*stops[i : i + 2]) for i in range(3)]
+        stops = [instance._row[s.location] for s in (depot, request.pickup, request.dropoff)]
         if instance.distance_km is None and instance.travel_min is None:
-            return direct
+            return _direct(instance, measure, depot, request)
         return [
             self._least_from(measure, stops[0], False).item(stops[1]),
             self._least_from(measure, stops[1], False).item(stops[2]),
@@ -138,9 +162,8 @@ class Trials:
                 f"Its cheapest place in this plan adds {place.cost:.2f}",
             )
             if over >= -TOLERANCE:
-                words = (
-                    f"{adds}, which is {max(over, 0):.2f} more than its penalty of {penalty:.2f}."
-                )
+                more = f"which is {max(over, 0):.2f} more than its penalty of {penalty:.2f}"
+                words = f"{adds}, {more}. To have it served, raise cost_unserved."
                 return Reason(request.id, "dearer", False, over, words)
             words = (
                 f"{adds}, less than its penalty of {penalty:.2f}; a longer search should serve it."
@@ -150,7 +173,13 @@ class Trials:
         for reason, (plan, lack) in self._lifted.items():
             if plan.find_insertion(number, with_swaps=True):
                 return Reason(request.id, reason, False, None, f"{words}: {lack}.")
-        unknown = "and it is not known whether another plan has one"
+        unknown, instance = "and it is not known whether another plan has one", self.report.instance
+        lacking = [
+            _missing_leg(d, request, _direct(instance, "km", d, request)) for d in instance.depots
+        ]
+        if all(lacking):
+            words = f"{words}: {lacking[0]} but through other stops, {unknown}."
+            return Reason(request.id, "no-way", False, None, words)
         return Reason(request.id, "no-place", False, None, f"{words}, {unknown}.")
 
     @cached_property

@@ -22,7 +22,7 @@ def prove(
     method: str,
     seed: int,
     solver: str = "auto",
-    gap: float = 0.004,  # stated
+    gap: float | None = None,
     time_limit: float | None = None,
     export: str | os.PathLike[str] | None = None,
     initial: Solution | None = None,

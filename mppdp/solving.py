@@ -71,7 +71,8 @@ def solve(
             The result is the best run, and its `runs` table has them all.
         workers: How many cores to share the runs among. The default is one.
         solver: For "exact" and "milp": "auto" (the default), "gurobi", "highs", "cbc" or "cplex".
-        gap: Stop once the plan is proven within this share of the optimum. The default is 0.004.
+        gap: Stop once the plan is proven within this share of its whole cost. Without it, the plan
+            is proven within 0.4% of its cost of distance and time.
         alns_start: Whether "exact" starts from a short search's plan. By default it does.
         export: A file ending in .lp or .mps, to save the model in.
 

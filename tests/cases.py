@@ -106,3 +106,12 @@ def random_instance(seed, requests=5):
         costs=Costs(*prices) if sometimes(0.4) else Costs(),
         **matrices,
     )
+
+
+def with_missing_legs(instance, seed, share=0.25):
+    """The same instance, with no way along some of its legs."""
+    barred = np.random.default_rng(seed).random(instance.km.shape) < share
+    np.fill_diagonal(barred, False)
+    return instance.replace(
+        distance_km=instance.km, travel_min=np.where(barred, np.inf, instance.minutes)
+    )

@@ -88,12 +88,14 @@ def relatedness(plan: Plan) -> Callable[[int], Amounts]:
     settings, sites, n = plan.settings, plan._data.sites, plan._data.n
     w, a, b = plan.instance.km, sites["place"][:n], sites["place"][n : 2 * n]
     (s_a, s_b), q = (s := plan.service_times()), sites["quantity"][:n]
-    phi = settings.shaw_distance / (plan.instance._longest_km or 1)
+    longest = plan.instance._longest_km or 1
+    phi = settings.shaw_distance / longest
     chi = settings.shaw_time / (np.nanmax(s) - np.nanmin(s) or 1)
-    psi = settings.shaw_load / q.max()
+    psi = settings.shaw_load / (q.max() or 1)
 
     def to_all(i: int) -> Amounts:
-        distance = w[a[i]].take(a) + w[b[i]].take(b)
+        # Where there is no way, the longest leg stands in.
+        distance = np.minimum(w[a[i]].take(a), longest) + np.minimum(w[b[i]].take(b), longest)
         time = abs(s_a[i] - s_a) + abs(s_b[i] - s_b)
         scores: Amounts = phi * distance + chi * time + psi * abs(q[i] - q)
         return scores

@@ -340,14 +340,14 @@ class Plan:
         return check(self.instance, self.solution())
 
     def _load(self, solution: Solution) -> None:
-        broken = check(self.instance, solution).violations
+        report = check(self.instance, solution)
+        broken = report.violations
         refuse(f"the initial solution breaks rule {rule}: {message}" for rule, message in broken)
         site = {name: number for number, name in enumerate(site_names(self.instance))}
-        for number, route in enumerate(solution.routes):
+        for number, route in enumerate(report.solution.routes):
             depot = site[Stop("start", route.depot)] - 2 * self._data.n
             sites = np.array([site[stop] for stop in route.stops], dtype=np.int64)
             routes.load_route(self._data, self._state, number, depot, sites)
-        # The checker allows a little more rounding than the kernels, which mend what they refuse.
         depots.tidy(self._data, self._state, True)
         self._changed()
 

@@ -33,5 +33,6 @@ def _check(options: argparse.Namespace) -> int:
     print(report)
     stated = report.objective if solution.objective is None else solution.objective
     if report.feasible and not math.isclose(stated, report.objective, abs_tol=0.0051):
-        tell(f"mppdp: warning: {options.solution} gives its objective as {stated}")
+        hint = "; another --rounding may give that" * bool(instance._remarks)
+        tell(f"mppdp: warning: {options.solution} gives its objective as {stated}{hint}")
     return DONE if report.feasible else INFEASIBLE

@@ -33,7 +33,12 @@ def add_to(commands: Any) -> None:
     add("--runs", type=int, metavar="N", help="search with N seeds, and keep the best plan")
     add("--workers", type=int, metavar="N", help="share the runs among N cores (default: 1)")
     add("--solver", metavar="NAME", help="for exact and milp: auto, gurobi, highs, cbc or cplex")
-    add("--gap", type=float, metavar="SHARE", help="prove the plan within this (default: 0.004)")
+    add(
+        "--gap",
+        type=float,
+        metavar="SHARE",
+        help="prove the plan within this share of its whole cost",
+    )
     add("--no-alns-start", action="store_true", help="let exact find its own first plan")
     add("--export", type=Path, metavar="FILE", help="save the model as .lp or .mps")
     add("--out", type=Path, metavar="FILE", help="save the plan as JSON")
@@ -94,8 +99,9 @@ def _setting(text: str) -> tuple[str, float]:
 def _instance(options: argparse.Namespace) -> mppdp.Instance:
     if options.file is not None:
         return common.instance_from(options.file, options)
-    if given := [name for name in common.TABLES if getattr(options, name)]:
-        raise InputError(f"--{given[0]}: needs a table of requests to go with")
+    flags = (*common.TABLES, "column", "kind", "time_zone", "unit", "rounding")
+    if given := [name for name in flags if getattr(options, name)]:
+        raise InputError(f"--{given[0].replace('_', '-')}: needs a file of requests to go with")
     tell("No file was given, so this is the bundled example.")
     return mppdp.example()
 

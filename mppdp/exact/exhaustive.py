@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from mppdp.problem.checker import TOLERANCE, check
+from mppdp.problem.checker import check
 from mppdp.problem.errors import InputError
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Depot, Site
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Route, Solution, Stop, dropoff, pickup, swap
+from mppdp.problem.values import TOLERANCE
 
 MAX_REQUESTS = 8
 

@@ -13,12 +13,14 @@ from mppdp.problem.errors import InputError, shown
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, Visit
 from mppdp.problem.solution import Route, Solution, dropoff, pickup
+from mppdp.problem.units import UNITS, own_unit
 from mppdp.problem.validation import refuse_oversize
 
 KIND = "freight"
 FLEET_FIRST = Costs(
     platform=100_000, module=0, per_km=1, per_hour=0, module_change=0, unserved=1_000_000
 )
+AS_PUBLISHED = {subject: own_unit(subject) for subject in UNITS}  # a benchmark has no units
 ROUTE_LINE = re.compile(r"^[^\S\n]*Route[^\S\n]*#?\d+[^\S\n]*:", re.IGNORECASE | re.MULTILINE)
 
 
@@ -69,7 +71,7 @@ class Node(NamedTuple):
 
 def parse_li_lim(text: str, name: str) -> Instance:
     """A header of vehicles, capacity and a speed that nobody uses; then the nodes."""
-    header, *rest = _lines(text)
+    header, *rest = numbered_lines(text)
     vehicles, capacity, _ = header.numbers(3, "vehicles, capacity, speed")
     nodes = _nodes(rest)
     if vehicles != int(vehicles):
@@ -80,7 +82,7 @@ def parse_li_lim(text: str, name: str) -> Instance:
 
 def parse_sartori_buriol(text: str, name: str) -> Instance:
     """Lines of KEY: value; then NODES; then EDGES, a matrix of travel times; then EOF."""
-    lines = _lines(text)
+    lines = numbered_lines(text)
     nodes_at, edges_at = _section(lines, "NODES"), _section(lines, "EDGES")
     header = {}
     for line in lines[:nodes_at]:
@@ -112,7 +114,7 @@ def parse_routes(text: str, instance: Instance) -> Solution:
         raise InputError("lists routes by node number, which fits benchmark instances only")
     routes: list[Route] = []
     depot = instance.depots[0]
-    for line in _lines(text):
+    for line in numbered_lines(text):
         if ROUTE_LINE.match(line.text):
             nodes = [n for n in line.text.partition(":")[2].split() if n != depot.location]
             if strangers := [node for node in nodes if node not in stops]:
@@ -124,7 +126,8 @@ def parse_routes(text: str, instance: Instance) -> Solution:
     return Solution(routes)
 
 
-def _lines(text: str) -> list[Line]:
+def numbered_lines(text: str) -> list[Line]:
+    """The lines that are not blank."""
     numbered = enumerate(text.split("\n"), start=1)
     return [Line(number, line.strip()) for number, line in numbered if line.strip()]
 
@@ -177,5 +180,11 @@ def _instance(nodes: Sequence[Node], fleet: Fleet, **fields: Any) -> Instance:
     depot = Depot("0", **vars(nodes[0].visit))
     # At 60 km/h a leg's minutes equal its km.
     return Instance(
-        depots=[depot], requests=requests, fleet=fleet, costs=FLEET_FIRST, speed_kmh=60, **fields
+        depots=[depot],
+        requests=requests,
+        fleet=fleet,
+        costs=FLEET_FIRST,
+        speed_kmh=60,
+        units=AS_PUBLISHED,
+        **fields,
     )

@@ -5,28 +5,46 @@ import re
 from pathlib import Path
 from typing import Any
 
+from mppdp.io import vrp
 from mppdp.io.benchmarks import ROUTE_LINE, parse_li_lim, parse_routes, parse_sartori_buriol
 from mppdp.io.json_reader import parse_json
 from mppdp.io.json_writer import instance_json, solution_json
-from mppdp.io.tables.reader import FITS, read_tables
+from mppdp.io.tables.heads import fit
+from mppdp.io.tables.reader import read_tables
 from mppdp.io.tables.workbook import is_workbook
 from mppdp.io.text import read_text, write_bytes
 from mppdp.problem.errors import InputError, shown, unknown
 from mppdp.problem.instance import Instance
 from mppdp.problem.solution import Solution
+from mppdp.problem.units import Units
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
+CORDEAUS_TYPES = {
+    **dict.fromkeys("04", "VRP"),
+    **dict.fromkeys("15", "periodic VRP"),
+    **dict.fromkeys("37", "site-dependent VRP"),
+}
 
 
-def read(path: str | os.PathLike[str], instance: Instance | None = None) -> Any:
-    """The `Instance` or `Solution` in a file: JSON, a workbook, Li & Lim, or Sartori & Buriol.
+def read(
+    path: str | os.PathLike[str],
+    instance: Instance | None = None,
+    *,
+    units: Units | None = None,
+    rounding: str | None = None,
+) -> Any:
+    """The `Instance` or `Solution` in a file: JSON, a workbook, or a published benchmark.
 
-    A published solution lists bare node numbers, so reading one takes its `instance`.
+    Args:
+        instance: For a published solution, which lists bare node numbers.
+        units: What the numbers are in, if not km and minutes, such as `{"times": "seconds"}`.
+        rounding: Of the distances in a CVRPLIB, Solomon or TSPLIB instance: "nearest",
+            "one-decimal", "up", "down" or "none". The default is that of the published values.
     """
-    if is_workbook(Path(path)):
-        return read_tables(path)
+    if is_workbook(Path(path)) and rounding is None:
+        return read_tables(path, units=units)
     try:
-        return _parse(read_text(Path(path)), Path(path).stem, instance)
+        return _parse(read_text(Path(path)), Path(path).stem, instance, units, rounding)
     except InputError as error:
         raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from None
 
@@ -52,21 +70,60 @@ def example(name: str = "town") -> Instance:
     return instance
 
 
-def _parse(text: str, name: str, instance: Instance | None) -> Instance | Solution:
-    start = text.lstrip()[:200]
-    if not start:
+def _parse(
+    text: str, name: str, instance: Instance | None, units: Units | None, rounding: str | None
+) -> Instance | Solution:
+    form = _format(text)
+    if rounding is not None and form not in ("solomon", "tsplib"):
+        raise InputError("rounding: is only for CVRPLIB, Solomon and TSPLIB instances")
+    if units and form != "json":
+        raise InputError("units: a published benchmark has none")
+    if form == "json":
+        return parse_json(text, units)
+    if form in ("solomon", "tsplib"):
+        return (vrp.parse_solomons if form == "solomon" else vrp.parse_tsplib)(text, name, rounding)
+    if form != "routes":
+        return (parse_li_lim if form == "li-lim" else parse_sartori_buriol)(text, name)
+    if instance is None:
+        raise InputError("is a benchmark solution, which can only be read with its instance")
+    return (vrp.parse_deliveries if vrp.is_delivery_only(instance) else parse_routes)(
+        text, instance
+    )
+
+
+def _format(text: str) -> str:
+    def has_line(start: str) -> bool:
+        return bool(re.search(rf"^[^\S\n]*({start})", text, re.IGNORECASE | re.MULTILINE))
+
+    if not (start := text.lstrip()[:200]):
         raise InputError("is empty")
     if start[0] in "{[":
-        return parse_json(text)
+        return "json"
     if re.match(r"[-+.\d]+[ \t]+[-+.\d]+(\s|$)", start):
-        return parse_li_lim(text, name)
-    if re.search(r"^[^\S\n]*(NODES[^\S\n]*$|SIZE[^\S\n]*:)", text, re.IGNORECASE | re.MULTILINE):
-        return parse_sartori_buriol(text, name)
-    if ROUTE_LINE.search(text):
-        if instance is None:
-            raise InputError("is a benchmark solution, which can only be read with its instance")
-        return parse_routes(text, instance)
-    if any(FITS["requests"](re.split("[,;\t]", line)) > 2 for line in text[:9999].splitlines()):
+        _refuse_cordeaus(start.splitlines()[0].split())
+        return "li-lim"
+    if has_line(r"NODES[^\S\n]*$|SIZE[^\S\n]*:"):
+        return "sartori-buriol"
+    if ROUTE_LINE.search(text) or has_line("TOUR_SECTION"):
+        return "routes"
+    if has_line(r"DIMENSION[^\S\n]*:|\w+_SECTION"):
+        return "tsplib"
+    if has_line(r"VEHICLE\s+NUMBER\s+CAPACITY"):
+        return "solomon"
+    if any(fit("requests", {}, re.split("[,;\t]", line)) > 2 for line in text[:9999].splitlines()):
         raise InputError("is a table, which needs its depots: add --depots, or use read_tables")
-    formats = "mppdp's JSON, a Li & Lim or Sartori & Buriol instance, or a list of their routes"
+    benchmarks = "Li & Lim, Sartori & Buriol, CVRPLIB, Solomon or TSPLIB"
+    formats = f"mppdp's JSON, or an instance or solution of {benchmarks}"
     raise InputError(f"is not {formats}; it begins {shown(start.splitlines()[0])}")
+
+
+def _refuse_cordeaus(head: list[str]) -> None:
+    """Cordeau's files begin with numbers, as Li & Lim's do, but with four or five."""
+    if len(head) == 4 and head[0] in ("2", "6"):
+        raise InputError(vrp.multi_depot())
+    if len(head) == 4 and head[0] in CORDEAUS_TYPES:
+        raise InputError(
+            f"is a {CORDEAUS_TYPES[head[0]]} in Cordeau's format, which mppdp does not read"
+        )
+    if len(head) == 5:
+        raise InputError("is a dial-a-ride instance, whose ride limits mppdp does not model")

@@ -11,6 +11,7 @@ from mppdp.problem.errors import InputError, refuse, shown, unknown
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Visit
 from mppdp.problem.solution import Route, Solution
+from mppdp.problem.units import Units, checked_units
 from mppdp.problem.validation import MAX_REQUESTS, refuse_oversize
 from mppdp.problem.values import Problems
 
@@ -25,7 +26,7 @@ TOO_DEEP = f"is nested too deeply: the limit is {MAX_DEPTH} levels"
 # times may not, so that a stored file never depends on a default.
 SITE = dict.fromkeys(["location", "window", "service_min"])
 INSTANCE_SHAPE = {
-    **dict.fromkeys(["format", "name?", "speed_kmh?", "distance_km?", "travel_min?"]),
+    **dict.fromkeys(["format", "name?", "speed_kmh?", "distance_km?", "travel_min?", "units?"]),
     "fleet": dict.fromkeys(["platforms", "capacity", "range_km?", "modules?"]),
     "costs": dict.fromkeys(vars(Costs())),
     "locations": [dict.fromkeys(["id", "x?", "y?", "lat?", "lon?"])],
@@ -36,17 +37,23 @@ INSTANCE_SHAPE = {
 SOLUTION_SHAPE = {"routes": [{"depot": None, "stops": [dict.fromkeys(["type", "id"])]}]}
 
 
-def parse_json(text: str) -> Instance | Solution:
+def parse_json(text: str, units: Units | None = None) -> Instance | Solution:
     """An instance or a solution, whichever the text says it is."""
     # Parsing a huge file only to count its requests would take long, and much memory.
     if text.count('"quantity"') > 10 * MAX_REQUESTS:
         refuse_oversize(text.count('"quantity"'), 0)
     document = _load(text)
     if not isinstance(document, dict) or "format" not in document:
+        if isinstance(document, dict) and document.keys() & {"jobs", "shipments"}:
+            lacks = "several capacities, several windows, set-up times, skills or breaks"
+            fix = "give its jobs and shipments as tables, as `mppdp template` shows"
+            raise InputError(
+                f"is VROOM's JSON, which mppdp does not read, as it has no {lacks}; {fix}"
+            )
         raise InputError(f'format: is missing; expected "{INSTANCE_FORMAT}" or "{SOLUTION_FORMAT}"')
     found = document["format"]
     if found == INSTANCE_FORMAT:
-        return _instance(document)
+        return _instance(document, units)
     if found == SOLUTION_FORMAT:
         return _solution(document)
     family, _, version = str(found).partition("/")
@@ -103,7 +110,7 @@ def _misfits(place: str, value: Any, shape: Any, allow_more: bool = False) -> Pr
                 yield f"{prefix}{key}: is missing"
 
 
-def _instance(document: dict[str, Any]) -> Instance:
+def _instance(document: dict[str, Any], units: Units | None) -> Instance:
     lists = (document.get("requests"), document.get("locations"))
     refuse_oversize(*(len(items) if isinstance(items, list) else 0 for items in lists))
     refuse(_misfits("", document, INSTANCE_SHAPE))
@@ -112,6 +119,7 @@ def _instance(document: dict[str, Any]) -> Instance:
     plain = ("name", "speed_kmh", "distance_km", "travel_min")
     return Instance(
         **{key: document[key] for key in plain if key in document},
+        units=checked_units(document.get("units")) | checked_units(units),
         fleet=Fleet(**document["fleet"]),
         costs=Costs(**document["costs"]),
         locations=[Location(**fields) for fields in document["locations"]],

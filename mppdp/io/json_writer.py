@@ -1,6 +1,7 @@
 """Writing the JSON formats, with a line for each request, route or matrix row."""
 
 import json
+import math
 from dataclasses import asdict
 from typing import Any
 
@@ -22,7 +23,9 @@ def instance_json(instance: Instance) -> str:
         document[key] = [_given(asdict(part)) for part in getattr(instance, key)]
     for key in ("distance_km", "travel_min"):
         if (matrix := getattr(instance, key)) is not None:
-            document[key] = list(matrix)
+            document[key] = [_with_nulls(row) for row in matrix]
+    if instance._vouched_for:
+        document["units"] = instance._vouched_for
     return _layout(document)
 
 
@@ -35,6 +38,11 @@ def solution_json(solution: Solution) -> str:
     ]
     fixed = {"format": SOLUTION_FORMAT, "objective": solution.objective, "routes": routes}
     return _layout(fixed | {k: v for k, v in solution.details.items() if k not in fixed})
+
+
+def _with_nulls(row: Any) -> Any:
+    """JSON has no infinity, so no way is null."""
+    return row if row.max() < math.inf else [None if x == math.inf else x for x in row.tolist()]
 
 
 def _given(fields: dict[str, Any]) -> dict[str, Any]:

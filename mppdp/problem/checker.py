@@ -1,18 +1,18 @@
 """The one checker. It is plain on purpose, and shares no code with any solver's pricing."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from mppdp.problem.display import clock, counted
+from mppdp.problem.display import clock, counted, told_apart
 from mppdp.problem.errors import InputError, shown
 from mppdp.problem.instance import Instance
 from mppdp.problem.report import Report, Violation
 from mppdp.problem.schedule import Schedule, schedule, trips
 from mppdp.problem.solution import Route, Solution, Stop
-
-# Room for rounding in sums of minutes, km and loads.
-TOLERANCE = 1e-6
+from mppdp.problem.spelling import respelt_solution
+from mppdp.problem.values import TOLERANCE
 
 Broken = Iterator[tuple[str, str]]
 
@@ -25,6 +25,7 @@ def check(instance: Instance, solution: Solution) -> Report:
             raise InputError(
                 f"{name}: must be an mppdp.{wanted.__name__}, not {shown(given)}{hint}"
             )
+    solution = respelt_solution(solution, (name for _, name in instance._sites))
     violations, schedules = [], []
     for number, route in enumerate(solution.routes, start=1):
         broken = list(_unknown_ids(instance, route))
@@ -70,23 +71,27 @@ def _trip_rules(instance: Instance, route: Route) -> Broken:
 
 
 def _schedule_rules(instance: Instance, timed: Schedule) -> Broken:
-    """Windows, capacity, swaps and range."""
+    """Missing legs, windows, capacity, swaps and range."""
     fleet = instance.fleet
     for before, call in pairwise(timed.calls):
         where = f"the return to {call.id}" if call.type == "end" else f"{call.type} {call.id}"
+        if instance.leg(before.location, call.location)[0] == math.inf:
+            yield "no-way", f"there is no way from {before.location} to {call.location}"
         if (late := call.start - call.window[1]) > TOLERANCE:
             closes = clock(call.window[1])
             yield "time-window", f"{where} is {late:.4g} min late; its window closes at {closes}"
         if call.type == "pickup" and call.module:
             if call.load > (capacity := fleet.capacity[call.module]) + TOLERANCE:
-                yield "capacity", f"{where} makes the load {call.load:g}, above {capacity:g}"
+                load, most = told_apart(call.load, capacity)
+                yield "capacity", f"{where} makes the load {load}, above {most}"
         elif call.type == "swap":
-            if call.load > 0:
+            if not before.is_empty:
                 yield "swap-empty", f"{where} is made with a load of {call.load:g} aboard"
             if call.module and call.module == before.module:
                 yield "swap-kind", f"{where} leaves the kind of module as it was ({call.module})"
     if fleet.range_km is not None and timed.km > fleet.range_km + TOLERANCE:
-        yield "range", f"it is {timed.km:g} km long, beyond the range of {fleet.range_km:g} km"
+        km, most = told_apart(timed.km, fleet.range_km)
+        yield "range", f"it is {km} km long, beyond the range of {most} km"
 
 
 def _fleet_rules(instance: Instance, solution: Solution, schedules: Sequence[Schedule]) -> Broken:

@@ -23,6 +23,14 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def told_apart(amount: float, limit: float, digits: int = 6) -> tuple[str, str]:
+    """Two numbers, with as many digits as it takes to see that they differ."""
+    for places in range(max(digits, len(f"{amount:.0f}")), 18):
+        if (shown := (f"{amount:.{places}g}", f"{limit:.{places}g}"))[0] != shown[1]:
+            return shown
+    return f"{amount:.17g}", f"{limit:.17g}"
+
+
 def printable(text: str) -> str:
     """Spell out control characters, so that an id cannot steer a terminal."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

@@ -1,7 +1,9 @@
 """The error that bad input raises, and the wording that its messages share."""
 
 import difflib
+import inspect
 import reprlib
+import warnings
 from collections.abc import Iterable
 
 MOST_PROBLEMS_SHOWN = 100
@@ -32,6 +34,14 @@ def refuse(problems: Iterable[str]) -> None:
     """Raise all the problems together, if there are any."""
     if found := tuple(problems):
         raise InputError(*found)
+
+
+def warn(doubt: str) -> None:
+    """Give an `InputWarning`, as from the line of the user's own program that led to it."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("mppdp."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(doubt, InputWarning, stacklevel=level)
 
 
 def shown(value: object) -> str:

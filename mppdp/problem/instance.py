@@ -12,10 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mppdp.problem.display import Described, Facts, counted, table
-from mppdp.problem.errors import InputError, shown
+from mppdp.problem.errors import InputError, refuse, shown, warn
 from mppdp.problem.geometry import Matrix, distances
+from mppdp.problem.matrices import as_matrix, share_missing_legs
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Site
-from mppdp.problem.validation import as_matrix, refuse_oversize, validate
+from mppdp.problem.plausibility import doubts
+from mppdp.problem.spelling import respelt_references
+from mppdp.problem.units import MATRICES, Units, checked_units, converted_fields, own_unit
+from mppdp.problem.validation import problems, refuse_oversize, wrong_types
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +31,11 @@ class Instance(Described):
 
     `locations` may be a mapping from id to (x, y), or bare ids where `distance_km` is given.
     The matrices are in the order of `locations`. Without them, distances come from the
-    coordinates and times from `speed_kmh`.
+    coordinates and times from `speed_kmh`. In a matrix, None, NaN or infinity means no way.
+
+    The instance holds km and minutes. `units` says what else the numbers are given in, such as
+    `{"distances": "metres", "times": "seconds"}`; it also takes "coordinates", "windows" and
+    "service". Where a unit is not stated and looks wrong, there is an `InputWarning`.
     """
 
     name: str
@@ -40,6 +48,10 @@ class Instance(Described):
     speed_kmh: float
     distance_km: Matrix | None
     travel_min: Matrix | None
+    if TYPE_CHECKING:
+        _stated: set[str]  # the subjects whose unit was stated
+        _unusual: set[str]  # and those that seem to be in another unit than ours
+        _remarks: Facts  # how a reader has understood the file
 
     def __init__(
         self,
@@ -54,6 +66,7 @@ class Instance(Described):
         distance_km: ArrayLike | None = None,
         travel_min: ArrayLike | None = None,
         name: str = "",
+        units: Units | None = None,
     ) -> None:
         fields = vars(self)
         fields.update(
@@ -69,15 +82,31 @@ class Instance(Described):
             travel_min=travel_min,
         )
         refuse_oversize(len(self.requests), len(self.locations))
-        validate(self)
+        fields["_remarks"], stated = (), checked_units(units)
+        refuse(wrong_types(self))
+        fields.update(respelt_references(fields))
+        refuse(problems(self))
         fields["fleet"] = _own_copy(self.fleet)
-        for key in ("distance_km", "travel_min"):
+        for key in MATRICES.values():
             if fields[key] is not None:
-                fields[key] = as_matrix(key, fields[key], len(self.locations))
+                fields[key] = as_matrix(key, fields[key], [place.id for place in self.locations])
+        fields.update(converted_fields(fields, stated))
+        for key in MATRICES.values():
+            fields[key] = None if fields[key] is None else _read_only(fields[key])
+        found = list(doubts(fields))
+        fields.update(_stated=set(stated), _unusual={doubt.subject for doubt in found})
+        for doubt in found:
+            if doubt.subject not in stated:
+                warn(str(doubt))
 
     def replace(self, **changes: Any) -> Instance:
         """A copy with some fields changed, such as `replace(costs=Costs(per_hour=30))`."""
-        return dataclasses.replace(self, **changes)
+        stated = checked_units(changes.pop("units", None))
+        settled = {subject: own_unit(subject) for subject in self._stated | self._unusual}
+        changes["units"] = settled | stated  # no doubt is raised a second time
+        copy = dataclasses.replace(self, **changes)
+        vars(copy).update(_stated=self._stated | set(stated), _remarks=self._remarks)
+        return copy
 
     def conventional(self) -> Instance:
         """The same demand for a fleet that cannot swap: there are no service depots."""
@@ -92,16 +121,18 @@ class Instance(Described):
     def km(self) -> Matrix:
         """Distance between locations, as given or from their coordinates."""
         given = self.distance_km
-        return _read_only(distances(self.locations) if given is None else given)
+        km = distances(self.locations) if given is None else given
+        return _read_only(share_missing_legs(km, self.travel_min))
 
     @cached_property
     def minutes(self) -> Matrix:
         """Travel time between locations, as given or from distance and speed."""
-        given = self.travel_min
-        return _read_only(self.km * (60 / self.speed_kmh) if given is None else given)
+        if self.travel_min is None:
+            return _read_only(self.km * (60 / self.speed_kmh))
+        return _read_only(share_missing_legs(self.travel_min, self.distance_km))
 
     def leg(self, origin: str, destination: str) -> tuple[float, float]:
-        """The km and the minutes from one location to another, by their ids."""
+        """The km and the minutes from one location to another, by their ids; inf for no way."""
         i, j = self._row[origin], self._row[destination]
         return self.km.item(i, j), self.minutes.item(i, j)
 
@@ -129,9 +160,14 @@ class Instance(Described):
             np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else a == b for a, b in pairs
         )
 
+    @property
+    def _vouched_for(self) -> dict[str, str]:
+        """The units that a file of this instance must state, to be read without a warning."""
+        return {subject: own_unit(subject) for subject in sorted(self._stated & self._unusual)}
+
     @cached_property
     def _longest_km(self) -> float:
-        return float(self.km.max())
+        return max(float(row.max(where=row < np.inf, initial=0)) for row in self.km)
 
     @cached_property
     def _row(self) -> dict[str, int]:
@@ -165,9 +201,12 @@ class Instance(Described):
             stock = (fleet.modules or {}).get(kind)
             limit = "" if stock is None else f", at most {counted(stock, 'module')}"
             facts.append(
-                (kind, f"{counted(demand[kind], 'request')}, capacity {capacity:g}{limit}")
+                (kind, f"{counted(demand[kind], 'request')}, capacity {capacity:.15g}{limit}")
             )
-        return f"{self.name or 'unnamed'}: {counted(len(self.requests), 'request')}", facts
+        return f"{self.name or 'unnamed'}: {counted(len(self.requests), 'request')}", [
+            *facts,
+            *self._remarks,
+        ]
 
 
 _SITE_COLUMNS = ("location", "from", "until", "service_min")

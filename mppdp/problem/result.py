@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -114,8 +115,11 @@ class Result(Described):
         return self.options.get("seed"), self.objective, *fleet, *effort
 
     def _describe(self) -> tuple[str, Facts]:
-        title = f"{self.instance.name or 'plan'}: {self.status}, objective {self.objective:.4f}"
-        how = [self.method, *(f"{k} {v}" for k, v in self.options.items() if k != "settings")]
+        within = f" within {_percent(self.gap)}" if self.status == "optimal" and self.gap else ""
+        status = f"{self.status}{within}, objective {self.objective:.4f}"
+        title = f"{self.instance.name or 'plan'}: {status}"
+        options = {k: f"{v:.3g}" if k == "gap" else v for k, v in self.options.items()}
+        how = [self.method, *(f"{k} {v}" for k, v in options.items() if k != "settings")]
         if self.iterations:
             how.append(f"{counted(self.iterations, 'iteration')}, best at {self.best_iteration:,}")
         facts = [*self.report._facts(), ("found by", ", ".join(how))]
@@ -127,8 +131,29 @@ class Result(Described):
             facts.append(
                 ("model", f"{self.variables:,} variables, {self.constraints:,} constraints")
             )
-            facts.append(("bound", f"{self.bound:.4f}, a gap of {self.gap:.2%}"))
+            facts.append(("bound", f"{self.bound:.4f}, {self._what_is_unproven()}"))
+        prices, requests = self.instance.costs, len(self.instance.requests)
+        if (
+            requests
+            and not self.report.platforms
+            and self.objective <= prices.platform + prices.module
+        ):
+            cause = "one platform with its module costs as much as all penalties, or more"
+            facts.append(("empty plan", f"{cause}; raise cost_unserved"))
         return title, facts
+
+    def _what_is_unproven(self) -> str:
+        if not self.gap:
+            return "so no plan costs less"
+        terms, left = self.report.cost_terms, self.gap * self.objective
+        running = terms["per_km"] + terms["per_hour"]
+        share = running and f", or {_percent(left / running)} of the cost of distance and time"
+        return f"a gap of {left:.2f}: {_percent(self.gap)} of the objective{share or ''}"
+
+
+def _percent(share: float) -> str:
+    """Two digits or more, so that a small gap never shows as none."""
+    return f"{share:.{max(1 - math.floor(math.log10(100 * share)), 0)}%}"
 
 
 def report_of(plan: Result | Report) -> Report:

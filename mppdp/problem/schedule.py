@@ -1,5 +1,6 @@
 """The times and loads of one route, worked out a stop at a time."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ class Call(NamedTuple):
     load: float
     leg_km: float  # the leg that leads here
     leg_min: float
+    is_empty: bool = True  # a request of quantity zero is aboard too
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ class Schedule:
         return tuple(call.module for call in self.calls if call.type in ("start", "swap"))
 
     def _reached_empty(self) -> list[Call]:
-        return [b for a, b in zip(self.calls, self.calls[1:], strict=False) if a.load == 0]
+        return [b for a, b in zip(self.calls, self.calls[1:], strict=False) if a.is_empty]
 
 
 def schedule(instance: Instance, route: Route) -> Schedule:
@@ -95,6 +97,8 @@ def _drive(instance: Instance, route: Route, time: float) -> list[Call]:
     module = None
     for stop, site in zip(stops, sites, strict=True):
         km, minutes = instance.leg(calls[-1].location, site.location) if calls else (0.0, 0.0)
+        if km == math.inf:  # the checker names a missing leg, and goes on to the other rules
+            km = minutes = 0.0
         arrival = time + minutes
         start = max(arrival, site.window[0])
         time = start + (0 if stop.type == "end" else site.service_min)
@@ -105,5 +109,6 @@ def _drive(instance: Instance, route: Route, time: float) -> list[Call]:
         elif stop.type == "dropoff":
             aboard.pop(stop.id, None)
         times, load = (float(arrival), float(start), float(time)), sum(aboard.values())
-        calls.append(Call(*stop, site.location, site.window, *times, module, load, km, minutes))
+        where = site.location, site.window
+        calls.append(Call(*stop, *where, *times, module, load, km, minutes, not aboard))
     return calls

@@ -5,11 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from mppdp.problem import values
-from mppdp.problem.errors import InputError, refuse, shown, unknown
-from mppdp.problem.geometry import Matrix
+from mppdp.problem.errors import InputError, shown, unknown
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Site
 from mppdp.problem.values import Problems
 
@@ -35,53 +32,8 @@ def refuse_oversize(requests: int, locations: int) -> None:
         raise InputError(f"locations: there are {locations:,}; the limit is {MAX_LOCATIONS:,}")
 
 
-def validate(instance: Instance) -> None:
-    """Raise an `InputError` that lists everything wrong with the instance."""
-    refuse(_wrong_types(instance))
-    refuse(_problems(instance))
-
-
-def as_matrix(name: str, rows: Any, size: int) -> Matrix:
-    """A checked, read-only copy of a user's matrix."""
-    rows = rows.to_numpy() if hasattr(rows, "to_numpy") else rows
-    refuse(_wrong_shape(name, rows, size))
-    matrix = np.empty((size, size))
-    for i, row in enumerate(rows):
-        if not _is_plainly_valid(row):
-            for j, cell in enumerate(row.tolist() if isinstance(row, np.ndarray) else row):
-                refuse(values.number(f"{name}[{i}][{j}]", cell))
-        matrix[i] = row
-    matrix.flags.writeable = False
-    return matrix
-
-
-def _wrong_shape(name: str, rows: Any, size: int) -> Problems:
-    def length(items: Any) -> int | None:
-        is_list = isinstance(items, list | tuple) or getattr(items, "ndim", 0) > 0
-        return len(items) if is_list else None
-
-    shape = f"the matrix must be {size} by {size}, in the order of locations"
-    if length(rows) != size:
-        found = f"is {shown(rows)}" if length(rows) is None else f"has {len(rows)} rows"
-        yield f"{name}: {found}; {shape}"
-        return
-    for i, row in enumerate(rows):
-        if length(row) != size:
-            found = f"is {shown(row)}" if length(row) is None else f"has {len(row)} entries"
-            yield f"{name}[{i}]: {found}; {shape}"
-            return
-
-
-def _is_plainly_valid(row: Any) -> bool:
-    """The quick test of a matrix row, which spares millions of cells the careful one."""
-    if not isinstance(row, np.ndarray) and not set(map(type, row)) <= {int, float}:
-        return False
-    cells = np.asarray(row)
-    is_numeric = cells.ndim == 1 and cells.dtype.kind in "iuf"
-    return is_numeric and bool(((cells >= 0) & (cells <= values.LARGEST)).all())
-
-
-def _wrong_types(instance: Instance) -> Problems:
+def wrong_types(instance: Instance) -> Problems:
+    """The parts that are not of their class. Nothing else can be checked until there are none."""
     expected: list[tuple[str, object, type]] = [
         ("name", instance.name, str),
         ("fleet", instance.fleet, Fleet),
@@ -95,7 +47,8 @@ def _wrong_types(instance: Instance) -> Problems:
             yield f"{place}: must be {what}, not {shown(item)}"
 
 
-def _problems(instance: Instance) -> Problems:
+def problems(instance: Instance) -> Problems:
+    """Everything else that is wrong."""
     if instance.name:
         yield from values.text("name", instance.name)
     yield from values.positive("speed_kmh", instance.speed_kmh)
@@ -172,7 +125,7 @@ def _request(place: str, request: Request, fleet: Fleet, places: set[str]) -> Pr
     can_look_up = isinstance(request.kind, str) and isinstance(fleet.capacity, Mapping)
     if can_look_up and request.kind not in fleet.capacity:
         yield f"{place}.kind: {unknown('kind', request.kind, fleet.capacity)}"
-    yield from values.positive(f"{place}.quantity", request.quantity)
+    yield from values.number(f"{place}.quantity", request.quantity)
     yield from _site(f"{place}.pickup", request.pickup, places)
     yield from _site(f"{place}.dropoff", request.dropoff, places)
 

@@ -11,6 +11,10 @@ Problems = Iterator[str]
 # Far above any real time, distance or price, and low enough that no sum or product overflows.
 LARGEST = 1e15
 
+# By how much a time, a distance or a load may pass its limit, in the checker and in every method.
+# It is 0.000001 and a little, so that no sum of typed decimals lands right on the edge.
+TOLERANCE = 17 * 2.0**-24
+
 
 def number(place: str, value: Any, low: float = 0, high: float = LARGEST) -> Problems:
     """A finite number from `low` to `high`."""
@@ -22,7 +26,7 @@ def number(place: str, value: Any, low: float = 0, high: float = LARGEST) -> Pro
         demand = "not be negative" if low == 0 else f"be at least {low:g}"
         yield f"{place}: must {demand}, but is {shown(value)}"
     elif not value <= high:
-        yield f"{place}: must be at most {high:g}, but is {shown(value)}"
+        yield f"{place}: must be at most {high:.15g}, but is {shown(value)}"
 
 
 def positive(place: str, value: Any) -> Problems:

@@ -48,7 +48,10 @@ class Layout:
 def from_distances(km: Matrix) -> Matrix:
     """Classical multidimensional scaling, on a sample of landmarks so that it stays quick."""
     marks = np.unique(np.linspace(0, len(km) - 1, LANDMARKS).astype(int))
-    squares = ((km[marks] + km[:, marks].T) / 2) ** 2
+    there, back = km[marks], km[:, marks].T
+    apart = np.where(there + back < np.inf, (there + back) / 2, np.minimum(there, back))
+    # Places with no way between them are drawn as far apart as any.
+    squares = np.minimum(apart, apart.max(where=apart < np.inf, initial=0) or 1) ** 2
     among = squares[:, marks]
     centred = among - among.mean(axis=0) - among.mean(axis=1)[:, None] + among.mean()
     sizes, directions = np.linalg.eigh(-centred / 2)

@@ -94,7 +94,7 @@ class Map:
         colour = own if len(self.instance.kinds) == 1 else None
         legs: dict[tuple[str | None, bool], list[tuple[str, str]]] = {}
         for a, b in pairwise(schedule.calls):
-            legs.setdefault((a.module, a.load == 0), []).append((a.location, b.location))
+            legs.setdefault((a.module, a.is_empty), []).append((a.location, b.location))
         for (kind, is_empty), pairs in legs.items():
             self.legs(pairs, colour or style.colour_of(self.instance, kind), dotted=is_empty)
         served = (call.id for call in schedule.calls if call.type == "pickup")

@@ -77,7 +77,7 @@ class Sheet:
         """Each leg in the colour of its module, dotted where that is empty."""
         for schedule in report.schedules:
             for a, b in pairwise(schedule.calls):
-                more = f'opacity="{opacity}"' + ' stroke-dasharray="2 3"' * (a.load == 0)
+                more = f'opacity="{opacity}"' + ' stroke-dasharray="2 3"' * a.is_empty
                 ink = style.colour_of(self.instance, a.module)
                 yield line((self.at[a.location], self.at[b.location]), ink, self.radius / 2.5, more)
 

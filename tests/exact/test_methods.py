@@ -1,5 +1,6 @@
 """Both exact methods against optima by enumeration. MPPDP_FULL=1 runs every case, not a sample."""
 
+import dataclasses
 import os
 import signal
 import threading
@@ -13,7 +14,7 @@ from mppdp.exact.paper.graph import Graph
 from mppdp.exact.paper.model import PaperModel, estimated_variables
 from mppdp.exact.routes import pricing
 from mppdp.exact.solvers.choice import Choice
-from tests.cases import CASES, case, expected, random_instance, rows, street
+from tests.cases import CASES, case, expected, random_instance, rows, street, with_missing_legs
 
 FULL = bool(os.environ.get("MPPDP_FULL"))
 METHODS = ["exact", "milp"]
@@ -56,7 +57,8 @@ def test_agreement_with_exhaustive_search(method, requests, seed):
 def test_medium_cases_are_proven(name, best_known, alns_start):
     result = mppdp.solve(case(name), "exact", solver="highs", alns_start=alns_start)
     assert result.status == "optimal"
-    assert result.gap <= 0.004 + 1e-6
+    running = result.report.cost_terms["per_km"] + result.report.cost_terms["per_hour"]
+    assert result.objective - result.bound <= 0.004 * running + 0.002
     assert result.bound <= best_known + 1e-3
 
 
@@ -149,3 +151,76 @@ def test_a_plan_that_is_late_only_within_the_solvers_tolerance_is_cut_off():
     ]
     instance = street(requests=requests, depots=[mppdp.Depot("D", "0", day)])
     assert mppdp.solve(instance, "milp", solver="highs").report.unserved == ("p",)
+
+
+def fleet_first(seed, requests):
+    """A platform costs 100,000, so that 0.4% of the total is more than any plan's distance."""
+    return random_instance(seed, requests).replace(costs=mppdp.Costs(100_000, 0, 1, 0, 0, 10**6))
+
+
+@pytest.mark.parametrize(("method", "requests"), [("exact", 5), ("milp", 3)])
+def test_a_dear_platform_does_not_make_a_long_plan_optimal(method, requests):
+    for seed in range(50):
+        instance = fleet_first(seed, requests)
+        best = mppdp.solve(instance, "exhaustive").report
+        cold = {"alns_start": False} if method == "exact" else {}
+        result = mppdp.solve(instance, method, solver="highs", **cold)
+        assert result.status == "optimal", seed
+        assert result.objective - best.objective <= 0.005 * best.km + 1e-6, seed
+
+
+def test_a_given_gap_is_a_share_of_the_whole_cost_and_is_printed():
+    instance = case("medium/10-both")
+    poor = mppdp.solve(instance, preset="paper", iterations=0)
+    result = mppdp.solve(instance, "exact", gap=0.9, initial=poor.solution, alns_start=False)
+    # The bound is still that of one platform with its module.
+    assert (result.status, result.objective, result.bound) == ("optimal", poor.objective, 470.52)
+    assert f"optimal within {1 - 470.52 / poor.objective:.0%}," in str(result)
+    assert ": optimal, objective" in str(proven(street(), "exact"))
+
+
+def at_the_edge(limit, excess):
+    """Two parcels that one platform can serve only if this limit may be passed by `excess`."""
+    then, room = mppdp.Visit("10", (10, 10)), {"freight": 2 - excess * (limit == "capacity")}
+    there = mppdp.Visit("20", (0, 20 - excess * (limit == "window")))
+    return street(
+        requests=[Request("a", "freight", then, there), Request("b", "freight", then, there)],
+        depots=[mppdp.Depot("D", "0", (0, 40 - excess * (limit == "return")))],
+        fleet=Fleet(1, room, 40 - excess * (limit == "range")),
+    )
+
+
+@pytest.mark.parametrize("method", ["exhaustive", "alns", *METHODS])
+@pytest.mark.parametrize("limit", ["capacity", "window", "return", "range"])
+@pytest.mark.parametrize("excess", [0, 2e-7, 9e-7, 1e-6, 1.1e-6, 2e-6, 1e-5])
+def test_every_method_draws_the_line_where_the_checker_does(method, limit, excess):
+    instance = at_the_edge(limit, excess)
+    both = [mppdp.pickup("a"), mppdp.pickup("b"), mppdp.dropoff("a"), mppdp.dropoff("b")]
+    is_allowed = excess <= 1e-6
+    assert mppdp.check(instance, mppdp.Solution([mppdp.Route("D", both)])).feasible == is_allowed
+    result = mppdp.solve(instance, method, **({"iterations": 50} if method == "alns" else {}))
+    assert (not result.report.unserved) == is_allowed
+
+
+def weightless(instance):
+    return instance.replace(
+        requests=[
+            dataclasses.replace(r, quantity=r.quantity * (r.quantity > 2))
+            for r in instance.requests
+        ]
+    )
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("change", [with_missing_legs, lambda instance, _: weightless(instance)])
+def test_missing_legs_and_quantities_of_zero_in_every_method(change, seed):
+    instance = change(random_instance(seed, 3), seed)
+    if seed % 3 == 0:  # where 0 × infinity would be NaN
+        instance = instance.replace(costs=mppdp.Costs(per_km=0, per_hour=0, unserved=900))
+    optimum = mppdp.solve(instance, "exhaustive").objective
+    for method in METHODS:
+        assert proven(instance, method).objective == pytest.approx(optimum, abs=1e-3)
+    for preset in ("paper", "default"):
+        result = mppdp.solve(change(random_instance(seed, 25), seed), preset=preset, iterations=60)
+        assert len(mppdp.explain(result)) == len(result.report.unserved)

@@ -1,6 +1,9 @@
 """Each solver for real, and what happens where one cannot run."""
 
+import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 import highspy
 import pytest
@@ -10,6 +13,7 @@ from mppdp import InputError
 from mppdp.cli import main
 from mppdp.exact.solvers.base import Unavailable
 from mppdp.exact.solvers.choice import TITLES, Choice
+from mppdp.exact.solvers.gurobi import GurobiModel
 from tests.cases import CASES, case, expected, street
 
 OPTIMUM = dict(expected("small", "errata", "medium"))
@@ -146,3 +150,62 @@ def test_an_exported_model_has_the_same_optimum(name, method, suffix, tmp_path):
 def test_bad_options(options, message):
     with pytest.raises(InputError, match=message):
         mppdp.solve(street(), "milp", **options)
+
+
+def test_cbc_where_the_temporary_folder_has_a_space(tmp_path, monkeypatch):
+    (folder := tmp_path / "Anna Maria").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    assert mppdp.solve(street(), "milp", solver=need("cbc")).objective == pytest.approx(1415)
+
+
+def test_each_solver_sees_a_load_that_is_just_too_large(solver):
+    visit = mppdp.Visit("10", (10, 10))
+    parcels = [mppdp.Request(f"r{i}", "freight", visit, "20", 0.333334) for i in range(3)]
+    instance = street(requests=parcels, fleet=mppdp.Fleet(1, {"freight": 1}))
+    assert len(mppdp.solve(instance, "milp", solver=solver).report.unserved) == 1
+
+
+def test_an_interrupt_that_gurobi_caught_ends_the_tree(monkeypatch):
+    """Gurobi has its own handler while it runs, so all that Python sees is the status."""
+    need("gurobi")
+    real = GurobiModel.optimize
+
+    def interrupted(self, clock, gap=0):
+        self.model.update()
+        if self.model.IsMIP:
+            self.model.Params.Presolve = 0
+            monkeypatch.setattr(clock.interrupt, "is_set", lambda: monkeypatch.undo() or True)
+        return real(self, clock, gap)
+
+    monkeypatch.setattr(GurobiModel, "optimize", interrupted)
+    result = mppdp.solve(case("medium/14-tight"), "exact", solver="gurobi", alns_start=False)
+    assert (result.status, result.stopped_by) == ("feasible", "interrupt")
+
+
+ON_ONE_CORE = """
+import os, highspy, mppdp
+mppdp.solve(mppdp.example("proof-of-concept"), iterations=1, progress=False)
+def threads():
+    return len(os.listdir("/proc/self/task"))
+def own_run(threads):
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", threads)
+    highs.addVar(0, 1)
+    highs.run()
+    return highs.getModelStatus().name
+"""
+
+
+@pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="only Linux lists its threads")
+@pytest.mark.parametrize("before", ["", "own_run(2)"])
+def test_highs_starts_no_thread_and_gets_on_with_the_users_own_runs(before):
+    program = f"""{ON_ONE_CORE}
+{before}
+count = threads()
+for method in ("milp", "exact"):
+    print(mppdp.solve(mppdp.example("proof-of-concept"), method, solver="highs").status)
+print(threads() - count, own_run(0))
+"""
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert run.stdout.split() == ["optimal", "optimal", "0", "kOptimal"], run.stderr

@@ -60,7 +60,7 @@ def test_encodings_and_line_ends(encoding, line_end, tmp_path):
         (("requests", 1, "dropoff", "window"), [9, 8], "requests[1].dropoff.window: is reversed"),
         (("costs", "per_km"), float("nan"), "costs.per_km: must be a finite number"),
         (("depots", 0, "service_min"), -1, "depots[0].service_min: must not be negative"),
-        (("requests", 0, "quantity"), 0, "requests[0].quantity: must be above zero"),
+        (("requests", 0, "quantity"), -1, "requests[0].quantity: must not be negative"),
         (("fleet", "platforms"), 1.5, "fleet.platforms: must be a whole number"),
         (("distance_km", 2), [1, 2], "distance_km[2]: has 2 entries"),
         (("distance_km", 2), GONE, "rows; the matrix must be"),

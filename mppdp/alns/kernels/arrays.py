@@ -23,7 +23,6 @@ Array = Any  # the type checker cannot see the fields of a record array
 Record = Any
 
 NONE = -1
-SLACK = 1e-7  # room for rounding; less than the checker's, so that it passes what passes here
 
 
 def _record(whole: str, real: str) -> np.dtype[Any]:

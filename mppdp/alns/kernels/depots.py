@@ -2,7 +2,7 @@
 
 from math import inf
 
-from mppdp.alns.kernels.arrays import NONE, SLACK, Data, State
+from mppdp.alns.kernels.arrays import NONE, Data, State
 from mppdp.alns.kernels.removal import mend, tidy_routes, unlink_request
 from mppdp.alns.kernels.routes import (
     end_site,
@@ -18,6 +18,8 @@ from mppdp.alns.kernels.routes import (
 )
 from mppdp.alns.kernels.summary import cost_on_to, drive, head, join, running_cost, visit
 from mppdp.compiler import helper, kernel
+
+GAIN = 1e-7  # less is rounding
 
 
 @kernel
@@ -120,7 +122,7 @@ def _choose_depot(data: Data, state: State, route: int) -> None:
         following = state.stops[last.next]
         inner = join(inner, last.leg_km, last.leg_min, visit(data.sites[following.site]))
         last = following
-    best, best_depot = state.routes[route].running - SLACK, NONE
+    best, best_depot = state.routes[route].running - GAIN, NONE
     for depot in range(data.depots):
         leave, back = data.sites[start_site(data, depot)], data.sites[end_site(data, depot)]
         run = drive(data, visit(leave), leave.place, first.place, inner)
@@ -135,7 +137,7 @@ def _choose_depot(data: Data, state: State, route: int) -> None:
 @helper
 def _choose_service_depot(data: Data, state: State, swap: int) -> None:
     stop = state.stops[swap]
-    best, best_depot = state.routes[stop.route].running - SLACK, NONE
+    best, best_depot = state.routes[stop.route].running - GAIN, NONE
     for service_depot in range(len(state.visits_left)):
         if state.visits_left[service_depot] > 0:
             cost = _cost_with_swap(data, state, stop.prev, service_depot, stop.next)

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from mppdp.alns.kernels.arrays import NONE, SLACK, Array, Data, State
+from mppdp.alns.kernels.arrays import NONE, Array, Data, State
 from mppdp.alns.kernels.new_trips import as_new_route, as_new_trip
 from mppdp.alns.kernels.on_trips import on_empty_trip, on_trips, on_trips_pruned
 from mppdp.alns.kernels.places import Hunt, Place
@@ -17,6 +17,7 @@ from mppdp.alns.kernels.routes import (
     sum_routes,
 )
 from mppdp.compiler import helper, kernel
+from mppdp.problem.values import TOLERANCE
 
 # Above this size `insert_all` prunes even where it may miss a short cut.
 MOST_UNPRUNED = 20
@@ -115,7 +116,7 @@ def _best_place(
 ) -> Place:
     best = Place(below, NONE, NONE, NONE, NONE, NONE, NONE)
     kind, home = data.sites[hunt.request].kind, state.stops[hunt.request].home
-    if data.sites[hunt.request].quantity > data.capacity[kind] + SLACK:
+    if data.sites[hunt.request].quantity > data.capacity[kind] + TOLERANCE:
         return best
     first, last = (0, len(state.routes)) if only_route < 0 else (only_route, only_route + 1)
     # The route that the request came from is likely to be good, and then rules out most others.

@@ -6,7 +6,7 @@ price takes constant time however long the route is.
 
 from math import inf
 
-from mppdp.alns.kernels.arrays import NONE, SLACK, Data, Record, State
+from mppdp.alns.kernels.arrays import NONE, Data, Record, State
 from mppdp.alns.kernels.new_trips import can_fill_trip
 from mppdp.alns.kernels.places import Hunt, Place, beats
 from mppdp.alns.kernels.routes import (
@@ -24,14 +24,15 @@ from mppdp.alns.kernels.summary import (
     visit,
 )
 from mppdp.compiler import helper
+from mppdp.problem.values import TOLERANCE
 
 
 @helper
 def on_trips(data: Data, state: State, hunt: Hunt, route: int, best: Place) -> Place:
     """Try the pickup behind each stop where the module is right, or is still to be chosen."""
     pickup, dropoff = data.sites[hunt.request], data.sites[hunt.request + data.n]
-    room = data.capacity[pickup.kind] - pickup.quantity + SLACK
-    deadline = min(pickup.latest, dropoff.latest) + SLACK
+    room = data.capacity[pickup.kind] - pickup.quantity + TOLERANCE
+    deadline = min(pickup.latest, dropoff.latest) + TOLERANCE
     start = after = start_of(data, route)
     while after != start + 1 and state.stops[after].head_finish <= deadline:
         stop = state.stops[after]
@@ -62,19 +63,19 @@ def _with_pickup_after(
     """
     stops, route = state.stops, state.stops[after].route
     pickup, dropoff = data.sites[hunt.request], data.sites[hunt.request + data.n]
-    room = data.capacity[pickup.kind] - pickup.quantity + SLACK
+    room = data.capacity[pickup.kind] - pickup.quantity + TOLERANCE
     offset = fixed - state.routes[route].running
     following = stops[after].next
-    if stops[following].tail_latest + SLACK < pickup.earliest:
+    if stops[following].tail_latest + TOLERANCE < pickup.earliest:
         return best
     run = drive(data, head(stops[after]), stops[after].place, pickup.place, visit(pickup))
     # If the pickup alone costs too much, and no detour is a short cut, a drop-off cannot help.
     if hunt.prune and offset + cost_on_to(data, run, pickup.place, stops[following]) >= best.cost:
         return best
     last, place = hunt.request, pickup.place
-    while run.finish <= dropoff.latest + SLACK:
+    while run.finish <= dropoff.latest + TOLERANCE:
         stop = stops[following]
-        if stop.tail_latest + SLACK >= dropoff.earliest:
+        if stop.tail_latest + TOLERANCE >= dropoff.earliest:
             done = drive(data, run, place, dropoff.place, visit(dropoff))
             cost = offset + cost_on_to(data, done, dropoff.place, stop)
             if beats(hunt, cost, best, after, last):
@@ -98,7 +99,7 @@ def on_trips_pruned(data: Data, state: State, hunt: Hunt, route: int, best: Plac
     """
     stops, kind = state.stops, data.sites[hunt.request].kind
     pickup, dropoff = data.sites[hunt.request], data.sites[hunt.request + data.n]
-    room = data.capacity[kind] - pickup.quantity + SLACK
+    room = data.capacity[kind] - pickup.quantity + TOLERANCE
     following, running = stops[start_of(data, route) + 1], state.routes[route].running
     # A detour can take the place of waiting, which is paid for already.
     waiting = running - data.per_km * following.head_km - data.per_min * following.head_busy
@@ -106,13 +107,13 @@ def on_trips_pruned(data: Data, state: State, hunt: Hunt, route: int, best: Plac
     while following.prev != NONE:
         after, stop = following.prev, stops[following.prev]
         opens = dropoff.earliest if least_price == inf else pickup.earliest
-        if following.tail_latest + SLACK < opens:
+        if following.tail_latest + TOLERANCE < opens:
             break
         if stop.module != kind or stop.load > room:
             least_price = least_effort = inf
-        elif stop.head_finish <= dropoff.latest + SLACK:
+        elif stop.head_finish <= dropoff.latest + TOLERANCE:
             is_here = False
-            if following.tail_latest + SLACK >= dropoff.earliest:
+            if following.tail_latest + TOLERANCE >= dropoff.earliest:
                 price, effort, _ = _detour(data, stop, dropoff, following)
                 if price - running < best.cost:
                     is_here = True
@@ -120,7 +121,7 @@ def on_trips_pruned(data: Data, state: State, hunt: Hunt, route: int, best: Plac
                         min(least_price, price - running),
                         min(least_effort, effort),
                     )
-            if least_price < best.cost and stop.head_finish <= pickup.latest + SLACK:
+            if least_price < best.cost and stop.head_finish <= pickup.latest + TOLERANCE:
                 price, effort, km = _detour(data, stop, pickup, following)
                 apart = max(least_price + data.per_km * km, least_effort + effort - waiting)
                 if price - running < best.cost and (is_here or apart < best.cost):

@@ -2,7 +2,7 @@
 
 from math import inf, nan
 
-from mppdp.alns.kernels.arrays import NONE, SLACK, Array, Data, State
+from mppdp.alns.kernels.arrays import NONE, Array, Data, State
 from mppdp.alns.kernels.routes import (
     is_alone_on_trip,
     is_request,
@@ -13,6 +13,7 @@ from mppdp.alns.kernels.routes import (
 )
 from mppdp.alns.kernels.summary import cost_on_to, drive, head, visit
 from mppdp.compiler import helper, kernel
+from mppdp.problem.values import TOLERANCE
 
 STALE = 2  # in a route's `changed`: stops are gone, and its summaries are out of date
 
@@ -97,7 +98,7 @@ def _first_to_fail(data: Data, state: State, route: int) -> int:
     while state.stops[stop].next != NONE:
         if state.stops[stop].head_finish == inf:
             break
-        if state.stops[stop].head_km > data.range_km + SLACK:
+        if state.stops[stop].head_km > data.range_km + TOLERANCE:
             break
         stop = state.stops[stop].next
     while not is_request(data, stop):

@@ -157,7 +157,7 @@ def _sum_up_heads(data: Data, stops: Array, start: int) -> None:
             stop.leg_km = data.km[stop.place, following.place]
             stop.leg_min = data.minutes[stop.place, following.place]
         run = join(run, stop.leg_km, stop.leg_min, visit(site))
-        following.aboard = stop.aboard + (site.quantity > 0) - (site.quantity < 0)
+        following.aboard = stop.aboard + (stop.next < data.n) - (data.n <= stop.next < 2 * data.n)
         following.load = stop.load + site.quantity if following.aboard else 0.0
         stop = following
         stop.head_km, stop.head_busy, stop.head_finish, stop.head_latest = run

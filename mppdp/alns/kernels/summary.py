@@ -6,8 +6,9 @@ The idea of joining summaries is from Savelsbergh (1992) and Vidal et al. (2013)
 from math import inf
 from typing import NamedTuple
 
-from mppdp.alns.kernels.arrays import SLACK, Data, Record
+from mppdp.alns.kernels.arrays import Data, Record
 from mppdp.compiler import helper
+from mppdp.problem.values import TOLERANCE
 
 
 class Summary(NamedTuple):
@@ -41,7 +42,7 @@ def tail(stop: Record) -> Summary:
 def join(a: Summary, km: float, minutes: float, b: Summary) -> Summary:
     """Run `a`, then a leg, then run `b`."""
     arrival = a.finish + minutes
-    if arrival > b.latest + SLACK:
+    if arrival > b.latest + TOLERANCE:
         return Summary(a.km + km + b.km, a.busy + minutes + b.busy, inf, -inf)
     return Summary(
         a.km + km + b.km,
@@ -70,7 +71,7 @@ def running_cost(data: Data, route: Summary) -> float:
 
     The latest start leaves the least waiting, so the duration is max(busy, finish - latest).
     """
-    if route.finish == inf or route.km > data.range_km + SLACK:
+    if route.finish == inf or route.km > data.range_km + TOLERANCE:
         return inf
     return data.per_km * route.km + data.per_min * max(route.busy, route.finish - route.latest)
 

@@ -90,7 +90,7 @@ def pickup_comes_first(g: Graph, v: Variables) -> Constraints:
     """Eq. 22. As printed it asks for the direct travel time, which bars a quicker way round."""
     for i, k in product(g.pickups, g.K):
         j = i + g.h_r
-        least = g.site[i].service_min if "eq22-detour" in v.repairs else g.t(i, j)
+        least = g.site[i].service_min if "eq22-detour" in v.repairs else min(g.t(i, j), g.zeta)
         yield f"eq22_{i}_{k}", v.s[i, k] + least - g.zeta * (1 - v.x_out(i, k)) <= v.s[j, k]
 
 
@@ -113,9 +113,9 @@ def order_without_time(g: Graph, v: Variables) -> Constraints:
 
 def within_range(g: Graph, v: Variables) -> Constraints:
     """Eq. 25: Σᵢⱼ d[i, j] x[i, j, k] ≤ η."""
-    if (eta := g.instance.fleet.range_km) is not None:
+    if g.eta is not None:
         for k in g.K:
-            yield f"eq25_{k}", v.sum(g.d(i, j) * v.x[i, j, k] for i, j in g.arcs) <= eta
+            yield f"eq25_{k}", v.sum(g.d(i, j) * v.x[i, j, k] for i, j in g.arcs) <= g.eta
 
 
 def load_is_carried(g: Graph, v: Variables) -> Constraints:
@@ -132,6 +132,18 @@ def empty_at_swaps(g: Graph, v: Variables) -> Constraints:
         for i in g.dropoffs:
             trip_ends = v.sum(v.driven(i, j) for j in g.after[i] if j not in g.requests)
             yield f"eq29_{i}", v.c[i] <= g.gamma[i] * (1 - trip_ends)
+
+
+def weightless_requests_leave(g: Graph, v: Variables) -> Constraints:
+    """A request of quantity zero is no load, so Eqs. 28 and 29 are repeated for a head count."""
+    light = [i for i in g.pickups if g.q[i] <= 1e-4 * max(g.gamma[i], 1)]
+    if not light:
+        return
+    change = dict.fromkeys(light, 1) | {i + g.h_r: -1 for i in light}
+    aboard = {i: v.new("aboard", i, ub=len(light) * (i in g.requests)) for i in g.N}
+    for i, j in g.arcs:
+        big_m = (len(light) + 1) * (1 - v.driven(i, j))
+        yield f"eq28_aboard_{i}_{j}", aboard[j] + big_m >= aboard[i] + change.get(j, 0)
 
 
 def count_modules(g: Graph, v: Variables) -> Constraints:
@@ -182,6 +194,7 @@ CONSTRAINTS = (
     within_range,
     load_is_carried,
     empty_at_swaps,
+    weightless_requests_leave,
     count_modules,
     one_route_each,
     idle_depots_take_no_time,

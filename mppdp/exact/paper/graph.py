@@ -6,6 +6,7 @@ Each depot is there κ times as an origin and as a destination, and each service
 so that no node has to be visited twice.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import accumulate, pairwise
@@ -13,13 +14,12 @@ from itertools import accumulate, pairwise
 from mppdp.problem.instance import Instance
 from mppdp.problem.solution import Stop
 
-SLACK = 1e-7
-
 
 class Graph:
     """The nodes of an instance, and the arcs between them that are not barred."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, tolerance: float = 0) -> None:
+        """The `tolerance` widens every window, capacity and range, as the checker does."""
         requests, fleet = instance.requests, instance.fleet
         self.instance, self.h_r = instance, len(requests)
         # More platforms, visits or modules than requests could never be used.
@@ -45,9 +45,10 @@ class Graph:
 
         self.site = {i: instance._sites[stop] for i, stop in self.stop.items()}
         self.a = {i: site.window[0] for i, site in self.site.items()}
-        self.b = {i: site.window[1] for i, site in self.site.items()}
+        self.b = {i: site.window[1] + tolerance for i, site in self.site.items()}
         self.kind = {i: instance._request[self.stop[i].id].kind for i in self.requests}
-        self.gamma = {i: fleet.capacity[kind] for i, kind in self.kind.items()}
+        self.gamma = {i: fleet.capacity[kind] + tolerance for i, kind in self.kind.items()}
+        self.eta = None if fleet.range_km is None else fleet.range_km + tolerance
         self.q = dict.fromkeys(self.N, 0.0)
         for i, request in zip(self.pickups, requests, strict=True):
             self.q[i], self.q[i + self.h_r] = request.quantity, -request.quantity
@@ -63,7 +64,8 @@ class Graph:
         for i in self.N:
             check()
             for j in self.N:
-                self.zeta = max(self.zeta, self.b[i] + self.t(i, j) - self.a[j])
+                t = self.t(i, j) if self.t(i, j) < math.inf else self.site[i].service_min
+                self.zeta = max(self.zeta, self.b[i] + t - self.a[j])
                 if not self.is_barred(i, j):
                     self.arcs.append((i, j))
                     self.after[i].append(j)
@@ -83,7 +85,8 @@ class Graph:
             return True  # Eqs. 10, 11 and 15
         if i in self.dropoffs and j == i - self.h_r:  # Eq. 22
             return True
-        return self.a[i] + self.t(i, j) > self.b[j] + SLACK  # Eqs. 21, 23 and 24
+        # Eqs. 21, 23 and 24, with room for rounding; and legs that have no way.
+        return self.a[i] + self.t(i, j) > self.b[j] + 1e-9
 
     def d(self, i: int, j: int) -> float:
         """Distance. Eq. 25 calls it w."""

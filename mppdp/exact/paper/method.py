@@ -8,7 +8,7 @@ from types import MappingProxyType
 from mppdp.exact.clock import Clock, Stopped
 from mppdp.exact.paper.graph import Graph
 from mppdp.exact.paper.model import PaperModel, refuse_oversize, routes_of
-from mppdp.exact.proof import concluded
+from mppdp.exact.proof import concluded, rounding
 from mppdp.exact.solvers.choice import Choice, with_solver
 from mppdp.exact.solvers.export import export_model
 from mppdp.problem import values
@@ -35,11 +35,11 @@ REPAIRS = MappingProxyType(
 
 
 def solve_paper_model(
-    instance: Instance, solver: str, gap: float, clock: Clock, export: Path | None
+    instance: Instance, solver: str, gap: float | None, clock: Clock, export: Path | None
 ) -> Result:
     """Build the repaired model and solve it. Until it has a plan, the plan is to serve nothing."""
     refuse_oversize(instance)
-    g = Graph(instance)
+    g = Graph(instance, values.TOLERANCE)
 
     def work(choice: Choice) -> Result:
         model, best, bound = choice.model(), check(instance, Solution()), None
@@ -51,7 +51,8 @@ def solve_paper_model(
             build_time = clock.elapsed()
             if export:
                 export_model(model, export)
-            stopped_by, best, bound = _optimize(paper, clock, gap, best)
+            # A solver's gap is a share of the whole objective, so by default none is left.
+            stopped_by, best, bound = _optimize(paper, clock, gap or 0, best)
         except Stopped as stop:
             stopped_by = stop.args[0]
             if export and build_time is None:
@@ -65,7 +66,7 @@ def solve_paper_model(
 def _optimize(
     paper: PaperModel, clock: Clock, gap: float, best: Report
 ) -> tuple[str, Report, float | None]:
-    """Solve; and again if the solver's tolerance, times ζ, let a late plan through."""
+    """Solve; and again, more strictly, if the solver's tolerances let a wrong plan through."""
     if not paper.v.x:  # no request, platform or arc: there is nothing to decide
         return "proof", best, best.objective
     while True:
@@ -74,9 +75,15 @@ def _optimize(
             raise InputError("the solver found no plan, though one exists; try another solver")
         driven = paper.driven() if outcome.has_solution else []
         report = check(best.instance, routes_of(paper.g, driven))
-        if report.feasible or outcome.ending != "proof":
-            return outcome.ending, min(report, best, key=lambda r: r.objective), outcome.bound
-        paper.forbid(driven)
+        best = min(report, best, key=lambda r: r.objective)
+        if outcome.ending != "proof":
+            return outcome.ending, best, outcome.bound
+        is_underpriced = report.objective > paper.model.objective_value() + rounding(best.objective)
+        if not report.feasible:
+            paper.forbid(driven)
+        elif paper.model.is_strict or not is_underpriced:
+            return outcome.ending, best, outcome.bound
+        paper.model.is_strict = True
 
 
 @dataclass(frozen=True, repr=False)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mppdp.compiler import helper, kernel
-from mppdp.exact.routes.network import NONE, SLACK
+from mppdp.exact.routes.network import NONE
 
 Array = Any  # the type checker cannot see the fields of a record array
 Record = Any
@@ -89,7 +89,7 @@ def grow(graph: Graph, prices: Array, rule: Rule, store: Store, steps: int) -> i
 @helper
 def _extend(graph: Graph, label: Record, arc: Record, price: float, new: Record) -> bool:
     """Fill in `new` as the label that follows along an arc, and say whether the rules allow it."""
-    if label.time > arc.latest + SLACK or price == np.inf:
+    if label.time > arc.latest or price == np.inf:
         return False
     if label.aboard and (arc.swap != NONE or arc.head >= 2 * graph.n):
         return False
@@ -97,7 +97,7 @@ def _extend(graph: Graph, label: Record, arc: Record, price: float, new: Record)
     new.node, new.end, new.riders = arc.head, label.end, label.riders
     if arc.head < graph.n:
         new.load += graph.quantity[arc.head]
-        if label.closed >> arc.head & 1 or new.load > graph.capacity[arc.head] + SLACK:
+        if label.closed >> arc.head & 1 or new.load > graph.capacity[arc.head]:
             return False
         new.aboard |= 1 << arc.head
         new.closed |= 1 << arc.head

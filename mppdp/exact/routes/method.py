@@ -29,7 +29,7 @@ def refuse_oversize(instance: Instance) -> None:
 
 
 def solve_by_routes(
-    start: Report, solver: str, gap: float, clock: Clock, export: Path | None
+    start: Report, solver: str, gap: float | None, clock: Clock, export: Path | None
 ) -> Result:
     """Improve on the `start` plan until it is proven to be within the gap."""
 

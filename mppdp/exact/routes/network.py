@@ -14,9 +14,9 @@ import numpy as np
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Site
 from mppdp.problem.solution import Route, Stop
+from mppdp.problem.values import TOLERANCE
 
 NONE = -1
-SLACK = 1e-7  # room for rounding; less than the checker's
 
 # Leaving its tail between `earliest` and `latest`, an arc takes `minutes` until its head is left.
 ARC = np.dtype(
@@ -51,8 +51,8 @@ class Network:
             stops.append(self.stops[head])
         return Route(self.stops[self.arcs[arcs[0]]["tail"]].id, stops)
 
-    def arcs_of(self, route: Route) -> tuple[int, ...] | None:
-        """The arcs along a route; None if it keeps a window only within the checker's tolerance."""
+    def arcs_of(self, route: Route) -> tuple[int, ...]:
+        """The arcs along a feasible route."""
         swaps = [depot.id for depot in self.instance.service_depots]
         start = self.stops.index(Stop("depot", route.depot))
         keys, tail, swap = [], start, NONE
@@ -63,9 +63,7 @@ class Network:
                 keys.append((tail, self.stops.index(stop), swap))
                 tail, swap = keys[-1][1], NONE
         keys.append((tail, start + len(self.starts), NONE))
-        return (
-            tuple(map(self._number.__getitem__, keys)) if set(keys) <= self._number.keys() else None
-        )
+        return tuple(self._number[key] for key in keys)
 
     def _arcs(self) -> Iterator[tuple[Any, ...]]:
         """The arcs, in the order of their tails."""
@@ -89,19 +87,19 @@ class Network:
     def _arc(
         self, tail: int, head: int, fixed: float = 0, swap: int = NONE
     ) -> Iterator[tuple[Any, ...]]:
-        """The arc, unless a window rules it out."""
+        """The arc, unless a window or a missing leg rules it out."""
         instance, here = self.instance, self.sites[tail]
         visits: list[Site] = [instance.service_depots[swap]] if swap != NONE else []
-        earliest, latest = (time + here.service_min for time in here.window)
+        earliest, latest = here.window[0] + here.service_min, _closes(here) + here.service_min
         km = minutes = 0.0
         for site in [*visits, self.sites[head]]:
             leg_km, leg_min = instance.leg(here.location, site.location)
             km, minutes = km + leg_km, minutes + leg_min
-            if earliest + minutes > site.window[1] + SLACK:
+            if earliest + minutes > _closes(site):
                 return
             minutes += max(site.window[0] - minutes - latest, 0)  # waiting that no start avoids
             earliest = max(earliest, site.window[0] - minutes)
-            latest = min(latest, site.window[1] - minutes)
+            latest = min(latest, _closes(site) - minutes)
             here, minutes = site, minutes + (0 if head in self.ends else site.service_min)
         cost = fixed + instance.costs.per_km * km + instance.costs.per_hour * minutes / 60
         yield tail, head, swap, km, minutes, earliest, latest, cost
@@ -118,7 +116,12 @@ class Network:
     def deadlines(self) -> Any:
         """The latest time to leave each node and still be able to make each stop, and get home."""
         n, quickest = self.n, self.quickest
-        last = np.array([site.window[1] + site.service_min for site in self.sites], dtype=float)
+        last = np.array([_closes(site) + site.service_min for site in self.sites], dtype=float)
         last[n : 2 * n] = np.minimum(last, (last - quickest)[:, self.ends].max(axis=1))[n : 2 * n]
         last[:n] = np.minimum(last[:n], last[n : 2 * n] - quickest.diagonal(n)[:n])
-        return np.ascontiguousarray((last - quickest)[:, : 2 * n] + SLACK)
+        return np.ascontiguousarray((last - quickest)[:, : 2 * n])
+
+
+def _closes(site: Site) -> float:
+    """The last moment at which the checker lets service start."""
+    return site.window[1] + TOLERANCE

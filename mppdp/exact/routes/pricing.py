@@ -11,9 +11,10 @@ from mppdp.compiler import announcing_compilation
 from mppdp.exact.clock import Clock, Stopped
 from mppdp.exact.routes import labels
 from mppdp.exact.routes.labels import LABEL, Array, Graph, Store
-from mppdp.exact.routes.network import NONE, SLACK, Network
+from mppdp.exact.routes.network import NONE, Network
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Depot
+from mppdp.problem.values import TOLERANCE
 
 MOST_LABELS = 2**23  # about 800 MB
 STEPS_BETWEEN_CHECKS = 2_000
@@ -39,7 +40,7 @@ class Pricer:
             first_arc=np.searchsorted(network.arcs["tail"], np.arange(len(network.stops) + 1)),
             deadlines=network.deadlines(),
             quantity=np.array([r.quantity for r in requests], dtype=float),
-            capacity=np.array([instance.fleet.capacity[r.kind] for r in requests], dtype=float),
+            capacity=np.array([instance.fleet.capacity[r.kind] + TOLERANCE for r in requests]),
             per_min=instance.costs.per_hour / 60,
         )
         self.store = _new_store(2**14)
@@ -53,9 +54,9 @@ class Pricer:
         best = complete[np.argsort(stored["cost"][complete], kind="stable")]
         limit = self.network.instance.fleet.range_km
         if limit is not None and len(best):
-            is_short = stored["km"][best] <= limit + SLACK
+            is_short = stored["km"][best] <= limit + TOLERANCE
             if not is_short[0]:
-                self.range_km = limit + SLACK
+                self.range_km = limit + TOLERANCE
                 return self.cheapest(prices, width)
             best = best[is_short]
         return [Found(_arcs_to(stored, i), stored["cost"].item(i)) for i in _varied(stored, best)]

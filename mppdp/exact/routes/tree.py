@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from mppdp.exact.clock import Clock
-from mppdp.exact.proof import plain_bound, rounding
+from mppdp.exact.proof import allowed_gap, plain_bound, rounding
 from mppdp.exact.routes import master
 from mppdp.exact.routes.branching import split
 from mppdp.exact.routes.master import Column
@@ -23,7 +23,9 @@ MOST_TO_COMBINE = 400
 class Tree:
     """A search under way. `best` and `bound` hold at every moment."""
 
-    def __init__(self, start: Report, model: Callable[[], Model], clock: Clock, gap: float) -> None:
+    def __init__(
+        self, start: Report, model: Callable[[], Model], clock: Clock, gap: float | None
+    ) -> None:
         self.best, self.model, self.clock, self.gap = start, model, clock, gap
         self.network = Network(start.instance)
         self.relaxation = Relaxation(self.network, model, clock)
@@ -38,9 +40,14 @@ class Tree:
         return min(self.best.objective, self.lowest_closed, *(b.bound for b in self.open))
 
     @property
+    def allowed(self) -> float:
+        """The gap that may be left, in euros."""
+        return allowed_gap(self.best, self.gap)
+
+    @property
     def enough(self) -> float:
         """A branch with this bound holds no plan that is better by more than the gap."""
-        return self.best.objective * (1 - self.gap) - rounding(self.best.objective) / 2
+        return self.best.objective - self.allowed - rounding(self.best.objective) / 2
 
     def search(self) -> None:
         """Work on the branch with the lowest bound, until every branch is closed.
@@ -51,7 +58,7 @@ class Tree:
             return
         self.open, self.lowest_closed = [self._root()], math.inf
         while self.open:
-            near = self.bound * (1 + self.gap)
+            near = self.bound + self.allowed
             self.open.sort(key=lambda branch: (-max(branch.bound, near), len(branch.rows)))
             branch, children = self.open[-1], []
             self.relaxation.solve(branch, self.best.objective, self.enough)
@@ -72,9 +79,8 @@ class Tree:
         """The best plan's routes."""
         columns, instance = [], self.network.instance
         for route in self.best.solution.routes:
-            if arcs := self.network.arcs_of(route):
-                alone = check(instance, Solution([route])).objective
-                columns.append(Column(arcs, alone - self.relaxation.constant))
+            alone = check(instance, Solution([route])).objective
+            columns.append(Column(self.network.arcs_of(route), alone - self.relaxation.constant))
         return columns
 
     def _root(self) -> Branch:
@@ -109,8 +115,9 @@ class Tree:
         columns = [known[i] for i in prices.argsort(kind="stable")[:MOST_TO_COMBINE]]
         model = self.model()
         driven = master.build(model, self.network, columns)
-        if model.optimize(self.clock, self.gap / 4).has_solution:
+        if model.optimize(self.clock, self.allowed / self.best.objective / 4).has_solution:
             self._offer(self._chosen(columns, model.values(driven)))
+        self.clock.check()
 
     def _dive(self, branch: Branch) -> None:
         """Look for a better plan: fix the route with the largest share, solve again, and so on."""

@@ -4,6 +4,7 @@ import difflib
 import unicodedata
 from collections import Counter
 
+from mppdp.io.tables.heads import DIMENSION, ONE_QUANTITY, column_name
 from mppdp.io.tables.options import Options
 from mppdp.io.tables.sheets import Notes, Row
 from mppdp.problem.errors import InputError, shown
@@ -48,7 +49,16 @@ class Kinds:
         return Fleet(values["platforms"], capacity, values["range_km"], modules)
 
     def _doubt_the_spelling(self) -> None:
-        trusted = [*USUAL, *self.declared]
+        measures = [k for k in self.declared if DIMENSION.search(column_name(k))]
+        if measures := [kind for kind in measures if kind not in self.counts]:
+            effect = (
+                f"this sets the capacity of a kind called {shown(measures[0])}, which no row has"
+            )
+            fix = "set 'capacity' in the measure that binds first"
+            self.notes.warnings.append(
+                f"settings, capacity {measures[0]}: {ONE_QUANTITY}; {effect}; {fix}"
+            )
+        trusted = [*USUAL, *(kind for kind in self.declared if kind not in measures)]
         for kind, count in self.counts.most_common():
             others = {other.casefold(): other for other in trusted if other != kind}
             plain = unicodedata.normalize("NFKC", kind[:50]).casefold()

@@ -1,14 +1,15 @@
-"""A user's own distances or times: places across the top and down the side, from row to column."""
+"""A user's own distances or times: a square from row to column, or rows of from, to and value."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from mppdp.io.tables.cells import Unreadable, decimal_signs, number_of, text_of
-from mppdp.io.tables.grids import HEAD_WITHIN, Cells, Grid, is_blank
+from mppdp.io.tables.grids import HEAD_WITHIN, Cells, Faulty, Grid, is_blank
+from mppdp.io.tables.heads import column_name
 from mppdp.io.tables.sheets import Notes
 from mppdp.problem.errors import InputError, refuse, shown
 from mppdp.problem.geometry import Matrix
@@ -17,46 +18,99 @@ from mppdp.problem.values import LARGEST
 
 MOST_ERRORS = 100  # a matrix of the wrong sort would have millions
 ONLY_NUMBERS = re.compile(r"[\d.;]*", re.ASCII)
+NO_WAY = {"null", "none", "nan", "na", "n/a", "inf", "+inf", "infinity", "∞", "-", "–", "—", "x"}
+FROM = re.compile(r"(^|_)(from|origin|source|src|start|orig)($|_)")
+TO = re.compile(r"(^|_)(to|destination|target|dst|dest|end)($|_)")
+VALUE = {
+    "distances": re.compile(r"dist|length|(^|_)(km|m|metres|meters|miles)($|_)"),
+    "times": re.compile(r"time|duration|(^|_)(min|minutes|s|sec|seconds|h|hours)($|_)"),
+}
+
+Rows = Iterable[tuple[int, Cells]]
 
 
 class Table(NamedTuple):
-    """A square matrix, and the places of its rows and columns."""
+    """A square matrix, and the places of its rows and columns. An empty cell is NaN."""
 
     name: str
     places: list[str]
     cells: Matrix
 
 
-def read_matrix(grid: Grid, notes: Notes) -> Table:
+def read_matrix(grid: Grid, role: str, notes: Notes) -> Table:
     """A row at a time, so that no more is ever held than the matrix itself."""
     early = list(islice(grid.rows, HEAD_WITHIN))
     widths = [sum(not is_blank(cell) for cell in row[1:]) for _, row in early]
     if not any(widths):
         raise InputError(f"{grid.name}: needs places across the top and down the side")
     titles = next(i for i, width in enumerate(widths) if 2 * width > max(widths))
-    places = _places(grid.name, *early[titles])
-    column, missing = {place: j for j, place in enumerate(places)}, dict.fromkeys(places)
-    matrix, signs, errors = np.zeros((len(places), len(places))), set[str](), list[str]()
-    has_commas = False
-    for number, (label, *row) in chain(early[titles + 1 :], grid.rows):
-        where, place = f"{grid.name}, row {number}", _name(label)
-        if place not in missing:
-            cause = "has a row already" if place in column else "is not among the columns"
-            errors.append(f"{where}, first column: {shown(place)} {cause}")
-        elif not all(map(is_blank, row[len(places) :])):
-            errors.append(f"{where}: has more cells than there are places; is a comma unquoted?")
-        else:
-            row = [*row, *[None] * (len(places) - len(row))][: len(places)]
-            errors += _fill(matrix[column[place]], row, where, places, column[place])
-            has_commas = has_commas or any(isinstance(cell, str) and "," in cell for cell in row)
-            signs |= decimal_signs(row[:20])
-        missing.pop(place, None)
-        refuse(errors if len(errors) > MOST_ERRORS else ())
-    errors += [f"{grid.name}: has no row for {shown(place)}" for place in missing]
-    if has_commas and signs != {","}:
-        errors.append(f"{grid.name}: a comma could mark decimals or thousands; write without")
-    notes.errors += errors
-    return Table(grid.name, places, matrix)
+    head, body = early[titles], chain(early[titles + 1 :], grid.rows)
+    cells = Numbers(grid.name)
+    if columns := _long_form(grid.name, head[1], [row for _, row in early[titles + 1 :]], role):
+        has_head = not _is_value(head[1][columns[2]])
+        table = _read_long(body if has_head else chain([head], body), columns, len(head[1]), cells)
+    else:
+        table = _read_square(_places(grid.name, *head), body, cells)
+    notes.errors += cells.errors
+    if cells.has_commas and cells.signs != {","}:
+        notes.errors.append(f"{grid.name}: a comma could mark decimals or thousands; write without")
+    elif not cells.errors:
+        _fill_blanks(table, notes)
+    return table
+
+
+class Numbers:
+    """Reads the cells of a matrix, and keeps what is wrong with them."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.errors: list[str] = []
+        self.signs: set[str] = set()
+        self.has_commas = False
+
+    def object(self, number: int, cause: str) -> None:
+        """Note an error in a row."""
+        self.errors.append(f"{self.name}, row {number}{cause}")
+        refuse(self.errors if len(self.errors) > MOST_ERRORS else ())
+
+    def read(self, row: Cells, number: int, heads: Cells) -> Matrix | list[float]:
+        """Some cells of one row."""
+        try:  # the quick way, for plain numbers
+            if set(map(type, row)) <= {int, float} or ONLY_NUMBERS.fullmatch(";".join(row)):
+                self.signs |= decimal_signs(row[:20])
+                values = np.array(row, dtype=float)
+                if ((values >= 0) & (values <= LARGEST)).all():
+                    return values
+        except (TypeError, ValueError, OverflowError):
+            pass
+        self.has_commas |= any(isinstance(cell, str) and "," in cell for cell in row)
+        self.signs |= decimal_signs(row[:20])
+        return list(self._carefully(row, number, heads))
+
+    def _carefully(self, row: Cells, number: int, heads: Cells) -> Iterator[float]:
+        for cell, head in zip(row, heads, strict=True):
+            try:
+                yield _value(cell)
+            except Unreadable as error:
+                self.object(number, f", column {shown(head)}: {error}")
+                yield 0
+
+
+def _value(cell: object) -> float:
+    if is_blank(cell):
+        return np.nan
+    if not isinstance(cell, Faulty) and str(cell).strip().lower() in NO_WAY:
+        return np.inf
+    if (value := number_of(cell, ".,")) < 0:
+        raise Unreadable(f"must be 0 or more, not {shown(cell)}; for no way, write null")
+    return value
+
+
+def _is_value(cell: object) -> bool:
+    try:
+        return _value(cell) >= 0
+    except Unreadable:
+        return False
 
 
 def _name(cell: object) -> str:
@@ -70,8 +124,7 @@ def _places(name: str, number: int, head: Cells) -> list[str]:
     places = [_name(cell) for cell in head[1:]]
     while not places[-1]:
         places.pop()
-    if len(places) > MAX_LOCATIONS:
-        raise InputError(f"{name}: has {len(places):,} places; the limit is {MAX_LOCATIONS:,}")
+    _refuse_oversize(name, len(places))
     first: dict[str, int] = {}
     refuse(
         f"{name}, row {number}, column {j + 2}: {shown(place)} is empty or repeated"
@@ -81,21 +134,81 @@ def _places(name: str, number: int, head: Cells) -> list[str]:
     return places
 
 
-def _fill(out: Matrix, row: Cells, where: str, places: list[str], own: int) -> Iterator[str]:
-    try:  # the quick way, for a row of plain numbers
-        is_plain = set(map(type, row)) <= {int, float} or ONLY_NUMBERS.fullmatch(";".join(row))
-        if is_plain:
-            out[:] = np.array(row, dtype=float)
-            if ((out >= 0) & (out <= LARGEST)).all():
-                return
-    except (TypeError, ValueError, OverflowError):
-        pass
-    for j, cell in enumerate(row):
-        try:
-            if is_blank(cell) and j != own:
-                raise Unreadable("is empty; where there is no way, give a large number")
-            out[j] = 0 if is_blank(cell) else number_of(cell, ".,")
-            if out[j] < 0:
-                raise Unreadable(f"must be 0 or more, not {shown(cell)}")
-        except Unreadable as error:
-            yield f"{where}, column {shown(places[j])}: {error}"
+def _refuse_oversize(name: str, places: int) -> None:
+    if places > MAX_LOCATIONS:
+        raise InputError(f"{name}: has {places:,} places or more; the limit is {MAX_LOCATIONS:,}")
+
+
+def _read_square(places: list[str], body: Rows, cells: Numbers) -> Table:
+    column, missing = {place: j for j, place in enumerate(places)}, dict.fromkeys(places)
+    matrix = np.zeros((len(places), len(places)))
+    for number, (label, *row) in body:
+        if (place := _name(label)) not in missing:
+            cause = "has a row already" if place in column else "is not among the columns"
+            cells.object(number, f", first column: {shown(place)} {cause}")
+        elif not all(map(is_blank, row[len(places) :])):
+            cells.object(number, ": has more cells than there are places; is a comma unquoted?")
+        else:
+            row = [*row, *[None] * (len(places) - len(row))][: len(places)]
+            matrix[column[place]] = cells.read(row, number, places)
+        missing.pop(place, None)
+    cells.errors += [f"{cells.name}: has no row for {shown(place)}" for place in missing]
+    return Table(cells.name, places, matrix)
+
+
+def _long_form(
+    name: str, head: Cells, sample: list[Cells], role: str
+) -> tuple[int, int, int] | None:
+    """The columns of from, to and value; None for a square, whose rows are named as its columns."""
+    filled = [j for j, cell in enumerate(head) if not is_blank(cell)]
+    labels = [_name(row[0]) for row in sample]
+    if len(set(labels)) == len(labels) and set(labels) <= {_name(cell) for cell in head[1:]}:
+        return None
+    names = {j: column_name(head[j]) for j in filled}
+    origin, target = (next((j for j in filled if end.search(names[j])), None) for end in (FROM, TO))
+    if origin is None or target is None or origin == target:
+        return (0, 1, 2) if filled == [0, 1, 2] and len(sample) > 2 else None
+    others = [j for j in filled if j not in (origin, target)]
+    values = others if len(others) == 1 else [j for j in others if VALUE[role].search(names[j])]
+    if len(values) != 1:
+        wanted = "km" if role == "distances" else "minutes"
+        raise InputError(f"{name}: has rows of from and to, and needs one column such as {wanted}")
+    return origin, target, values[0]
+
+
+def _read_long(body: Rows, columns: tuple[int, int, int], width: int, cells: Numbers) -> Table:
+    index: dict[str, int] = {}
+    matrix = np.full((64, 64), np.nan)
+    for number, row in body:
+        origin, target, cell = (row[j] if j < len(row) else None for j in columns)
+        ends = _name(origin), _name(target)
+        if not all(ends) or not all(map(is_blank, row[width:])):
+            cells.object(number, ": needs just a place to go from, a place to go to, and a value")
+            continue
+        i, j = (index.setdefault(place, len(index)) for place in ends)
+        _refuse_oversize(cells.name, len(index))
+        if len(index) > len(matrix):
+            matrix = np.pad(matrix, (0, len(matrix) // 2), constant_values=np.nan)
+        value = np.inf if is_blank(cell) else cells.read([cell], number, ["value"])[0]
+        if matrix[i, j] != value and not np.isnan(matrix[i, j]):
+            cells.object(number, f": gives {shown(ends[0])} to {shown(ends[1])} a second value")
+        matrix[i, j] = value
+    return Table(cells.name, list(index), matrix[: len(index), : len(index)])
+
+
+def _fill_blanks(table: Table, notes: Notes) -> None:
+    """Where no leg is given both ways, the table is one triangle. Otherwise a blank is no way."""
+    matrix = table.cells
+    is_blank = np.isnan(matrix)
+    np.fill_diagonal(is_blank, True)
+    if (is_blank | is_blank.T).all():
+        np.copyto(matrix, matrix.T.copy(), where=is_blank)
+        is_blank &= is_blank.T
+    np.fill_diagonal(is_blank, False)
+    if blanks := np.count_nonzero(is_blank):
+        origin, target = (table.places[k] for k in divmod(int(is_blank.argmax()), len(matrix)))
+        lack = f"has no value for {blanks:,} leg(s), such as {shown(origin)} to {shown(target)}"
+        notes.warnings.append(
+            f"{table.name}: {lack}, which is read as no way; write null to say so"
+        )
+        matrix[is_blank] = np.inf

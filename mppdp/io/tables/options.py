@@ -1,14 +1,20 @@
 """The settings table: a row for each value that differs from its default."""
 
+import datetime as dt
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from mppdp.io.tables.cells import Unreadable
 from mppdp.io.tables.grids import Cells, Grid, is_blank, trimmed
-from mppdp.io.tables.sheets import Notes, Row, column_name, decimal_of
-from mppdp.problem.errors import unknown
+from mppdp.io.tables.heads import COLUMNS, column_name, our_column
+from mppdp.io.tables.moments import ORDERS, zone_named
+from mppdp.io.tables.sheets import Notes, Row, decimal_of
+from mppdp.problem.errors import InputError, shown, unknown
 from mppdp.problem.parts import Costs
+from mppdp.problem.spelling import normalised
+from mppdp.problem.units import checked_units
 
 PRICE_ORIGINS = dict.fromkeys(vars(Costs()), "derived") | {"per_hour": "stated"}
 DEFAULTS: dict[str, tuple[float | None, str]] = {
@@ -19,8 +25,10 @@ DEFAULTS: dict[str, tuple[float | None, str]] = {
     "capacity": (16, "assumed; for one kind alone, add a row such as: capacity freight"),
     **{f"cost_{k}": (v, f"{PRICE_ORIGINS[k]}; euros") for k, v in vars(Costs()).items()},
 }
-BY_KIND = re.compile(r"(capacity|modules)[\s._:]+(.+)", re.IGNORECASE | re.DOTALL)
-NAMES = ("name", *DEFAULTS)
+# A setting that is given for one kind, one unit or one column, such as "capacity freight".
+BY_NAME = re.compile(r"(capacity|modules|units?|columns?)[\s._:]+(.+)", re.IGNORECASE | re.DOTALL)
+TEXTS = ("kind", "time_zone", "date_order")
+NAMES = ("name", *TEXTS, *DEFAULTS)
 HEADS = ("setting", "settings", "key", "parameter", "name")
 
 
@@ -33,17 +41,55 @@ class Options:
     by_kind: dict[str, dict[str, float]] = field(
         default_factory=lambda: {"capacity": {}, "modules": {}}
     )
+    kind: str | None = None
+    time_zone: dt.tzinfo | None = None
+    date_order: str | None = None
+    units: dict[str, str] = field(default_factory=dict)
+    renamed: dict[str, dict[str, str]] = field(default_factory=lambda: {t: {} for t in COLUMNS})
+
+    def take_arguments(self, columns: Any, kind: Any, units: Any, time_zone: Any) -> None:
+        """What a call or a flag says wins over the table."""
+        if not isinstance(columns or {}, Mapping):
+            raise InputError(
+                f'columns: must be such as {{"quantity": "seats"}}, not {shown(columns)}'
+            )
+        for ours, theirs in (columns or {}).items():
+            self.take_text("column", str(ours), str(theirs))
+        for name, text in (("kind", kind), ("time_zone", time_zone)):
+            if text is not None:
+                self.take_text(name, "", str(text))
+        self.units |= checked_units(units)
+
+    def take_text(self, name: str, which: str, text: str) -> None:
+        """One of the settings that are not numbers."""
+        if name.startswith("column"):
+            table, column = our_column(which)
+            self.renamed[table][column] = text
+        elif name.startswith("unit"):
+            self.units |= checked_units({which.casefold(): text})
+        elif name == "time_zone":
+            try:
+                self.time_zone = zone_named(text)
+            except Unreadable as error:
+                raise InputError(f"time_zone: {error}") from None
+        elif name == "date_order":
+            self.date_order = column_name(text).replace("_", "-")
+            if self.date_order not in ORDERS:
+                self.date_order = None
+                raise InputError(f"date_order: {unknown('order', text, ORDERS)}")
+        else:
+            self.kind = text
 
 
 def fit(row: Cells) -> int:
     """Whether a row looks like a setting and its value."""
     if len(row) < 2 or re.search("[;\t|]", str(row[0])):  # split at a decimal comma
         return 0
-    return int(column_name(row[0]) in NAMES + HEADS or bool(BY_KIND.match(str(row[0]))))
+    return int(column_name(row[0]) in NAMES + HEADS or bool(BY_NAME.match(str(row[0]))))
 
 
 def mapping_rows(given: Mapping[Any, Any]) -> Iterator[Cells]:
-    """A mapping, or a TOML file, as rows. `costs`, `capacity` and `modules` may be nested."""
+    """A mapping, or a TOML file, as rows. Settings that share their first word may be nested."""
     for key, value in given.items():
         if isinstance(value, Mapping):
             prefix = {"costs": "cost_", "fleet": ""}.get(key, f"{key} ")
@@ -58,13 +104,13 @@ def read_options(grid: Grid, notes: Notes) -> Options:
     rows = [(number, [*_from_first(row), None, None]) for number, row in grid.rows]
     decimal, remarks = decimal_of(grid, (row[1] for _, row in rows)), False
     for number, (label, value, remark, *_) in rows:
-        name, kind = column_name(label), BY_KIND.fullmatch(trimmed(str(label)))
-        row = Row(f"{grid.name}, row {number}", {"value": value}, decimal, notes)
+        name, kind = column_name(label), BY_NAME.fullmatch(normalised(trimmed(str(label))))
+        row = Row(grid.name, number, {"value": value}, decimal, notes)
         if not seen and name in HEADS and column_name(value) == "value":
             remarks = not is_blank(remark)
         elif name not in NAMES and not kind:
             if seen or row.has("value"):  # otherwise it is a title
-                known = [*NAMES, "modules freight"]
+                known = [*NAMES, "modules freight", "unit times", "column quantity"]
                 row.object("setting", unknown("setting", trimmed(str(label)), known))
         elif (key := f"{kind[1].lower()} {kind[2]}" if kind else name) in seen:
             row.object("setting", f"{key} is set twice")
@@ -86,6 +132,11 @@ def _from_first(row: Cells) -> Cells:
 def _take(options: Options, row: Row, name: str, kind: re.Match[str] | None) -> None:
     if name == "name":
         options.name = row.text("value", "")
+    elif row.has("value") and (name in TEXTS or name.startswith(("unit", "column"))):
+        try:
+            options.take_text(name, kind[2] if kind else "", row.text("value"))
+        except InputError as error:
+            row.object("value", str(error))
     elif row.has("value"):
         value = row.number("value", 1, whole=name == "platforms" or name.startswith("modules"))
         if name in ("speed_kmh", "detour_factor") and value < 1e-9:

@@ -3,12 +3,12 @@
 import math
 from statistics import median
 
+from mppdp.io.tables.heads import AXES
 from mppdp.io.tables.matrices import Table
 from mppdp.io.tables.sheets import Notes, Row
 from mppdp.problem.errors import shown, unknown
 from mppdp.problem.parts import Location
 
-AXES = ("x", "y", "lat", "lon")
 # South, north, west and east of where most people live, very roughly. It serves only to notice
 # that a whole town lies at sea, and would lie on land with its coordinates the other way round.
 REGIONS = {
@@ -34,6 +34,11 @@ class Places:
         self.style: tuple[str, ...] = ()
         self.listed = dict.fromkeys(matrices[0].places if matrices else ())
         self.by_lower_case: dict[str, str] = {name.casefold(): name for name in self.listed}
+
+    @staticmethod
+    def is_given(row: Row, prefix: str) -> bool:
+        """Whether a row says anything of this position."""
+        return any(row.has(prefix + column) for column in (*AXES, "place"))
 
     def of(self, row: Row, prefix: str, label: str, column: str = "place") -> str:
         """The id of a row's location. One with no name of its own is called `label`."""
@@ -78,6 +83,10 @@ class Places:
         for axis, reach in (("lat", 90), ("lon", 180)):
             if abs(point.get(axis, 0)) > reach:
                 hint = "; are latitude and longitude the wrong way round?" * (axis == "lat")
+                if abs(point[axis]) > 360:
+                    hint = (
+                        "; for metres, call the columns x and y and give --unit coordinates=metres"
+                    )
                 row.object(prefix + axis, f"{point.pop(axis):g} is beyond ±{reach} degrees{hint}")
         return point if len(point) == 2 else {}
 

@@ -1,5 +1,6 @@
 """Reading and writing Excel workbooks, which takes the extra "excel"."""
 
+import datetime as dt
 import io
 import re
 import warnings
@@ -10,17 +11,19 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any
 
-from mppdp.io.tables.grids import MAX_ROWS, Cells, Grid, numbered
+from mppdp.io.tables.grids import MAX_ROWS, Cells, Faulty, Grid, is_blank, numbered
+from mppdp.io.tables.heads import MAX_COLUMNS
 from mppdp.io.text import read_bytes
 from mppdp.problem.errors import InputError
 
 MAX_BYTES, MAX_UNPACKED_BYTES, MAX_PARTS = 30 * 10**6, 150 * 10**6, 2_000
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s+ref=.([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)")
+# A program that cannot work formulas out asks for that on opening, and may store a 0 meanwhile.
+NOT_WORKED_OUT = re.compile(rb"fullCalcOnLoad=.(1|true)")
 
-
-class Uncomputed(str):
-    """A formula whose value the workbook does not hold."""
+Range = tuple[int, int, int, int]  # left, top, right and bottom, from 1
 
 
 def is_workbook(path: Path) -> bool:
@@ -42,18 +45,24 @@ def sheets_of(path: Path) -> dict[str, Grid]:
         raise InputError(f"{path}: {error}") from None
     if content.startswith(OLD_EXCEL):
         raise InputError(f"{path}: is an old .xls file or has a password; save it as plain .xlsx")
-    load = _openpyxl().load_workbook
+    openpyxl, grids = _openpyxl(), {}
     with _damage_named(path):
         has_formulas = _inspect(path, content)
-        values = load(io.BytesIO(content), read_only=True, data_only=True)
-        formulas = load(io.BytesIO(content), read_only=True) if has_formulas else None
-        names = {sheet.title: f"{path}, sheet {sheet.title}" for sheet in values.worksheets}
-        return {
-            title.strip().casefold(): Grid(
-                name, numbered(name, _rows(path, values[title], formulas and formulas[title]))
+        reader = openpyxl.reader.excel.ExcelReader(
+            io.BytesIO(content), read_only=True, data_only=True
+        )
+        reader.read()
+        formulas = has_formulas and openpyxl.load_workbook(io.BytesIO(content), read_only=True)
+        is_stale = bool(NOT_WORKED_OUT.search(reader.archive.read("xl/workbook.xml")))
+        parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
+        for sheet in reader.wb.worksheets:
+            name, xml = f"{path}, sheet {sheet.title}", reader.archive.read(parts[sheet.title])
+            merged = [openpyxl.utils.range_boundaries(ref.decode()) for ref in MERGED.findall(xml)]
+            rows = _rows(path, sheet, formulas and formulas[sheet.title], is_stale)
+            grids[sheet.title.strip().casefold()] = Grid(
+                name, numbered(name, _spread(rows, merged))
             )
-            for title, name in names.items()
-        }
+    return grids
 
 
 def _inspect(path: Path, content: bytes) -> bool:
@@ -80,7 +89,7 @@ def _inspect(path: Path, content: bytes) -> bool:
     return has_formulas
 
 
-def _rows(path: Path, values: Any, formulas: Any) -> Iterator[Cells]:
+def _rows(path: Path, values: Any, formulas: Any, is_stale: bool) -> Iterator[Cells]:
     for sheet in filter(None, (values, formulas)):
         sheet.reset_dimensions()  # some programs state them wrongly, which would hide rows
     typed_rows = formulas.iter_rows(values_only=True) if formulas else repeat(repeat(None))
@@ -89,13 +98,40 @@ def _rows(path: Path, values: Any, formulas: Any) -> Iterator[Cells]:
         with _damage_named(path):
             if (pair := next(rows, None)) is None:
                 return
-            cells = [_value(cell, typed) for cell, typed in zip(*pair, strict=False)]
+            cells = [_value(cell, typed, is_stale) for cell, typed in zip(*pair, strict=False)]
         yield cells
 
 
-def _value(cell: Any, typed: Any) -> Any:
-    if cell.value is None and typed is not None and cell.data_type != "str":
-        return Uncomputed(typed)
+def _spread(rows: Iterator[Cells], merged: list[Range]) -> Iterator[Cells]:
+    """Each cell of a merged range gets the value that is stored in its first.
+
+    A title across the table stays one cell, and a row with nothing of its own stays empty.
+    """
+    waiting = sorted(merged, key=lambda area: -area[1])
+    under_way: list[tuple[Range, Any]] = []
+    for number, stored in enumerate(rows, start=1):
+        under_way = [(area, value) for area, value in under_way if area[3] >= number]
+        is_inside = bool(under_way)
+        while waiting and waiting[-1][1] <= number:
+            area = waiting.pop()
+            under_way.append((area, stored[area[0] - 1] if area[0] <= len(stored) else None))
+        row = list(stored)
+        if under_way and sum(not is_blank(cell) for cell in row) + is_inside > 1:
+            for (left, _, right, _), value in under_way:
+                right = min(right, left + MAX_COLUMNS)
+                row += [None] * (right - len(row))
+                row[left - 1 : right] = [value] * (right - left + 1)
+        yield row
+
+
+def _value(cell: Any, typed: Any, is_stale: bool) -> Any:
+    if cell.data_type == "e":
+        return Faulty(cell.value or "#N/A")
+    is_placeholder = (
+        is_stale and cell.value in (0, dt.time(), dt.timedelta()) and typed != cell.value
+    )
+    if typed is not None and (is_placeholder or (cell.value is None and cell.data_type != "str")):
+        return Faulty(getattr(typed, "text", typed))
     if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
         return str(cell.value).zfill(len(cell.number_format))  # 7, shown as 007
     return cell.value

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mppdp.io.tables.grids import FORMULA, Cells
+from mppdp.io.tables.grids import Cells, needs_guard
+from mppdp.io.tables.heads import AXES
 from mppdp.io.tables.options import DEFAULTS
-from mppdp.io.tables.places import AXES
 from mppdp.io.tables.workbook import workbook_bytes
 from mppdp.io.text import write_bytes
 from mppdp.problem.display import clock, table
@@ -72,7 +73,7 @@ def csv_bytes(rows: Iterable[Cells]) -> bytes:
     """With the mark by which Excel knows UTF-8, and no text that it would run as a formula."""
     text = io.StringIO()
     csv.writer(text).writerows(
-        [f"'{cell}" if isinstance(cell, str) and FORMULA.match(cell) else cell for cell in row]
+        [f"'{cell}" if isinstance(cell, str) and needs_guard(cell) else cell for cell in row]
         for row in rows
     )
     return text.getvalue().encode("utf-8-sig")
@@ -105,9 +106,13 @@ def _sheets(instance: Instance) -> Sheets:
     names = [place.id for place in places]
     for name, matrix in (("distances", instance.distance_km), ("times", instance.travel_min)):
         if matrix is not None:
-            rows = ([place, *row.tolist()] for place, row in zip(names, matrix, strict=True))
+            rows = ([place, *_legs(row)] for place, row in zip(names, matrix, strict=True))
             sheets[name] = [["from \\ to", *names], *rows]
     return sheets
+
+
+def _legs(row: Any) -> list[Any]:
+    return ["null" if leg == math.inf else leg for leg in row.tolist()]
 
 
 def _site(site: Site) -> list[Any]:
@@ -125,4 +130,5 @@ def _settings(instance: Instance) -> dict[str, Any]:
         **{f"capacity {kind}": capacity for kind, capacity in fleet.capacity.items()},
         **{f"modules {kind}": stock for kind, stock in (fleet.modules or {}).items()},
         **{f"cost_{price}": amount for price, amount in vars(instance.costs).items()},
+        **{f"unit {subject}": unit for subject, unit in instance._vouched_for.items()},
     }

@@ -1,0 +1,94 @@
+"""The distances of a TSPLIB file (Reinelt 1991), and the ways in which benchmarks round them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from mppdp.problem.errors import InputError, unknown
+from mppdp.problem.geometry import Matrix
+
+# The 1e-9 keeps a length such as 0.3, which a float holds as 0.2999..., from being cut to 0.2.
+ROUNDINGS: dict[str, tuple[Callable[[Matrix], Matrix], str]] = {
+    "nearest": (lambda km: np.floor(km + 0.5), "rounded to the nearest whole number"),
+    "one-decimal": (lambda km: np.floor(10 * km + 1e-9) / 10, "cut to one decimal"),
+    "up": (lambda km: np.ceil(km - 1e-9) + 0.0, "rounded up to a whole number"),
+    "down": (lambda km: np.floor(km + 1e-9), "rounded down to a whole number"),
+    "none": (lambda km: km, "not rounded"),
+}
+USUAL_ROUNDING = {
+    **dict.fromkeys(["EUC_2D", "MAN_2D", "MAX_2D"], "nearest"),
+    **dict.fromkeys(["CEIL_2D", "ATT"], "up"),
+    **dict.fromkeys(["FLOOR_2D", "GEO"], "down"),
+    **dict.fromkeys(["EXPLICIT", "EXACT_2D"], "none"),
+}
+# A triangle by columns lists the same numbers as the other triangle by rows.
+TRIANGLES: dict[str, tuple[Any, int]] = {
+    **dict.fromkeys(["UPPER_ROW", "LOWER_COL"], (np.triu_indices, 1)),
+    **dict.fromkeys(["LOWER_ROW", "UPPER_COL"], (np.tril_indices, -1)),
+    **dict.fromkeys(["UPPER_DIAG_ROW", "LOWER_DIAG_COL"], (np.triu_indices, 0)),
+    **dict.fromkeys(["LOWER_DIAG_ROW", "UPPER_DIAG_COL"], (np.tril_indices, 0)),
+}
+
+
+def matrix(
+    data: dict[str, Any], points: Any, weights: str, rounding: str | None
+) -> tuple[Matrix, str]:
+    """The distances, and a line that says how they were rounded."""
+    if (kind := data.get("edge_weight_type")) not in USUAL_ROUNDING:
+        raise InputError(f"EDGE_WEIGHT_TYPE: {unknown('type', kind, USUAL_ROUNDING)}")
+    has_windows = kind == "EUC_2D" and "time_window" in data
+    rounding = rounding or ("one-decimal" if has_windows else USUAL_ROUNDING[kind])
+    if rounding not in list(ROUNDINGS):
+        raise InputError(f"rounding: {unknown('rounding', rounding, ROUNDINGS)}")
+    if kind == "EXPLICIT":
+        km = _listed(weights, data.get("edge_weight_format"), data["dimension"])
+    elif "node_coord" not in data:
+        raise InputError("NODE_COORD_SECTION: is missing")
+    else:
+        km = _measured(np.array(points), kind)
+    np.fill_diagonal(km, 0)
+    if not np.isfinite(km).all():
+        raise InputError("has a coordinate or a distance that is not a finite number")
+    rounded, words = ROUNDINGS[rounding]
+    return rounded(km), f"{words} (rounding {rounding})"
+
+
+def _listed(weights: str, layout: Any, size: int) -> Matrix:
+    if layout != "FULL_MATRIX" and layout not in TRIANGLES:
+        raise InputError(
+            f"EDGE_WEIGHT_FORMAT: {unknown('format', layout, ['FULL_MATRIX', *TRIANGLES])}"
+        )
+    try:
+        numbers = np.array(weights.split(), dtype=float)
+    except ValueError as error:
+        raise InputError(f"EDGE_WEIGHT_SECTION: {str(error)[:100]}") from None
+    indices, offset = TRIANGLES.get(layout, (None, 0))
+    wanted = size * (size + 1) // 2 - size * abs(offset) if indices else size * size
+    if len(numbers) != wanted:
+        found = f"has {len(numbers):,} numbers, and {layout} needs {wanted:,} for {size} nodes"
+        raise InputError(f"EDGE_WEIGHT_SECTION: {found}")
+    if not indices:
+        return numbers.reshape(size, size)
+    km = np.zeros((size, size))
+    km[indices(size, offset)] = numbers
+    return km + km.T
+
+
+def _measured(points: Matrix, kind: str) -> Matrix:
+    if kind == "GEO":
+        return _on_tsplibs_globe(points)
+    dx, dy = (abs(axis[:, None] - axis) for axis in points.T)
+    lengths = {"MAN_2D": np.add, "MAX_2D": np.maximum}.get(kind, np.hypot)(dx, dy)
+    km: Matrix = lengths / np.sqrt(10) if kind == "ATT" else lengths
+    return km
+
+
+def _on_tsplibs_globe(points: Matrix) -> Matrix:
+    """Points are degrees.minutes. The format fixes π and the radius, and adds 1 to each leg."""
+    degrees = np.trunc(points)
+    lat, lon = (3.141592 * (degrees + 5 * (points - degrees) / 3) / 180).T
+    east = np.cos(lon[:, None] - lon)
+    cosine = ((1 + east) * np.cos(lat[:, None] - lat) - (1 - east) * np.cos(lat[:, None] + lat)) / 2
+    km: Matrix = 6378.388 * np.arccos(np.clip(cosine, -1, 1)) + 1
+    return km

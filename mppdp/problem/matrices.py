@@ -1,0 +1,122 @@
+"""A user's matrix of distances or times. Where there is no way, it holds infinity."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mppdp.problem import values
+from mppdp.problem.errors import refuse, shown, warn
+from mppdp.problem.geometry import Matrix
+from mppdp.problem.values import Problems
+
+
+def as_matrix(name: str, rows: Any, places: Sequence[str]) -> Matrix:
+    """A checked copy. None, NaN and infinity all mean no way; one triangle stands for both."""
+    if hasattr(rows, "to_numpy"):
+        rows = rows.to_numpy(na_value=np.nan) if rows.isna().any(axis=None) else rows.to_numpy()
+    elif isinstance(rows, np.ma.MaskedArray):
+        rows = np.ma.filled(rows.astype(float), np.nan)
+    size = len(places)
+    rows = _squared(rows, size)
+    refuse(_wrong_shape(name, rows, size))
+    matrix = np.empty((size, size))
+    for i, row in enumerate(rows):
+        if not _is_plainly_valid(row):
+            row = row.tolist() if isinstance(row, np.ndarray) else row
+            row = [_number(f"{name}[{i}][{j}]", cell) for j, cell in enumerate(row)]
+        matrix[i] = row
+    _mirror_a_triangle(name, matrix)
+    for row in matrix:  # a row at a time, so that the result is the only large array
+        row[np.isnan(row)] = np.inf
+    _clear_the_diagonal(name, matrix, places)
+    return matrix
+
+
+def share_missing_legs(km: Matrix, other: Matrix | None) -> Matrix:
+    """A leg that either matrix lacks cannot be driven, so both must lack it."""
+    if other is None or other.max(initial=0) < np.inf:
+        return km
+    return np.where(other < np.inf, km, np.inf)
+
+
+def _length(items: Any) -> int | None:
+    is_list = isinstance(items, list | tuple) or getattr(items, "ndim", 0) > 0
+    return len(items) if is_list else None
+
+
+def _squared(rows: Any, size: int) -> Any:
+    """Rows that hold a triangle, with or without its diagonal, made square."""
+    lengths = [_length(row) for row in rows] if _length(rows) == size else []
+    for first in (0, 1):
+        if size > 1 and lengths == list(range(first, size + first)):
+            return [[*row, *(rows[j][i] if j > i else 0 for j in range(len(row), size))]
+                    for i, row in enumerate(rows)]  # fmt: skip
+        if size > 1 and lengths == list(range(first, size + first))[::-1]:
+            upper = [[*[0] * (size - len(row)), *row] for row in rows]
+            return [[upper[min(i, j)][max(i, j)] for j in range(size)] for i in range(size)]
+    return rows
+
+
+def _wrong_shape(name: str, rows: Any, size: int) -> Problems:
+    shape = f"the matrix must be {size} by {size}, in the order of locations"
+    if _length(rows) != size:
+        found = f"is {shown(rows)}" if _length(rows) is None else f"has {len(rows)} rows"
+        yield f"{name}: {found}; {shape}"
+        return
+    for i, row in enumerate(rows):
+        if _length(row) != size:
+            found = f"is {shown(row)}" if _length(row) is None else f"has {len(row)} entries"
+            yield f"{name}[{i}]: {found}; {shape}"
+            return
+
+
+def _is_plainly_valid(row: Any) -> bool:
+    """The quick test of a matrix row, which spares millions of cells the careful one."""
+    if not isinstance(row, np.ndarray) and not set(map(type, row)) <= {int, float}:
+        return False
+    cells = np.asarray(row)
+    if cells.ndim != 1 or cells.dtype.kind not in "iuf":
+        return False
+    return not ((cells < 0) | ((cells > values.LARGEST) & (cells < np.inf))).any()
+
+
+def _number(place: str, cell: Any) -> Any:
+    if cell is None or (isinstance(cell, float | np.floating) and not cell < np.inf):
+        return cell
+    refuse(f"{wrong}; for no way, give null or infinity" for wrong in values.number(place, cell))
+    return cell
+
+
+def _mirror_a_triangle(name: str, matrix: Matrix) -> None:
+    """Read as it stands, an empty triangle would allow no round trip, or make half of it free."""
+    if len(matrix) < 3:  # with two places, it is as likely a one-way road
+        return
+    for side, half in (("lower", matrix), ("upper", matrix.T)):
+        rows = range(1, len(half))
+        is_empty = all(not (half[i, :i] > 0).any() for i in rows)  # zeros or NaN
+        if is_empty and all((half[:i, i] >= 0).all() for i in rows) and np.triu(half, 1).any():
+            for i in rows:
+                half[i, :i] = half[:i, i]
+            warn(f"{name}: its {side} triangle is empty, so each leg is read as the same both ways")
+            return
+
+
+def _clear_the_diagonal(name: str, matrix: Matrix, places: Sequence[str]) -> None:
+    """Many programs put a huge number there, to bar a loop. Here two stops may share a place."""
+    fillers = []
+    for i in matrix.diagonal().nonzero()[0].tolist():
+        others = np.delete(matrix[i], i)
+        others = others[others < np.inf]
+        if matrix[i, i] > (np.median(others) if len(others) else 0):
+            fillers += [(places[i], matrix[i, i])] * bool(matrix[i, i] < np.inf)
+            matrix[i, i] = 0
+    if fillers:
+        warn(f"{name}: {_to_itself(*fillers[0])}, more than to most others; such cells count as 0")
+    if len(kept := matrix.diagonal().nonzero()[0]):
+        effect = "that is charged between any two stops there, so put 0 if it is not meant"
+        warn(f"{name}: {_to_itself(places[kept[0]], matrix.item(kept[0], kept[0]))}; {effect}")
+
+
+def _to_itself(place: str, value: float) -> str:
+    return f"the diagonal gives {value:g} from {shown(place)} to itself"
