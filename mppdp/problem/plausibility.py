@@ -15,7 +15,11 @@ from mppdp.problem.units import own_unit
 SAMPLE = 60  # places
 SLOWEST, FASTEST = 2.2, 200  # km/h; seconds read as minutes turn 130 km/h into less than this
 FAR_KM, LONG_MIN = 100, 150  # for a typical leg
-WORDS = {"unix": "Unix time", "unix-ms": "Unix time in milliseconds"}
+WORDS = {
+    "days": "days, as a spreadsheet counts dates",
+    "unix": "Unix time",
+    "unix-ms": "Unix time in milliseconds",
+}
 
 
 class Doubt(NamedTuple):
@@ -127,6 +131,10 @@ def _windows(fields: Mapping[str, Any]) -> Iterator[Doubt]:
     evidence = f"a typical window begins or ends at minute {typical:,.10g}"
     if 9e8 < typical < 5e9 or 9e11 < typical < 5e12:
         yield Doubt("windows", "unix" if typical < 5e9 else "unix-ms", evidence)
+    elif (dates := [t for t in times if t % 1]) and 30_000 < min(dates) <= max(dates) < min(
+        dates
+    ) + 2:
+        yield Doubt("windows", "days", evidence)
     elif 1440 < typical < 4 * 86_400 and max(times) > 3 * 1440:
         yield Doubt("windows", "seconds", f"{evidence}, on day {typical // 1440 + 1:.0f}")
     elif openings >= 4 and len(set(times)) > 2 and max(times) <= last_hour:

@@ -13,7 +13,7 @@ UNITS = {  # the first of each is ours
     "coordinates": KM,
     "distances": KM,
     "times": MINUTES,
-    "windows": MINUTES | {"unix": 1 / 60, "unix-ms": 1 / 60_000},
+    "windows": MINUTES | {"days": 1440.0, "unix": 1 / 60, "unix-ms": 1 / 60_000},
     "service": MINUTES,
 }
 OTHER_NAMES = {
@@ -90,12 +90,12 @@ def _on_the_map(place: Any, units: Units) -> Any:
 
 
 def _window_converter(fields: Mapping[str, Any], units: Units) -> Callable[[Any], Any]:
-    """Unix time counts from the midnight, in UTC, before the first time. (0, 1440) is all day."""
+    """Dates and Unix time count from the midnight before the first time. (0, 1440) is all day."""
     ends = (end for request in fields["requests"] for end in (request.pickup, request.dropoff))
     windows = {site.window for site in (*fields["depots"], *fields["service_depots"], *ends)}
     times = [converted(t, "windows", units) for w in windows - {WHOLE_DAY} for t in w if t]
-    is_unix = units.get("windows", "").startswith("unix")
-    midnight = min(times, default=0) // 1440 * 1440 if is_unix else 0
+    is_dated = units.get("windows") in ("days", "unix", "unix-ms")
+    midnight = min(times, default=0) // 1440 * 1440 if is_dated else 0
     whole_day = 0, max(1440, -((midnight - max(times, default=0)) // 1440) * 1440)
 
     def window(site: Any) -> Any:

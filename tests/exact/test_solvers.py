@@ -1,8 +1,11 @@
 """Each solver for real, and what happens where one cannot run."""
 
+import os
+import signal
 import subprocess
 import sys
 import tempfile
+import threading
 from pathlib import Path
 
 import highspy
@@ -13,7 +16,6 @@ from mppdp import InputError
 from mppdp.cli import main
 from mppdp.exact.solvers.base import Unavailable
 from mppdp.exact.solvers.choice import TITLES, Choice
-from mppdp.exact.solvers.gurobi import GurobiModel
 from tests.cases import CASES, case, expected, street
 
 OPTIMUM = dict(expected("small", "errata", "medium"))
@@ -165,21 +167,13 @@ def test_each_solver_sees_a_load_that_is_just_too_large(solver):
     assert len(mppdp.solve(instance, "milp", solver=solver).report.unserved) == 1
 
 
-def test_an_interrupt_that_gurobi_caught_ends_the_tree(monkeypatch):
-    """Gurobi has its own handler while it runs, so all that Python sees is the status."""
-    need("gurobi")
-    real = GurobiModel.optimize
-
-    def interrupted(self, clock, gap=0):
-        self.model.update()
-        if self.model.IsMIP:
-            self.model.Params.Presolve = 0
-            monkeypatch.setattr(clock.interrupt, "is_set", lambda: monkeypatch.undo() or True)
-        return real(self, clock, gap)
-
-    monkeypatch.setattr(GurobiModel, "optimize", interrupted)
-    result = mppdp.solve(case("medium/14-tight"), "exact", solver="gurobi", alns_start=False)
-    assert (result.status, result.stopped_by) == ("feasible", "interrupt")
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot send a process Ctrl-C like this")
+def test_no_interrupt_is_lost_to_gurobi():
+    instance, options = case("medium/14-tight"), {"solver": need("gurobi"), "alns_start": False}
+    mppdp.solve(street(), "exact", **options)  # so that no signal lands in an import
+    for delay in range(10):
+        threading.Timer(0.2 + delay / 50, os.kill, [os.getpid(), signal.SIGINT]).start()
+        assert mppdp.solve(instance, "exact", gap=0, **options).stopped_by == "interrupt"
 
 
 ON_ONE_CORE = """

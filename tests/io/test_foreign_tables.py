@@ -128,6 +128,13 @@ def test_a_stated_unit_is_for_bare_numbers_only():
     assert [r.pickup.window for r in instance.requests] == [(510, 540), (600, 660)]
 
 
+def test_a_spreadsheets_dates_as_bare_numbers():
+    window = 46083 + 23 / 24, 46084.03125
+    with pytest.warns(InputWarning, match="windows=days"):
+        timed(window)
+    assert timed(window, units={"windows": "days"}).requests[0].pickup.window == (1380, 1485)
+
+
 THEIRS = "Tur;Från X;Från Y;Till X;Till Y;Antal;Kl\nT7;1;0;5;0;0;8:00\n"
 MAPPED = {
     **{"id": "tur", "quantity": "Antal", "pickup_from": "Kl", "pickup_until": "Kl"},

@@ -102,6 +102,7 @@ def test_a_short_way_within_a_place_is_kept_with_a_warning():
     ("text", "matrix"),
     [
         (",A,B,C/A,0,3,4/B,,0,5/C,,,0", FULL),
+        (",A,B,C/a,0,3,4/b,3,0,5/c,4,5,0", FULL),
         (",A,B,C/A/B,3/C,4,5", FULL),
         (",A,B,C/A,-,3,4/B,3,x,5/C,4,5,", FULL),
         *(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -59,9 +60,13 @@ class GurobiModel(Model):
         with self._licence():
             model.update()
             watch = (lambda *_: clock.interrupt.is_set() and model.terminate(),) * model.IsMIP
-            model.optimize(*watch)
-        if model.Status == grb.INTERRUPTED:  # Gurobi takes Ctrl-C for itself while it runs
-            clock.interrupt.set()
+            # On the main thread Gurobi takes Ctrl-C for itself, and loses it if it is nearly done.
+            with ThreadPoolExecutor(1) as thread:
+                try:
+                    thread.submit(model.optimize, *watch).result()
+                except KeyboardInterrupt:
+                    model.terminate()
+                    raise
         if model.Status in (grb.INFEASIBLE, grb.INF_OR_UNBD):
             return Outcome("infeasible", False)
         endings = {grb.OPTIMAL: "proof", grb.TIME_LIMIT: "time_limit", grb.INTERRUPTED: "interrupt"}

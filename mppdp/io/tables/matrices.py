@@ -142,8 +142,11 @@ def _refuse_oversize(name: str, places: int) -> None:
 def _read_square(places: list[str], body: Rows, cells: Numbers) -> Table:
     column, missing = {place: j for j, place in enumerate(places)}, dict.fromkeys(places)
     matrix = np.zeros((len(places), len(places)))
+    any_case = {place.casefold(): place for place in places}
     for number, (label, *row) in body:
-        if (place := _name(label)) not in missing:
+        place = _name(label)
+        place = place if place in column else any_case.get(place.casefold(), place)
+        if place not in missing:
             cause = "has a row already" if place in column else "is not among the columns"
             cells.object(number, f", first column: {shown(place)} {cause}")
         elif not all(map(is_blank, row[len(places) :])):
@@ -161,8 +164,8 @@ def _long_form(
 ) -> tuple[int, int, int] | None:
     """The columns of from, to and value; None for a square, whose rows are named as its columns."""
     filled = [j for j, cell in enumerate(head) if not is_blank(cell)]
-    labels = [_name(row[0]) for row in sample]
-    if len(set(labels)) == len(labels) and set(labels) <= {_name(cell) for cell in head[1:]}:
+    labels = [_name(row[0]).casefold() for row in sample]
+    if len(set(labels)) == len(labels) and set(labels) <= {_name(c).casefold() for c in head[1:]}:
         return None
     names = {j: column_name(head[j]) for j in filled}
     origin, target = (next((j for j in filled if end.search(names[j])), None) for end in (FROM, TO))

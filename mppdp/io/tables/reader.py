@@ -91,6 +91,7 @@ def _attempt(notes: Notes, work: Callable[[], Answer]) -> Answer | None:
         return work()
     except InputError as error:
         notes.errors += error.problems
+        notes.is_whole = False
         return None
 
 
@@ -172,7 +173,9 @@ def _instance(grids: dict[str, Grid], chosen: Options, name: str, notes: Notes) 
         notes.errors.append(f"{grids['depots'].name}, column role: at least one must be 'depot'")
     read_requests = partial(requests_of, rows["requests"], depots, places, kinds, windows)
     requests = _attempt(notes, read_requests) or []
-    locations, fleet, values = places.locations(), kinds.fleet(), chosen.values
+    fleet, values = kinds.fleet(), chosen.values
+    # Where a table could not be read, every place in it would be called unknown.
+    locations = places.locations() if notes.is_whole else []
     refuse(notes.errors_in_order())
     refuse_oversize(len(requests), len(locations))
     # The windows are in minutes by now, and only bare numbers of no stated unit are in doubt.

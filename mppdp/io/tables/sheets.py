@@ -21,6 +21,7 @@ class Notes:
 
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    is_whole: bool = True  # whether every table could be read
 
     def errors_in_order(self) -> list[str]:
         """Table by table and row by row, as the user will go through them."""

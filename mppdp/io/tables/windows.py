@@ -89,6 +89,14 @@ class Windows:
         minutes = converted(number, "windows", self.options.units)
         if unit and unit.startswith("unix"):
             return _from_unix(minutes)
+        if unit == "days":  # a spreadsheet's date, or its share of one day
+            days, minutes = divmod(round(minutes * 60, 2) / 60, DAY)
+            date = dt.date(1899, 12, 30) + dt.timedelta(days=min(days, 10**6))
+            return (
+                Moment(minutes, dict.fromkeys(ORDERS, date))
+                if days > 365
+                else Moment(days * DAY + minutes)
+            )
         has_decimals = number % 1 or re.search("[.,]", text)
         if not unit and (
             (0 < number < 25 and has_decimals) or (re.fullmatch(r"0\d{3}", text) and number)
