@@ -12,8 +12,8 @@ from typing import Any
 import pandas as pd
 
 import mppdp
+from mppdp.engine.workers import pool
 from mppdp.io.text import write_bytes
-from mppdp.workers import pool
 
 ROOT = Path(__file__).parents[1]
 CASES, PAGE = ROOT / "data" / "cases", ROOT / "book" / "benchmarks.md"

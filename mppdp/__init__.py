@@ -13,9 +13,9 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from mppdp._version import __version__
-from mppdp.comparing import Comparison, compare
-from mppdp.explaining import explain
-from mppdp.exporting import export
+from mppdp.analysis.comparing import Comparison, compare
+from mppdp.analysis.explaining import explain
+from mppdp.analysis.exporting import export
 from mppdp.io.files import example, read, write
 from mppdp.io.tables.reader import read_tables
 from mppdp.io.tables.writer import to_tables, write_tables

@@ -69,7 +69,8 @@ def solve(
         progress: Whether to show a bar. By default it shows in a terminal or a notebook.
         runs: Search this many times, with seeds from `seed` up and each with the whole limit.
             The result is the best run, and its `runs` table has them all.
-        workers: How many cores to share the runs among. The default is one.
+        workers: How many cores to use; the default is one. Several runs are shared among them.
+            A single run of the default preset splits its routes among them, if it has 12 or more.
         solver: For "exact" and "milp": "auto" (the default), "gurobi", "highs", "cbc" or "cplex".
         gap: Stop once the plan is proven within this share of its whole cost. Without it, the plan
             is proven within 0.4% of its cost of distance and time.
@@ -99,7 +100,7 @@ def solve(
 
         return solve_exhaustively(instance)
     if method != "alns":
-        from mppdp.proving import prove
+        from mppdp.exact.proving import prove
 
         given = {name: value for name, value in options.items() if value is not None}
         return prove(instance, method, int(seed), **given)

@@ -86,7 +86,7 @@ def test_only_a_widget_needs_ipywidgets():
 @pytest.mark.parametrize("ending", ["nbi", "nbc"])
 @pytest.mark.parametrize("kept", [0, 40])
 def test_a_damaged_cache_file_is_made_again(ending, kept, tmp_path):
-    source = "from mppdp.compiler import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
+    source = "from mppdp.engine.compiler import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
     (tmp_path / "doubling.py").write_text(source)
     options = {"cwd": tmp_path, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
     assert run_python("import doubling; print(doubling.twice(4))", **options) == "8"

@@ -3,6 +3,8 @@
 An operator is a function of a `Plan` and a NumPy random generator that returns a new plan.
 """
 
+from mppdp.alns.default.destroy import depot_move, ejection, string_removal, tail_exchange
+from mppdp.alns.default.repair import blinking_insertion, insertion_with_swaps
 from mppdp.alns.destroy import (
     module_removal,
     platform_removal,
@@ -12,10 +14,8 @@ from mppdp.alns.destroy import (
     worst_removal,
 )
 from mppdp.alns.history import Step
-from mppdp.alns.nearby import depot_move, ejection, string_removal, tail_exchange
 from mppdp.alns.plan import Plan
 from mppdp.alns.presets import PRESETS
-from mppdp.alns.profit import blinking_insertion, insertion_with_swaps
 from mppdp.alns.repair import best_insertion, first_fit_insertion, inter_route_insertion
 from mppdp.alns.settings import Settings
 

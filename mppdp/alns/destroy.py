@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.random import Generator
 
-from mppdp.alns.plan import Amounts, Numbers, Plan
+from mppdp.alns.plan import Plan
 from mppdp.alns.settings import Settings
+from mppdp.engine.plan import Amounts, Numbers
 
 
 def random_removal(plan: Plan, rng: Generator) -> Plan:
@@ -85,10 +86,10 @@ def relatedness(plan: Plan) -> Callable[[int], Amounts]:
     for pickups a and drop-offs b. Distance w, time s and quantity q are scaled to at most 1,
     as the borrowed values of φ, χ and ψ presume.
     """
-    settings, sites, n = plan.settings, plan._data.sites, plan._data.n
+    settings, sites, n = plan.settings, plan.data.sites, plan.data.n
     w, a, b = plan.instance.km, sites["place"][:n], sites["place"][n : 2 * n]
     (s_a, s_b), q = (s := plan.service_times()), sites["quantity"][:n]
-    longest = plan.instance._longest_km or 1
+    longest = plan.data.longest_km or 1
     phi = settings.shaw_distance / longest
     chi = settings.shaw_time / (np.nanmax(s) - np.nanmin(s) or 1)
     psi = settings.shaw_load / (q.max() or 1)

@@ -10,13 +10,12 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
-from mppdp.alns.kernels.warm_up import warm_up
 from mppdp.alns.progress import progress_bar
-from mppdp.alns.run import customised, run_search
+from mppdp.alns.run import customised, prepare, run_search
+from mppdp.engine.workers import pool
 from mppdp.problem.instance import Instance
 from mppdp.problem.interrupts import deferred_interrupt
-from mppdp.problem.result import Result
-from mppdp.workers import pool
+from mppdp.problem.result import Result, run_row
 
 Options = dict[str, Any]
 
@@ -24,11 +23,14 @@ Options = dict[str, Any]
 def best_of(
     instance: Instance, seeds: range, workers: int, progress: bool | None, **options: Any
 ) -> Result:
-    """The cheapest run, and of equals the first: the number of workers makes no difference."""
+    """The cheapest run, and of equals the first: the number of workers makes no difference.
+
+    A single run has all the workers to itself.
+    """
     if len(seeds) == 1:
-        return run_search(instance, seed=seeds[0], progress=progress, **options)
-    customised(*(options[name] for name in ("preset", "settings", "destroy", "repair")))
-    warm_up()  # once, here, and not in every worker at the same time
+        return run_search(instance, seed=seeds[0], progress=progress, workers=workers, **options)
+    chosen = customised(*(options[name] for name in ("preset", "settings", "destroy", "repair")))
+    prepare(options["preset"], chosen)  # once, here, and not in every worker at the same time
     began, rows = time.perf_counter(), []
     with deferred_interrupt() as interrupt, progress_bar(progress, "run") as show:
         if workers == 1:
@@ -36,7 +38,7 @@ def best_of(
         else:
             runs = _side_by_side(instance, seeds, min(workers, len(seeds)), interrupt, options)
         for run in chain([best := next(runs)], runs):
-            rows.append(run._row())
+            rows.append(run_row(run))
             best = min(best, run, key=lambda r: (r.objective, r.options["seed"]))
             show(len(rows) / len(seeds), len(rows), best.objective)
     return dataclasses.replace(

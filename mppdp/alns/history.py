@@ -2,21 +2,30 @@
 
 from __future__ import annotations
 
-from array import array
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mppdp.alns.acceptance import OUTCOMES
-from mppdp.alns.plan import Operator, Plan
+from mppdp.alns.plan import Operator, Plan, name_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 PHASES = ("anneal", "squeeze", "loosen", "reheat")
+CHOICES = ("destroy", "repair", "outcome", "phase")
+COSTS = ("candidate", "current", "best")
+ROW = np.dtype(
+    [(name, "i2") for name in CHOICES]
+    + [("iteration", "i8")]
+    + [(name, "f8") for name in COSTS]
+    + [(name, "f4") for name in ("temperature", "seconds", "destroy_weight", "repair_weight")],
+    align=True,
+)
+MOST_ROWS = 3_000_000  # about 170 MB
 
 
 @dataclass(slots=True)
@@ -38,65 +47,122 @@ class Step:
     _weights: Callable[[], dict[str, dict[str, float]]] = field(repr=False)
 
 
+def weights_at(step: Step) -> dict[str, dict[str, float]]:
+    """The latest weight of each operator in the search that made this step, by role and name."""
+    return step._weights()
+
+
 def names_of(operators: Sequence[Operator]) -> list[str]:
     """A name for each operator; a repeated one gets a number."""
     seen: Counter[str] = Counter()
     names = []
-    for operator in operators:
-        named = getattr(operator, "func", operator)  # a functools.partial has no name of its own
-        name = getattr(named, "__name__", type(named).__name__)
+    for name in map(name_of, operators):
         seen[name] += 1
         names.append(name if seen[name] == 1 else f"{name}_{seen[name]}")
     return names
 
 
 class History:
-    """The record of a run, kept in flat arrays: a long run has millions of iterations."""
+    """The record of a run. Past MOST_ROWS it keeps the new bests and an even sample of the rest."""
 
-    def __init__(self, destroy: Sequence[str], repair: Sequence[str], first_cost: float) -> None:
-        self.names = {
-            "destroy": list(destroy),
-            "repair": list(repair),
-            "outcome": list(OUTCOMES),
-            "phase": list(PHASES),
-        }
-        self.best = array("d", [first_cost])  # by iteration, from 0
-        self.best_iteration = 0
-        self._numbers = array("d")
-        self._choices = array("h")
+    def __init__(
+        self,
+        destroy: Sequence[Operator],
+        repair: Sequence[Operator],
+        first_cost: float,
+        clock: Callable[[], float],
+    ) -> None:
+        self.names = dict(
+            zip(
+                CHOICES,
+                map(list, (names_of(destroy), names_of(repair), OUTCOMES, PHASES)),
+                strict=True,
+            )
+        )
+        self.weights = {role: dict.fromkeys(self.names[role], 1.0) for role in CHOICES[:2]}
+        self.iterations = self.best_iteration = 0
+        self.best_cost = first_cost
+        self._clock = clock
+        self._rows = np.empty(1024, ROW)
+        self._rows[0] = 0, 0, 0, 0, 0, *[first_cost] * 3, 0, 0, 1, 1  # the first plan
+        self._used = 1
+        self._stride = 1
 
     def record(
         self,
-        choices: tuple[int, int, str, str],
-        costs: tuple[float, float, float],
-        temperature: float,
+        d: int,
+        r: int,
+        outcome: str,
+        heat: float,
         weights: tuple[float, float],
-        seconds: float,
-    ) -> None:
-        """Add (destroy, repair, outcome, phase), (candidate, current, best) and the new weights."""
-        self._choices.extend(
-            (choices[0], choices[1], OUTCOMES.index(choices[2]), PHASES.index(choices[3]))
-        )
-        self._numbers.extend((costs[0], costs[1], temperature, seconds, *weights))
-        self.best.append(costs[2])
-        if choices[2] == "best":
-            self.best_iteration = len(self.best) - 1
+        plans: Sequence[Plan],
+    ) -> Step:
+        """Add one iteration. The plans are those of a `Step`, in their order."""
+        costs = (plan.cost for plan in plans[2:])
+        row = d, r, OUTCOMES.index(outcome), 0, 0, *costs, heat, 0, *weights
+        rows = np.array([row], ROW)
+        self.extend(rows, self._clock())
+        return self.step_for(rows[0], plans)
+
+    def extend(self, rows: Any, began: float) -> None:
+        """Add iterations that have taken from `began` until now. This numbers and times them."""
+        count, now = len(rows), self._clock()
+        numbers = np.arange(1, count + 1)
+        rows["iteration"] = self.iterations + numbers
+        rows["seconds"] = began + (now - began) / count * numbers
+        self.iterations += count
+        if (best := rows["best"].item(-1)) < self.best_cost:
+            self.best_cost = best
+            self.best_iteration = rows["iteration"].item((rows["best"] == best).argmax())
+        rows = self._sample(rows)
+        if self._used + len(rows) > len(self._rows):
+            self._make_room(len(rows))
+        self._rows[self._used : self._used + len(rows)] = rows
+        self._used += len(rows)
+
+    def step_for(self, row: Any, plans: Sequence[Plan]) -> Step:
+        """The last row, as a callback sees it."""
+        *choices, iteration, _, _, _, heat, _, destroy_weight, repair_weight = row.item()
+        names = [self.names[column][i] for column, i in zip(CHOICES, choices, strict=True)]
+        self.weights["destroy"][names[0]] = destroy_weight
+        self.weights["repair"][names[1]] = repair_weight
+        fields: list[Any] = [iteration, *names, heat, *plans, lambda: self.weights]
+        return Step(*fields)
+
+    def best_costs(self) -> Any:
+        """The best cost after each iteration, from the first plan's on."""
+        return self._rows["best"][: self._used]
 
     def table(self) -> pd.DataFrame:
         """A row for each iteration, with every operator's weight after it."""
         import pandas as pd
 
-        rows = len(self.best) - 1
-        numbers = np.array(self._numbers[: 6 * rows]).reshape(rows, 6).T
-        choices = np.array(self._choices[: 4 * rows], dtype=np.int16).reshape(rows, 4).T
-        frame = pd.DataFrame(index=pd.RangeIndex(1, rows + 1, name="iteration"))
-        for (column, names), codes in zip(self.names.items(), choices, strict=True):
-            frame[column] = pd.Categorical.from_codes(codes, pd.Index(names))
-        frame["candidate"], frame["current"], frame["best"] = *numbers[:2], self.best[1:]
-        frame["temperature"], frame["seconds"] = numbers[2:4]
-        for role, weights in zip(("destroy", "repair"), numbers[4:], strict=True):
+        rows = self._rows[1 : self._used]
+        frame = pd.DataFrame(index=pd.Index(rows["iteration"], name="iteration"))
+        for column, names in self.names.items():
+            frame[column] = pd.Categorical.from_codes(rows[column], pd.Index(names))
+        for column in (*COSTS, "temperature", "seconds"):
+            frame[column] = rows[column].astype(float)
+        for role in self.weights:
+            weights = pd.Series(rows[f"{role}_weight"], frame.index, float)
             for name in self.names[role]:
                 # Only the chosen operator's weight changes, so only that one was recorded.
-                changes = pd.Series(weights, frame.index).where(frame[role] == name)
-                frame[f"{role}:{name}"] = changes.ffill().fillna(1.0)
+                frame[f"{role}:{name}"] = weights.where(frame[role] == name).ffill().fillna(1.0)
         return frame
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_clock": None, "_rows": self._rows[: self._used]}
+
+    def _sample(self, rows: Any) -> Any:
+        if self._stride == 1:
+            return rows
+        return rows[(rows["iteration"] % self._stride == 0) | (rows["outcome"] == 0)]
+
+    def _make_room(self, more: int) -> None:
+        rows = self._rows[: self._used]
+        if len(rows) + more > MOST_ROWS:
+            self._stride *= 2
+            rows = self._sample(rows)
+        self._used = len(rows)
+        self._rows = np.empty(max(min(4 * len(rows), MOST_ROWS), len(rows) + more), ROW)
+        self._rows[: len(rows)] = rows

@@ -1,393 +1,42 @@
-"""The plan that operators work on: plain Python in front of the compiled kernels."""
+"""What an operator is, and the plan that it works on."""
 
-from __future__ import annotations
+from collections.abc import Callable
 
-import math
-from collections.abc import Callable, Iterable, Sequence
-from operator import index
-from typing import Any, NamedTuple
+from numpy.random import Generator
 
-import numpy as np
-from numpy.typing import NDArray
-
-from mppdp.alns.kernels import depots, ejection, insertion, removal, routes, strings, tails
-from mppdp.alns.kernels.arrays import NONE, copy_state, empty_state, measures_of_ease, pack
-from mppdp.alns.kernels.warm_up import warm_up
-from mppdp.alns.numbering import checked, site_names
 from mppdp.alns.settings import Settings
-from mppdp.problem.checker import check
-from mppdp.problem.display import counted
-from mppdp.problem.errors import InputError, refuse
+from mppdp.engine import plan
+from mppdp.problem.errors import InputError, shown
 from mppdp.problem.instance import Instance
-from mppdp.problem.report import Report
-from mppdp.problem.solution import Route, Solution, Stop
-
-Numbers = NDArray[np.int64]
-Amounts = NDArray[np.float64]
+from mppdp.problem.solution import Solution
 
 
-class Insertion(NamedTuple):
-    """A feasible place for a request. `cost` is what it adds to the cost of the routes."""
-
-    request: int
-    route: int
-    cost: float
-    ticket: Any
-    """The place in the kernels' terms, and the version of the plan that it was found in."""
-
-
-class Trip(NamedTuple):
-    """The requests that one module serves, in the order of their pickups."""
-
-    route: int
-    kind: str
-    requests: list[int]
-
-
-class Terms(NamedTuple):
-    """What insertions may spend on platforms and swaps in all, and what it costs not to insert."""
-
-    most_fixed: float
-    penalties: Amounts
-
-
-class Plan:
-    """A solution in the making: empty, or made from a feasible `solution`.
-
-    A request is known by its position in `instance.requests`, a service depot by its position
-    in `instance.service_depots`, and a route by a number that it keeps while it is in use.
-    Methods that change the plan return nothing, so an operator starts with `copy` or `without`.
-    """
-
-    __slots__ = (
-        "_ceiling",
-        "_data",
-        "_ease",
-        "_left_out",
-        "_may_lose",
-        "_state",
-        "_sums",
-        "_terms",
-        "_version",
-        "instance",
-        "settings",
-    )
+class Plan(plan.Plan):
+    __doc__ = plan.Plan.__doc__
+    __slots__ = ()
+    settings: Settings
 
     def __init__(
         self, instance: Instance, solution: Solution | None = None, settings: Settings | None = None
     ) -> None:
-        warm_up()
-        self.instance = instance
-        self.settings = settings or Settings()
-        self._data = pack(instance)
-        self._state = empty_state(instance, self._data)
-        self._ease = measures_of_ease(self._data)
-        self._terms = Terms(math.inf, np.full(self._data.n, self._data.unserved))
-        self._ceiling = math.inf  # the search would reject anything dearer
-        self._sums: tuple[float, float, int] | None = None
-        self._left_out: Numbers | None = None
-        # Whether a route, trip or request might not pay its way; None until `tidy` has looked.
-        self._may_lose: bool | None = None
-        self._changed()
-        if solution is not None:
-            self._load(solution)
-
-    def __repr__(self) -> str:
-        used, left = counted(len(self.routes), "route"), len(self.unserved)
-        return f"<Plan: cost {self.cost:.4f}, {used}, {left} unserved>"
-
-    @property
-    def cost(self) -> float:
-        """The objective of Eq. 1."""
-        of_routes, _, unserved = self._totals()
-        return of_routes + self._data.unserved * unserved
-
-    @property
-    def running_cost(self) -> float:
-        """The part of the objective that comes from distance and time."""
-        return self._totals()[1]
-
-    @property
-    def fixed_cost(self) -> float:
-        """The part that comes from platforms, modules and swaps."""
-        of_routes, running, _ = self._totals()
-        return of_routes - running
-
-    @property
-    def served(self) -> Numbers:
-        """The requests that are on a route."""
-        return self._where(self._state.stops["route"][: self._data.n] != NONE)
-
-    @property
-    def unserved(self) -> Numbers:
-        """The requests that are on none."""
-        if self._left_out is None:  # an iteration asks several times
-            self._left_out = self._where(self._state.stops["route"][: self._data.n] == NONE)
-        return self._left_out.copy()
-
-    @property
-    def routes(self) -> Numbers:
-        """The routes in use."""
-        used: Numbers = self._state.routes["requests"].nonzero()[0]
-        return used
-
-    @property
-    def spare_route(self) -> int | None:
-        """The number that a new route would get; None if every platform is in use."""
-        unused = (self._state.routes["requests"] == 0).nonzero()[0]
-        return int(unused[0]) if len(unused) else None
-
-    @property
-    def trips(self) -> list[Trip]:
-        """The trips that serve a request, route by route and in the order driven."""
-        n, found = self._data.n, []
-        for route in self.routes.tolist():
-            requests: list[int] = []
-            for stop in [*self._stops_on(route).tolist(), 2 * n]:
-                if stop < n:
-                    requests.append(stop)
-                elif stop >= 2 * n and requests:
-                    found.append(Trip(route, self.instance.requests[requests[0]].kind, requests))
-                    requests = []
-        return found
-
-    @property
-    def visits_left(self) -> list[int]:
-        """How many more swaps each service depot could take in this plan."""
-        return list(self._state.visits_left.tolist())
-
-    def requests_on(self, route: int) -> Numbers:
-        """The requests that a route serves."""
-        on_route: Numbers = (self._state.stops["route"][: self._data.n] == route).nonzero()[0]
-        return on_route
-
-    def last_route(self, request: int) -> int | None:
-        """The route that a request is on or was removed from; None if it was never served."""
-        stop = self._state.stops[checked("request", request, self._data.n)]
-        route = stop["home"] if stop["route"] == NONE else stop["route"]
-        return None if route == NONE else int(route)
-
-    def service_times(self) -> Amounts:
-        """When each request is picked up (row 0) and dropped off (row 1) at the earliest."""
-        both = 2 * self._data.n
-        stops = self._state.stops[:both]
-        times = stops["head_finish"] - self._data.sites["service"][:both]
-        return np.where(stops["route"] == NONE, np.nan, times).reshape(2, -1)
-
-    def savings(self) -> Amounts:
-        """For each request in `served`, how much less the routes would cost without it."""
-        served = self.served
-        saved = np.empty(len(served))
-        removal.removal_savings(self._data, self._state, served, saved)
-        # The kernel passes where a swap or another request would go too. Those are tried out.
-        for i in np.isnan(saved).nonzero()[0]:
-            saved[i] = self.cost - self.without([served[i]]).cost + self._data.unserved
-        return saved
-
-    def find_insertion(
-        self,
-        request: int,
-        *,
-        route: int | None = None,
-        first_fit: bool = False,
-        with_swaps: bool = False,
-        blink: float = 0.0,
-        seed: int = 0,
-    ) -> Insertion | None:
-        """The cheapest feasible place for an unserved request, a new route included; or None.
-
-        `route` looks in one route only, and `first_fit` takes the first place that fits.
-        `with_swaps` also tries a trip of its own, with the one or two swaps that this takes.
-        `blink` is the chance of overlooking each place, and `seed` decides which.
-        """
-        request = self._unserved(request)
-        options = (
-            bool(first_fit),
-            bool(with_swaps),
-            float(blink),
-            index(seed),
-            self._terms.most_fixed,
-        )
-        place = insertion.find_place(self._data, self._state, request, self._only(route), *options)
-        if place[0] == math.inf:
-            return None
-        return Insertion(request, place[1], place[0], (place[1:], self._version))
-
-    def copy(self) -> Plan:
-        """A plan that can be changed without changing this one."""
-        twin = object.__new__(Plan)
-        twin.instance, twin.settings, twin._data = self.instance, self.settings, self._data
-        twin._state, twin._version, twin._sums = copy_state(self._state), self._version, self._sums
-        twin._terms, twin._ceiling, twin._ease = self._terms, self._ceiling, self._ease
-        twin._may_lose, twin._left_out = self._may_lose, self._left_out
-        return twin
-
-    def without(self, requests: Iterable[int]) -> Plan:
-        """A copy with these requests removed."""
-        twin = self.copy()
-        twin.remove(requests)
-        return twin
-
-    def remove(self, requests: Iterable[int]) -> None:
-        """Unserve requests. Swaps and routes that this leaves idle go with them.
-
-        So does any request that becomes late, which can happen where a detour is a short cut.
-        """
-        numbers = [checked("request", request, self._data.n) for request in requests]
-        removal.remove_requests(self._data, self._state, np.array(numbers, dtype=np.int64))
-        self._changed()
-
-    def remove_strings(
-        self,
-        request: int,
-        at_dropoff: bool,
-        lengths: Sequence[tuple[int, int, int]],
-        *,
-        by_time: bool,
-        spread: bool,
-    ) -> None:
-        """Unserve the requests on strings of stops, each round the stop now nearest to a request's.
-
-        A string's `lengths` are the stops before that one, those after, and those spared between.
-        `by_time` makes the time of day count as distance; `spread` takes each from another route.
-        """
-        centre = checked("request", request, self._data.n) + self._data.n * bool(at_dropoff)
-        cuts = np.array(lengths, dtype=np.int64).reshape(-1, 3)
-        strings.remove_strings(self._data, self._state, centre, 0.5 * by_time, bool(spread), cuts)
-        self._changed()
-
-    def exchange_tails(self, request: int, *, rider_min: float = 0) -> None:
-        """From a request's drop-off on, trade routes with the platform that this upsets least.
-
-        Those aboard at either cut are unserved; each counts as `rider_min` minutes of upset.
-        """
-        dropoff = checked("request", request, self._data.n) + self._data.n
-        tails.exchange_tails(self._data, self._state, dropoff, float(rider_min))
-        self._changed()
-
-    def move_depot(self, request: int, choice: int, reach: int) -> None:
-        """Begin a request's trip at the depot or service depot numbered `choice`, counting round.
-
-        Up to `reach` requests on each side of it are unserved, and so is any that becomes late.
-        """
-        request = checked("request", request, self._data.n)
-        depots.move_depot(self._data, self._state, request, index(choice), index(reach))
-        self._changed()
-
-    def eject_for(self, request: int, *, seed: int = 0) -> None:
-        """Serve a request in place of the one that is cheapest to leave out, if that makes room."""
-        request = self._unserved(request)
-        if self._may_lose is None:  # the kernel cannot price an empty trip
-            depots.tidy(self._data, self._state, True)
-        ejection.eject_for(self._data, self._state, request, self._terms.penalties, index(seed))
-        self._changed()
-
-    def insert_all(
-        self, requests: Iterable[int], *, blink: float = 0.0, seed: int = 0, thrifty: bool = False
-    ) -> bool:
-        """Put each request in turn in its cheapest place, swaps included, in one compiled call.
-
-        In a search on more than 20 requests, `thrifty` skips places that do not pay, and gives up
-        once the plan is sure to be rejected. The answer is whether it got to the end.
-        """
-        if not (isinstance(requests, np.ndarray) and requests.dtype == np.int64):
-            requests = np.array([checked("request", r, self._data.n) for r in requests], np.int64)
-        ceiling = self._ceiling if thrifty or self._is_squeezed else math.inf
-        options = float(blink), index(seed), ceiling, *self._terms
-        self._changed()
-        return insertion.insert_all(self._data, self._state, requests.ravel(), *options)
-
-    def insert(self, found: Insertion) -> None:
-        """Serve a request in a place that `find_insertion` gave for the plan as it is now."""
-        place, version = found.ticket
-        if version is not self._version:
-            raise InputError("the plan has changed since this insertion was found; find it again")
-        insertion.insert_request(self._data, self._state, found.request, *place)
-        self._changed()
-
-    def insert_swap(
-        self, service_depot: int, *, route: int | None = None, first_fit: bool = False
-    ) -> None:
-        """Put a swap at a route's start or end if there is room, as the paper does.
-
-        That opens a trip for another kind. Until a request takes it or `tidy` removes it,
-        the trip is empty and the plan breaks that rule.
-        """
-        number = checked("service depot", service_depot, len(self._state.visits_left))
-        depots.insert_end_swap(self._data, self._state, number, self._only(route), bool(first_fit))
-        self._changed()
-
-    def tidy(self) -> None:
-        """Remove idle swaps, and move changed routes to their best depot and service depots."""
-        if self._may_lose is None:
-            self._changed()
-            self._may_lose = depots.tidy(self._data, self._state, False)
-
-    def solution(self) -> Solution:
-        """The plan with ids in place of numbers."""
-        instance, sites, first_depot = self.instance, self._state.stops["site"], 2 * self._data.n
-        names = site_names(instance)
-        return Solution(
-            Route(
-                names[sites[first_depot + 2 * route]].id,
-                (names[site] for site in sites[self._stops_on(route)]),
-            )
-            for route in self.routes.tolist()
-        )
-
-    def report(self) -> Report:
-        """What the checker says of the plan."""
-        return check(self.instance, self.solution())
-
-    def _load(self, solution: Solution) -> None:
-        report = check(self.instance, solution)
-        broken = report.violations
-        refuse(f"the initial solution breaks rule {rule}: {message}" for rule, message in broken)
-        site = {name: number for number, name in enumerate(site_names(self.instance))}
-        for number, route in enumerate(report.solution.routes):
-            depot = site[Stop("start", route.depot)] - 2 * self._data.n
-            sites = np.array([site[stop] for stop in route.stops], dtype=np.int64)
-            routes.load_route(self._data, self._state, number, depot, sites)
-        depots.tidy(self._data, self._state, True)
-        self._changed()
-
-    def _changed(self) -> None:
-        self._version = object()
-        self._sums = self._left_out = self._may_lose = None
-
-    @property
-    def _is_squeezed(self) -> bool:
-        return self._terms.most_fixed < math.inf
-
-    def _under(self, terms: Terms | None) -> Plan:
-        """A copy on other terms; with None, on the instance's own."""
-        twin = self.copy()
-        twin._terms = terms or Terms(math.inf, np.full(self._data.n, self._data.unserved))
-        twin._ceiling, twin._state.stops["stuck"] = math.inf, 0
-        return twin
-
-    def _totals(self) -> tuple[float, float, int]:
-        self._sums = self._sums or routes.totals(self._data, self._state)
-        return self._sums
-
-    @staticmethod
-    def _where(mask: Any) -> Numbers:
-        numbers: Numbers = mask.nonzero()[0]
-        return numbers
-
-    def _stops_on(self, route: int) -> Numbers:
-        stops = np.empty(len(self._state.stops), dtype=np.int64)
-        return stops[: routes.list_route(self._data, self._state, route, stops)]
-
-    def _unserved(self, request: int) -> int:
-        request = checked("request", request, self._data.n)
-        if self._state.stops["route"][request] != NONE:
-            raise InputError(f"request {request} is already served; remove it first")
-        return request
-
-    def _only(self, route: int | None) -> int:
-        return NONE if route is None else checked("route", route, len(self._state.routes))
+        super().__init__(instance, solution, settings or Settings())
 
 
-Operator = Callable[[Plan, np.random.Generator], Plan]
+Operator = Callable[[Plan, Generator], Plan]
 """A destroy or repair operator: it returns a new plan, and leaves the one it was given alone."""
+
+
+def name_of(operator: Operator) -> str:
+    """What an operator is called."""
+    named = getattr(operator, "func", operator)  # a functools.partial has no name of its own
+    return str(getattr(named, "__name__", type(named).__name__))
+
+
+def applied(operator: Operator, plan: Plan, rng: Generator) -> Plan:
+    """The operator's answer. It gets a copy, in case it changes what it is given."""
+    new: object = operator(plan.copy(), rng)
+    if not isinstance(new, Plan):
+        raise InputError(
+            f"operator {name_of(operator)} must return a Plan, but returned {shown(new)}"
+        )
+    return new

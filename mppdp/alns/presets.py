@@ -1,28 +1,12 @@
-"""The paper's search and ours: two choices of operators and settings for one loop."""
+"""The paper's search and ours: their operators and settings."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from types import MappingProxyType
 
-from mppdp.alns import destroy, nearby, profit, repair
-from mppdp.alns.plan import Operator
-from mppdp.alns.settings import Settings
-
-
-@dataclass(frozen=True, kw_only=True)
-class Preset:
-    """A search: how its first plan is made, its operators, and its settings."""
-
-    construct: Operator
-    destroy: tuple[Operator, ...]
-    repair: tuple[Operator, ...]
-    settings: Settings
-    _odds: Mapping[str, float] = field(default_factory=dict)
-
-    def odds(self, operators: Sequence[Operator]) -> list[float]:
-        """How often each is chosen at equal weights. One that the preset does not rate has 1."""
-        return [self._odds.get(getattr(operator, "__name__", ""), 1.0) for operator in operators]
-
+from mppdp.alns import destroy, repair
+from mppdp.alns.default import destroy as our_destroy
+from mppdp.alns.default import repair as our_repair
+from mppdp.alns.settings import Preset, Settings
 
 PAPER = Preset(
     construct=repair.best_insertion,
@@ -39,35 +23,36 @@ PAPER = Preset(
 )
 
 DEFAULT = Preset(
-    construct=profit.insertion_with_swaps,
+    construct=our_repair.insertion_with_swaps,
     destroy=(
-        nearby.string_removal,
-        nearby.ejection,
-        nearby.tail_exchange,
-        nearby.depot_move,
+        our_destroy.string_removal,
+        our_destroy.ejection,
+        our_destroy.tail_exchange,
+        our_destroy.depot_move,
         destroy.random_removal,
         destroy.module_removal,
         destroy.platform_removal,
     ),
-    repair=(profit.insertion_with_swaps, profit.blinking_insertion),
+    repair=(our_repair.insertion_with_swaps, our_repair.blinking_insertion),
     settings=Settings(
         score_accepted=1,
         decay=0.999,
-        start_worse=1.4,
-        end_worse=0.035,
+        start_worse=0.8,
+        end_worse=0.03,
         scale_requests=1,
-        min_iterations=10_000,
-        max_iterations=60_000,
+        min_iterations=50_000,
+        max_iterations=300_000,
         removal_share=1,
         max_removed=15,
         squeeze_share=0.45,
-        loose_share=0.85,
+        loose_share=0.92,
         recombinations=2,
         reheats=8,
-        quench=0.003,
+        quench=0.01,
+        max_string_length=8,
     ),
     _odds={
-        "ejection": 0.25,
+        "ejection": 0.3,
         "tail_exchange": 0.12,
         "depot_move": 0.1,
         "random_removal": 0.05,
@@ -83,6 +68,3 @@ OPERATORS = {
     role: {op.__name__: op for preset in PRESETS.values() for op in getattr(preset, role)}
     for role in ("destroy", "repair")
 }
-
-# These are known to leave the plan that they are given alone.
-OUR_OPERATORS = {id(op) for by_name in OPERATORS.values() for op in by_name.values()}

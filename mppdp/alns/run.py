@@ -5,14 +5,15 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from mppdp.alns.default import search as default
 from mppdp.alns.history import Step, names_of
-from mppdp.alns.kernels.warm_up import warm_up
 from mppdp.alns.plan import Operator, Plan
-from mppdp.alns.presets import PRESETS, Preset
+from mppdp.alns.presets import PRESETS
 from mppdp.alns.progress import progress_bar
 from mppdp.alns.search import Search
-from mppdp.alns.settings import Settings, adjusted
+from mppdp.alns.settings import Preset, Settings, adjusted
 from mppdp.alns.stopping import Budget
+from mppdp.engine.warm_up import warm_up
 from mppdp.problem.errors import InputError, shown, unknown
 from mppdp.problem.instance import Instance
 from mppdp.problem.interrupts import deferred_interrupt
@@ -31,46 +32,71 @@ def run_search(
     iterations: int | None,
     time_limit: float | None,
     initial: Solution | None,
-    settings: Settings | Mapping[str, float] | None,
-    destroy: Sequence[Operator] | None,
-    repair: Sequence[Operator] | None,
-    callback: Callback | None,
+    settings: Settings | Mapping[str, float] | None = None,
+    destroy: Sequence[Operator] | None = None,
+    repair: Sequence[Operator] | None = None,
+    callback: Callback | None = None,
     progress: bool | None,
     stop: Callable[[], bool] = lambda: False,
+    workers: int = 1,
 ) -> Result:
     """Search for a good plan. `mppdp.solve` explains the options; `stop` acts as an interrupt."""
     chosen = customised(preset, settings, destroy, repair)
-    warm_up()
+    is_ours = preset == "default" or default.has_phases(chosen.settings)
+    prepare(preset, chosen, workers)
     budget, rng = Budget(iterations, time_limit, chosen.settings), np.random.default_rng(seed)
     with deferred_interrupt() as interrupt, progress_bar(progress) as show:
         first = Plan(instance, initial, chosen.settings)
-        search = Search(
-            chosen.construct(first, rng) if initial is None else first, chosen, budget, rng
-        )
+        search: Search | default.DefaultSearch
+        if is_ours:
+            search = default.DefaultSearch(
+                first,
+                bool(initial),
+                chosen,
+                budget,
+                rng,
+                is_watched=bool(callback),
+                workers=workers,
+            )
+        else:
+            search = Search(first if initial else chosen.construct(first, rng), chosen, budget, rng)
+        history = search.history
         try:
             while not (stopped_by := search.reason_to_stop()):
                 step = search.step()
-                if step.iteration % 16 == 0 or step.outcome == "best":
-                    show(search.progress, step.iteration, search.best.cost)
+                if step is None or step.iteration % 16 == 0 or step.outcome == "best":
+                    show(budget.progress(history.iterations), history.iterations, history.best_cost)
                     if stop():
                         interrupt.set()
-                answer = callback(step) if callback else None
+                answer = callback(step) if callback and step else None
                 if answer is True or answer is np.True_ or interrupt.is_set():
                     stopped_by = "interrupt" if interrupt.is_set() else "callback"
                     break
         except KeyboardInterrupt:
             stopped_by = "interrupt"
-        show(budget.progress(search.iteration), search.iteration, search.best.cost)
+        show(budget.progress(history.iterations), history.iterations, history.best_cost)
     return Result(
         report=search.best.report(),
         method="alns",
         runtime=budget.elapsed(),
         stopped_by=stopped_by,
-        iterations=search.iteration,
-        best_iteration=search.history.best_iteration,
-        options={"preset": preset, "seed": seed, **_departures(chosen, PRESETS[preset])},
-        _recording=search.history,
+        iterations=history.iterations,
+        best_iteration=history.best_iteration,
+        options={"preset": preset, "seed": seed, **_departures(chosen, PRESETS[preset])}
+        | ({"workers": workers} if is_ours and workers > 1 else {}),
+        _recording=history,
     )
+
+
+def prepare(name: str, preset: Preset, workers: int = 1) -> None:
+    """Compile what a search needs and no more, or load it from the cache."""
+    if name == "default" or default.has_phases(preset.settings):
+        default.warm_up(workers > 1)
+    ours = PRESETS["default"]
+    if name != "default" or not all(
+        op in ours.destroy + ours.repair for op in preset.destroy + preset.repair
+    ):
+        warm_up()
 
 
 def customised(
@@ -107,3 +133,9 @@ def _departures(chosen: Preset, base: Preset) -> dict[str, object]:
         "repair": chosen.repair != base.repair and names_of(chosen.repair),
     }
     return {key: value for key, value in departures.items() if value}
+
+
+def prepare_all() -> None:
+    """Compile whatever any search may need."""
+    default.warm_up(True)
+    warm_up()

@@ -1,11 +1,13 @@
 """The numbers that steer the search. The defaults are those of the paper preset."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, shown, unknown
+
+Operator = Callable[..., Any]  # of a plan and a random generator; `plan.py` has the exact type
 
 
 def _setting(default: Any, origin: str, low: float = 0, high: float = values.LARGEST) -> Any:
@@ -74,6 +76,21 @@ class Settings:
         refuse(f"settings: {unknown('setting', k, known)}" for k in changes if k not in known)
         merged: dict[str, Any] = known | changes
         return Settings(**merged)
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Preset:
+    """A search: how its first plan is made, its operators, and its settings."""
+
+    construct: Operator
+    destroy: tuple[Operator, ...]
+    repair: tuple[Operator, ...]
+    settings: Settings
+    _odds: Mapping[str, float] = dataclasses.field(default_factory=dict)
+
+    def odds(self, operators: Sequence[Operator]) -> list[float]:
+        """How often each is chosen at equal weights. One that the preset does not rate has 1."""
+        return [self._odds.get(getattr(operator, "__name__", ""), 1.0) for operator in operators]
 
 
 def adjusted(base: Settings, given: Settings | Mapping[str, float] | None) -> Settings:

@@ -1,9 +1,11 @@
 """When the search ends, and how far along it is until then."""
 
 import math
+import sys
 import time
 from collections.abc import Sequence
 
+from mppdp.alns.history import History
 from mppdp.alns.settings import Settings
 
 
@@ -42,6 +44,17 @@ class Budget:
             return self.elapsed() / self.time_limit if self.time_limit else 1.0
         return done / max(min(self.settings.min_iterations, self.settings.max_iterations), 1)
 
+    @property
+    def is_open(self) -> bool:
+        """Whether no limit was given, so that Eq. 52 decides."""
+        return self.iterations is None and self.time_limit is None
+
+    def iterations_left(self, done: int) -> int:
+        """How many more there may be."""
+        if self.is_open:
+            return self.settings.max_iterations - done
+        return sys.maxsize if self.iterations is None else int(self.iterations) - done
+
     def share(self, part: float) -> float:
         """The seconds that a side job may take. Where iterations are counted, seeds must repeat."""
         if self.time_limit is None:
@@ -49,13 +62,18 @@ class Budget:
         left = self.time_limit - self.elapsed()
         return left if self.iterations is not None else min(part * self.time_limit, left)
 
-    def reason_to_stop(self, best_costs: Sequence[float]) -> str | None:
-        """Why the search should end now, if it should. `best_costs[0]` is the first plan's."""
-        done = len(best_costs) - 1
-        if self.iterations is None and self.time_limit is None:
+    def reason_to_stop(self, history: History) -> str | None:
+        """Why the search should end now, if it should."""
+        done = history.iterations
+        if self.is_open:
             if done >= self.settings.max_iterations:
                 return "iterations"
-            return "convergence" if has_converged(best_costs, self.settings) else None
+            return (
+                "convergence"
+                if done >= self.settings.min_iterations
+                and has_converged(history.best_costs(), self.settings)
+                else None
+            )
         if self.iterations is not None and done >= self.iterations:
             return "iterations"
         if self.time_limit is not None and self.elapsed() >= self.time_limit:

@@ -30,7 +30,7 @@ class Path(NamedTuple):
     km: float
     busy: float  # minutes of driving and service
     finish: float  # the earliest that the last stop can be left
-    leave_by: float  # the latest start at the depot
+    latest_start: float  # the latest start at the depot
     picked: frozenset[str] = frozenset()
     aboard: frozenset[str] = frozenset()
     kind: str | None = None  # of the last request
@@ -74,24 +74,29 @@ def cheapest_routes(instance: Instance) -> Catalogue:
 
 
 def paths_from(instance: Instance, depot: Depot) -> Iterator[Path]:
-    """Every path from a depot, shortest first, but for those that another path outdoes."""
+    """Every path from a depot, shortest first, but for those that another path dominates."""
     opens, closes = depot.window
     paths = [Path((), depot.location, 0, depot.service_min, opens + depot.service_min, closes)]
     while paths:
         yield from paths
-        rivals: dict[object, list[Path]] = defaultdict(list)
+        by_state: dict[object, list[Path]] = defaultdict(list)
         for path in paths:
             for stop in next_stops(instance, path):
                 if new := extended(instance, path, stop):
-                    alike = rivals[stop, new.picked, new.aboard, new.kind, new.uses]
-                    if not any(outdoes(old, new) for old in alike):
-                        alike[:] = [*(old for old in alike if not outdoes(new, old)), new]
-        paths = [path for alike in rivals.values() for path in alike]
+                    bucket = by_state[stop, new.picked, new.aboard, new.kind, new.uses]
+                    if not any(dominates(old, new) for old in bucket):
+                        bucket[:] = [*(old for old in bucket if not dominates(new, old)), new]
+        paths = [path for bucket in by_state.values() for path in bucket]
 
 
-def outdoes(a: Path, b: Path) -> bool:
+def dominates(a: Path, b: Path) -> bool:
     """Of two paths that have done the same work, `a` is at least as good however they go on."""
-    return a.km <= b.km and a.busy <= b.busy and a.finish <= b.finish and a.leave_by >= b.leave_by
+    return (
+        a.km <= b.km
+        and a.busy <= b.busy
+        and a.finish <= b.finish
+        and a.latest_start >= b.latest_start
+    )
 
 
 def next_stops(instance: Instance, path: Path) -> Iterator[Stop]:
@@ -118,7 +123,7 @@ def next_stops(instance: Instance, path: Path) -> Iterator[Stop]:
 
 def extended(instance: Instance, path: Path, stop: Stop) -> Path | None:
     """The path with one more stop, or None if that stop is reached too late."""
-    site: Site = instance._sites[stop]
+    site: Site = instance.index.site[stop]
     km, minutes = instance.leg(path.location, site.location)
     if path.finish + minutes > site.window[1] + TOLERANCE:
         return None
@@ -127,7 +132,7 @@ def extended(instance: Instance, path: Path, stop: Stop) -> Path | None:
         picked, aboard, kind = (
             picked | {stop.id},
             aboard | {stop.id},
-            instance._request[stop.id].kind,
+            instance.index.request[stop.id].kind,
         )
         if kind != path.kind and kind in (instance.fleet.modules or {}):
             uses = tuple(sorted([*uses, ("module", kind)]))
@@ -141,7 +146,7 @@ def extended(instance: Instance, path: Path, stop: Stop) -> Path | None:
         km=path.km + km,
         busy=path.busy + minutes + site.service_min,
         finish=max(path.finish + minutes, site.window[0]) + site.service_min,
-        leave_by=min(path.leave_by, site.window[1] - minutes - path.busy),
+        latest_start=min(path.latest_start, site.window[1] - minutes - path.busy),
         picked=picked,
         aboard=aboard,
         kind=kind,

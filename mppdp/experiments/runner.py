@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 from tqdm import tqdm
 
 from mppdp._version import __version__
+from mppdp.engine.workers import cores, pool
 from mppdp.experiments.journal import Journal, Record, name_of
 from mppdp.experiments.records import Job, perform
 from mppdp.problem.errors import InputError
-from mppdp.workers import cores, pool
 
 LAYOUT = "{percentage:3.0f}%|{bar:20}| {n}/{total} runs, {elapsed} gone, {remaining} left"
 

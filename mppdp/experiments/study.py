@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from mppdp._version import __version__
-from mppdp.alns.kernels.warm_up import warm_up
+from mppdp.alns.run import prepare_all
 from mppdp.alns.settings import Settings
 from mppdp.exact.routes import pricing
 from mppdp.exact.solvers.choice import with_solver
@@ -134,6 +134,11 @@ class Study(Described):
         return f"{self.name}: {counted(len(self._records), 'run')}", facts
 
 
+def as_markdown(study: Study, names: Iterable[str]) -> str:
+    """Those of these tables that the study has, with their captions."""
+    return "\n".join(study._tables[name].markdown() for name in names if name in study._tables)
+
+
 def read_study(folder: Folder) -> Study:
     """The results in a study's folder, finished or not."""
     return Study(Journal(Path(folder)), {})
@@ -226,7 +231,7 @@ def _run(
     # A mistake in the settings should be one message now, and not a failure of every run.
     generate(protocol, "central", "tight", 2, 3, 5, [0])
     if scheduler is None:
-        warm_up()  # once, and not in every worker at the same time
+        prepare_all()  # once, and not in every worker at the same time
         if name == "table5":
             with_solver(protocol["table5"]["solver"], lambda _: pricing.warm_up())
     with ExitStack() as stack:

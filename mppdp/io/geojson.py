@@ -45,7 +45,7 @@ def _features(report: Report) -> Iterator[dict[str, Any]]:
             }
             yield _feature("Point", at[call.location], platform=platform, stop=number, **what)
     for name in report.unserved:
-        pickup = report.instance._request[name].pickup
+        pickup = report.instance.index.request[name].pickup
         yield _feature("Point", at[pickup.location], action="unserved", id=name)
 
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from mppdp.io.json_reader import INSTANCE_FORMAT, SOLUTION_FORMAT
-from mppdp.problem.instance import Instance
+from mppdp.problem.instance import Instance, vouched_units
 from mppdp.problem.solution import Solution
 
 
@@ -24,8 +24,8 @@ def instance_json(instance: Instance) -> str:
     for key in ("distance_km", "travel_min"):
         if (matrix := getattr(instance, key)) is not None:
             document[key] = [_with_nulls(row) for row in matrix]
-    if instance._vouched_for:
-        document["units"] = instance._vouched_for
+    if vouched_units(instance):
+        document["units"] = vouched_units(instance)
     return _layout(document)
 
 

@@ -18,7 +18,7 @@ from mppdp.io import edge_weights
 from mppdp.io.benchmarks import AS_PUBLISHED, KIND, numbered_lines
 from mppdp.problem.errors import InputError, refuse, shown, unknown
 from mppdp.problem.geometry import Matrix
-from mppdp.problem.instance import Instance
+from mppdp.problem.instance import Instance, remarks_on
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, Visit
 from mppdp.problem.solution import Route, Solution, dropoff, pickup
 from mppdp.problem.validation import refuse_oversize
@@ -179,7 +179,7 @@ def _instance(data: dict[str, Any], weights: str, name: str, rounding: str | Non
         costs=Costs(0, 0, per_km=1, per_hour=0, module_change=0, unserved=max(10**6, 3 * km.max())),
         units=AS_PUBLISHED,
     )
-    vars(instance)["_remarks"] = [("distances", remark)]
+    remarks_on(instance).append(("distances", remark))
     return instance
 
 

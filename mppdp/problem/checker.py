@@ -25,17 +25,17 @@ def check(instance: Instance, solution: Solution) -> Report:
             raise InputError(
                 f"{name}: must be an mppdp.{wanted.__name__}, not {shown(given)}{hint}"
             )
-    solution = respelt_solution(solution, (name for _, name in instance._sites))
+    solution = respelt_solution(solution, (name for _, name in instance.index.site))
     violations, schedules = [], []
     for number, route in enumerate(solution.routes, start=1):
         broken = list(_unknown_ids(instance, route))
         # The other rules are still checked, on the stops that the instance does have.
-        stops = (stop for stop in route.stops if stop in instance._sites)
+        stops = (stop for stop in route.stops if stop in instance.index.site)
         known = Route(route.depot, stops, end=route.end)
         if route.end != route.depot:
             broken.append(("same-depot", f"it starts at {route.depot} and ends at {route.end}"))
         broken += _trip_rules(instance, known)
-        if all(("depot", name) in instance._sites for name in (route.depot, route.end)):
+        if all(("depot", name) in instance.index.site for name in (route.depot, route.end)):
             schedules.append(schedule(instance, known))
             broken += _schedule_rules(instance, schedules[-1])
         violations += [Violation(rule, f"route {number}: {cause}") for rule, cause in broken]
@@ -46,7 +46,7 @@ def check(instance: Instance, solution: Solution) -> Report:
 def _unknown_ids(instance: Instance, route: Route) -> Broken:
     names = {"depot": "depot", "swap": "service depot"}
     stops = (Stop("depot", route.depot), *route.stops, Stop("depot", route.end))
-    missing = ((names.get(s.type, "request"), s.id) for s in stops if s not in instance._sites)
+    missing = ((names.get(s.type, "request"), s.id) for s in stops if s not in instance.index.site)
     for what, name in dict.fromkeys(missing):
         yield "unknown-id", f"the instance has no {what} {shown(name)}"
 
@@ -54,7 +54,7 @@ def _unknown_ids(instance: Instance, route: Route) -> Broken:
 def _trip_rules(instance: Instance, route: Route) -> Broken:
     """Each trip serves requests of one kind, whole."""
     for number, trip in enumerate(trips(route), start=1):
-        kinds = dict.fromkeys(instance._request[stop.id].kind for stop in trip)
+        kinds = dict.fromkeys(instance.index.request[stop.id].kind for stop in trip)
         if not trip:
             yield "empty-trip", f"trip {number} serves no request"
         if len(kinds) > 1:

@@ -63,6 +63,11 @@ def table(rows: Iterable[Sequence[Any]], columns: Sequence[str]) -> pd.DataFrame
     return Frame(list(rows), columns=list(columns))
 
 
+def description(thing: Described) -> tuple[str, Facts]:
+    """The title and the facts that something shows itself by."""
+    return thing._describe()
+
+
 class Described:
     """Shows itself in a terminal and in a notebook, from one list of facts."""
 

@@ -6,7 +6,7 @@ import dataclasses
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,14 @@ from mppdp.problem.validation import problems, refuse_oversize, wrong_types
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+class Index(NamedTuple):
+    """An instance's parts by their ids."""
+
+    row: dict[str, int]  # of each location, in the matrices
+    request: dict[str, Request]
+    site: dict[tuple[str, str], Site]  # what each stop stands for, by its type and id
 
 
 @dataclasses.dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -51,7 +59,7 @@ class Instance(Described):
     if TYPE_CHECKING:
         _stated: set[str]  # the subjects whose unit was stated
         _unusual: set[str]  # and those that seem to be in another unit than ours
-        _remarks: Facts  # how a reader has understood the file
+        _remarks: list[tuple[str, str]]
 
     def __init__(
         self,
@@ -82,10 +90,10 @@ class Instance(Described):
             travel_min=travel_min,
         )
         refuse_oversize(len(self.requests), len(self.locations))
-        fields["_remarks"], stated = (), checked_units(units)
-        refuse(wrong_types(self))
+        fields["_remarks"], stated = [], checked_units(units)
+        refuse(wrong_types(fields))
         fields.update(respelt_references(fields))
-        refuse(problems(self))
+        refuse(problems(fields))
         fields["fleet"] = _own_copy(self.fleet)
         for key in MATRICES.values():
             if fields[key] is not None:
@@ -105,7 +113,7 @@ class Instance(Described):
         settled = {subject: own_unit(subject) for subject in self._stated | self._unusual}
         changes["units"] = settled | stated  # no doubt is raised a second time
         copy = dataclasses.replace(self, **changes)
-        vars(copy).update(_stated=self._stated | set(stated), _remarks=self._remarks)
+        vars(copy).update(_stated=self._stated | set(stated), _remarks=list(self._remarks))
         return copy
 
     def conventional(self) -> Instance:
@@ -133,7 +141,9 @@ class Instance(Described):
 
     def leg(self, origin: str, destination: str) -> tuple[float, float]:
         """The km and the minutes from one location to another, by their ids; inf for no way."""
-        i, j = self._row[origin], self._row[destination]
+        i, j = self.index.row[origin], self.index.row[destination]
+        if self.travel_min is None:  # a large instance is spared its second matrix
+            return (km := self.km.item(i, j)), km * (60 / self.speed_kmh)
         return self.km.item(i, j), self.minutes.item(i, j)
 
     def request_table(self) -> pd.DataFrame:
@@ -160,33 +170,19 @@ class Instance(Described):
             np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else a == b for a, b in pairs
         )
 
-    @property
-    def _vouched_for(self) -> dict[str, str]:
-        """The units that a file of this instance must state, to be read without a warning."""
-        return {subject: own_unit(subject) for subject in sorted(self._stated & self._unusual)}
-
     @cached_property
-    def _longest_km(self) -> float:
-        return max(float(row.max(where=row < np.inf, initial=0)) for row in self.km)
-
-    @cached_property
-    def _row(self) -> dict[str, int]:
-        """Each location's row in the matrices."""
-        return {location.id: i for i, location in enumerate(self.locations)}
-
-    @cached_property
-    def _request(self) -> dict[str, Request]:
-        return {request.id: request for request in self.requests}
-
-    @cached_property
-    def _sites(self) -> dict[tuple[str, str], Site]:
-        """What each stop stands for, by its type and id."""
-        return {
-            **{("depot", depot.id): depot for depot in self.depots},
-            **{("swap", depot.id): depot for depot in self.service_depots},
-            **{("pickup", request.id): request.pickup for request in self.requests},
-            **{("dropoff", request.id): request.dropoff for request in self.requests},
-        }
+    def index(self) -> Index:
+        """The parts by their ids."""
+        return Index(
+            row={location.id: i for i, location in enumerate(self.locations)},
+            request={request.id: request for request in self.requests},
+            site={
+                **{("depot", depot.id): depot for depot in self.depots},
+                **{("swap", depot.id): depot for depot in self.service_depots},
+                **{("pickup", request.id): request.pickup for request in self.requests},
+                **{("dropoff", request.id): request.dropoff for request in self.requests},
+            },
+        )
 
     def _describe(self) -> tuple[str, Facts]:
         fleet, demand = self.fleet, Counter(request.kind for request in self.requests)
@@ -249,3 +245,13 @@ def require_instance(instance: object) -> None:
     """Refuse an argument that is not an instance."""
     if not isinstance(instance, Instance):
         raise InputError(f"instance: must be an mppdp.Instance, not {shown(instance)}")
+
+
+def vouched_units(instance: Instance) -> dict[str, str]:
+    """The units that a file of this instance must state, to be read without a warning."""
+    return {subject: own_unit(subject) for subject in sorted(instance._stated & instance._unusual)}
+
+
+def remarks_on(instance: Instance) -> list[tuple[str, str]]:
+    """How a reader has understood the instance's file. A reader adds to this list."""
+    return instance._remarks

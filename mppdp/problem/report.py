@@ -47,7 +47,7 @@ class Report(Described):
     @property
     def cost_terms(self) -> dict[str, float]:
         """The six terms of Eq. 1, under the names of their prices."""
-        return {term: amount * price for term, amount, price in self._terms()}
+        return {term: amount * price for term, amount, price in priced_terms(self)}
 
     @property
     def platforms(self) -> int:
@@ -93,7 +93,7 @@ class Report(Described):
 
     def cost_table(self) -> pd.DataFrame:
         """A row for each term of Eq. 1: amount × price = cost."""
-        rows = ((term, amount, price, amount * price) for term, amount, price in self._terms())
+        rows = ((term, amount, price, amount * price) for term, amount, price in priced_terms(self))
         return table(rows, ["term", "amount", "price", "cost"]).set_index("term")
 
     def route_table(self) -> pd.DataFrame:
@@ -108,55 +108,14 @@ class Report(Described):
 
     def timetable(self) -> pd.DataFrame:
         """A row for each call, with times in minutes from midnight."""
-        return table(self._timetable_rows(), TIMETABLE_COLUMNS)
-
-    def _timetable_rows(self) -> list[tuple[object, ...]]:
-        return [
-            (number, *(getattr(call, column) for column in TIMETABLE_COLUMNS[1:]))
-            for number, schedule in enumerate(self.schedules, start=1)
-            for call in schedule.calls
-        ]
-
-    def _terms(self) -> list[tuple[str, float, float]]:
-        amounts = {
-            "platform": self.platforms,
-            "module": self.modules,
-            "per_km": self.km,
-            "per_hour": self.duration_min / 60,
-            "module_change": self.swaps,
-            "unserved": len(self.unserved),
-        }
-        return [(term, n, float(getattr(self.instance.costs, term))) for term, n in amounts.items()]
+        return table(timetable_rows(self), TIMETABLE_COLUMNS)
 
     def _describe(self) -> tuple[str, Facts]:
         name = self.instance.name or "plan"
         if not self.feasible:
             broken = counted(len(self.violations), "broken rule")
             return f"{name}: infeasible, {broken}", self.violations
-        return f"{name}: feasible, objective {self.objective:.4f}", self._facts()
-
-    def _facts(self) -> Facts:
-        cost = self.cost_terms
-        amounts = [
-            ("platforms", f"{self.platforms}", "platform"),
-            ("modules", f"{self.modules}", "module"),
-            ("distance", f"{self.km:.2f} km", "per_km"),
-            ("duration", f"{self.duration_min:.1f} min", "per_hour"),
-            ("swaps", f"{self.swaps}", "module_change"),
-            ("unserved", f"{len(self.unserved)}", "unserved"),
-        ]
-        facts = [(label, f"{amount}, costing {cost[term]:.2f}") for label, amount, term in amounts]
-        facts.append(("driven empty", f"{self.empty_km:.2f} km in {self.empty_min:.1f} min"))
-        if self.unserved:
-            more = ", ..." if len(self.unserved) > MOST_ITEMS_SHOWN else ""
-            facts.append(("left out", ", ".join(self.unserved[:MOST_ITEMS_SHOWN]) + more))
-        for number, s in enumerate(self.schedules[:MOST_ITEMS_SHOWN], start=1):
-            hours = f"{clock(s.calls[0].start)}-{clock(s.calls[-1].start)}"
-            work = f"{counted(_served(s), 'request')}: {_modules(s)}"
-            facts.append((f"platform {number}", f"from {s.calls[0].id}, {hours}, {work}"))
-        if self.platforms > MOST_ITEMS_SHOWN:
-            facts.append(("...", f"and {self.platforms - MOST_ITEMS_SHOWN} more"))
-        return facts
+        return f"{name}: feasible, objective {self.objective:.4f}", facts_of(self)
 
 
 TIMETABLE_COLUMNS = (
@@ -170,3 +129,50 @@ def _modules(schedule: Schedule) -> str:
 
 def _served(schedule: Schedule) -> int:
     return sum(call.type == "pickup" for call in schedule.calls)
+
+
+def timetable_rows(report: Report) -> list[tuple[object, ...]]:
+    """A row of TIMETABLE_COLUMNS for each call."""
+    return [
+        (number, *(getattr(call, column) for column in TIMETABLE_COLUMNS[1:]))
+        for number, schedule in enumerate(report.schedules, start=1)
+        for call in schedule.calls
+    ]
+
+
+def priced_terms(report: Report) -> list[tuple[str, float, float]]:
+    """Each term of Eq. 1 with its amount and its price."""
+    amounts = {
+        "platform": report.platforms,
+        "module": report.modules,
+        "per_km": report.km,
+        "per_hour": report.duration_min / 60,
+        "module_change": report.swaps,
+        "unserved": len(report.unserved),
+    }
+    return [(term, n, float(getattr(report.instance.costs, term))) for term, n in amounts.items()]
+
+
+def facts_of(report: Report) -> Facts:
+    """What is shown of a feasible plan."""
+    cost = report.cost_terms
+    amounts = [
+        ("platforms", f"{report.platforms}", "platform"),
+        ("modules", f"{report.modules}", "module"),
+        ("distance", f"{report.km:.2f} km", "per_km"),
+        ("duration", f"{report.duration_min:.1f} min", "per_hour"),
+        ("swaps", f"{report.swaps}", "module_change"),
+        ("unserved", f"{len(report.unserved)}", "unserved"),
+    ]
+    facts = [(label, f"{amount}, costing {cost[term]:.2f}") for label, amount, term in amounts]
+    facts.append(("driven empty", f"{report.empty_km:.2f} km in {report.empty_min:.1f} min"))
+    if report.unserved:
+        more = ", ..." if len(report.unserved) > MOST_ITEMS_SHOWN else ""
+        facts.append(("left out", ", ".join(report.unserved[:MOST_ITEMS_SHOWN]) + more))
+    for number, s in enumerate(report.schedules[:MOST_ITEMS_SHOWN], start=1):
+        hours = f"{clock(s.calls[0].start)}-{clock(s.calls[-1].start)}"
+        work = f"{counted(_served(s), 'request')}: {_modules(s)}"
+        facts.append((f"platform {number}", f"from {s.calls[0].id}, {hours}, {work}"))
+    if report.platforms > MOST_ITEMS_SHOWN:
+        facts.append(("...", f"and {report.platforms - MOST_ITEMS_SHOWN} more"))
+    return facts

@@ -13,7 +13,7 @@ from mppdp._version import __version__
 from mppdp.problem.display import Described, Facts, counted, table
 from mppdp.problem.errors import InputError, shown
 from mppdp.problem.instance import Instance
-from mppdp.problem.report import TIMETABLE_COLUMNS, Report
+from mppdp.problem.report import TIMETABLE_COLUMNS, Report, facts_of, timetable_rows
 from mppdp.problem.solution import Solution
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ class Result(Described):
     def solution(self) -> Solution:
         """The plan, with what a reader of its file will want to know."""
         report = self.report
-        rows = report._timetable_rows()
+        rows = timetable_rows(report)
         details = {
             "instance": self.instance.name,
             "version": __version__,
@@ -106,13 +106,7 @@ class Result(Described):
     @property
     def runs(self) -> pd.DataFrame:
         """A row for each seed that was run."""
-        return table(self._runs or [self._row()], RUN_COLUMNS).set_index("seed")
-
-    def _row(self) -> tuple[Any, ...]:
-        plan = self.report
-        fleet = plan.platforms, plan.swaps, len(plan.unserved)
-        effort = self.iterations, self.best_iteration, self.runtime
-        return self.options.get("seed"), self.objective, *fleet, *effort
+        return table(self._runs or [run_row(self)], RUN_COLUMNS).set_index("seed")
 
     def _describe(self) -> tuple[str, Facts]:
         within = f" within {_percent(self.gap)}" if self.status == "optimal" and self.gap else ""
@@ -122,7 +116,7 @@ class Result(Described):
         how = [self.method, *(f"{k} {v}" for k, v in options.items() if k != "settings")]
         if self.iterations:
             how.append(f"{counted(self.iterations, 'iteration')}, best at {self.best_iteration:,}")
-        facts = [*self.report._facts(), ("found by", ", ".join(how))]
+        facts = [*facts_of(self.report), ("found by", ", ".join(how))]
         if len(costs := [row[1] for row in self._runs]) > 1:
             spread = f"mean {fmean(costs):.4f}, deviation {stdev(costs):.4f}"
             facts.append((f"{len(costs)} runs", f"{spread}, worst {max(costs):.4f}"))
@@ -164,3 +158,11 @@ def report_of(plan: Result | Report) -> Report:
         wanted = "a result of mppdp.solve, or mppdp.check(instance, solution)"
         raise InputError(f"plan: must be {wanted}, not {shown(plan)}")
     return plan
+
+
+def run_row(result: Result) -> tuple[Any, ...]:
+    """The figures of one run, as in RUN_COLUMNS."""
+    plan = result.report
+    fleet = plan.platforms, plan.swaps, len(plan.unserved)
+    effort = result.iterations, result.best_iteration, result.runtime
+    return result.options.get("seed"), result.objective, *fleet, *effort

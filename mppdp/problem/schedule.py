@@ -67,7 +67,7 @@ def schedule(instance: Instance, route: Route) -> Schedule:
     Drive it once from the moment the depot opens. Leaving later cuts the waiting minute for
     minute, so leave as much later as there is waiting, or as the tightest window allows.
     """
-    opens = instance._sites["depot", route.depot].window[0]
+    opens = instance.index.site["depot", route.depot].window[0]
     waited, allowed = 0.0, float("inf")
     for call in _drive(instance, route, opens):
         allowed = min(allowed, waited + call.window[1] - call.arrival)
@@ -88,10 +88,16 @@ def trips(route: Route) -> list[list[Stop]]:
 
 def _drive(instance: Instance, route: Route, time: float) -> list[Call]:
     """Follow the route from `time`, serving each stop as early as it can be."""
-    start_depot, end_depot = (instance._sites["depot", name] for name in (route.depot, route.end))
-    sites: list[Site] = [start_depot, *(instance._sites[stop] for stop in route.stops), end_depot]
+    start_depot, end_depot = (
+        instance.index.site["depot", name] for name in (route.depot, route.end)
+    )
+    sites: list[Site] = [
+        start_depot,
+        *(instance.index.site[stop] for stop in route.stops),
+        end_depot,
+    ]
     stops = [Stop("start", route.depot), *route.stops, Stop("end", route.end)]
-    kinds = (instance._request[trip[0].id].kind if trip else None for trip in trips(route))
+    kinds = (instance.index.request[trip[0].id].kind if trip else None for trip in trips(route))
     calls: list[Call] = []
     aboard: dict[str, float] = {}
     module = None
@@ -105,7 +111,7 @@ def _drive(instance: Instance, route: Route, time: float) -> list[Call]:
         if stop.type in ("start", "swap"):
             module = next(kinds)
         elif stop.type == "pickup":
-            aboard[stop.id] = instance._request[stop.id].quantity
+            aboard[stop.id] = instance.index.request[stop.id].quantity
         elif stop.type == "dropoff":
             aboard.pop(stop.id, None)
         times, load = (float(arrival), float(start), float(time)), sum(aboard.values())

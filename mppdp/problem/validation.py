@@ -1,20 +1,17 @@
 """What makes an instance valid. Every problem is found, and each names its field."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, shown, unknown
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Site
 from mppdp.problem.values import Problems
 
-if TYPE_CHECKING:
-    from mppdp.problem.instance import Instance
-
 MAX_REQUESTS = 5_000
 MAX_LOCATIONS = 12_000
+
+Fields = Mapping[str, Any]  # of an instance in the making
 
 PARTS = {
     "locations": Location,
@@ -32,36 +29,36 @@ def refuse_oversize(requests: int, locations: int) -> None:
         raise InputError(f"locations: there are {locations:,}; the limit is {MAX_LOCATIONS:,}")
 
 
-def wrong_types(instance: Instance) -> Problems:
+def wrong_types(fields: Fields) -> Problems:
     """The parts that are not of their class. Nothing else can be checked until there are none."""
     expected: list[tuple[str, object, type]] = [
-        ("name", instance.name, str),
-        ("fleet", instance.fleet, Fleet),
-        ("costs", instance.costs, Costs),
+        ("name", fields["name"], str),
+        ("fleet", fields["fleet"], Fleet),
+        ("costs", fields["costs"], Costs),
     ]
     for name, part in PARTS.items():
-        expected += [(f"{name}[{i}]", item, part) for i, item in enumerate(getattr(instance, name))]
+        expected += [(f"{name}[{i}]", item, part) for i, item in enumerate(fields[name])]
     for place, item, wanted in expected:
         if not isinstance(item, wanted):
             what = "text" if wanted is str else f"a {wanted.__name__}"
             yield f"{place}: must be {what}, not {shown(item)}"
 
 
-def problems(instance: Instance) -> Problems:
+def problems(fields: Fields) -> Problems:
     """Everything else that is wrong."""
-    if instance.name:
-        yield from values.text("name", instance.name)
-    yield from values.positive("speed_kmh", instance.speed_kmh)
-    yield from _fleet(instance.fleet)
-    for price, amount in vars(instance.costs).items():
+    if fields["name"]:
+        yield from values.text("name", fields["name"])
+    yield from values.positive("speed_kmh", fields["speed_kmh"])
+    yield from _fleet(fields["fleet"])
+    for price, amount in vars(fields["costs"]).items():
         yield from values.number(f"costs.{price}", amount)
     for name in PARTS:
-        yield from _ids(name, getattr(instance, name))
-    yield from _coordinates(instance.locations, needed=instance.distance_km is None)
-    places = {place.id for place in instance.locations if isinstance(place.id, str)}
-    yield from _depots(instance, places)
-    for i, request in enumerate(instance.requests):
-        for problem in _request(f"requests[{i}]", request, instance.fleet, places):
+        yield from _ids(name, fields[name])
+    yield from _coordinates(fields["locations"], needed=fields["distance_km"] is None)
+    places = {place.id for place in fields["locations"] if isinstance(place.id, str)}
+    yield from _depots(fields, places)
+    for i, request in enumerate(fields["requests"]):
+        for problem in _request(f"requests[{i}]", request, fields["fleet"], places):
             yield f"{problem} (request {shown(request.id)})"
 
 
@@ -110,12 +107,12 @@ def _coordinates(locations: Sequence[Location], needed: bool) -> Problems:
             yield f"locations[{i}]: has {style}, but earlier locations have {first_style}"
 
 
-def _depots(instance: Instance, places: set[str]) -> Problems:
-    if not instance.depots:
+def _depots(fields: Fields, places: set[str]) -> Problems:
+    if not fields["depots"]:
         yield "depots: needs at least one depot"
-    for i, depot in enumerate(instance.depots):
+    for i, depot in enumerate(fields["depots"]):
         yield from _site(f"depots[{i}]", depot, places)
-    for i, service_depot in enumerate(instance.service_depots):
+    for i, service_depot in enumerate(fields["service_depots"]):
         yield from _site(f"service_depots[{i}]", service_depot, places)
         yield from values.count(f"service_depots[{i}].max_visits", service_depot.max_visits)
 

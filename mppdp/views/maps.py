@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
-from mppdp.problem.display import counted
+from mppdp.problem.display import counted, description
 from mppdp.problem.instance import Instance, require_instance
 from mppdp.problem.parts import Request
 from mppdp.problem.report import Report
@@ -47,7 +47,7 @@ def plot_instance(instance: Instance, *, ax: Axes | None = None) -> Figure:
         sheet.legs(legs, style.colour_of(instance, kind), width=0.5)
         sheet.requests(requests)
     sheet.depots()
-    sheet.finish(style.literal(instance._describe()[0]))
+    sheet.finish(style.literal(description(instance)[0]))
     style.legend_below(ax, legend_entries(instance), columns=3)
     return figure
 
@@ -72,7 +72,7 @@ def plot_routes(
     sheet = Map(ax, instance, layout, len(instance.requests))
     for number in numbers:
         sheet.route(report.schedules[number - 1], number)
-    unserved = [instance._request[name] for name in report.unserved]
+    unserved = [instance.index.request[name] for name in report.unserved]
     sheet.requests(unserved, style.GREY)
     sheet.marks([request.pickup.location for request in unserved], UNSERVED)
     sheet.depots()
@@ -98,7 +98,7 @@ class Map:
         for (kind, is_empty), pairs in legs.items():
             self.legs(pairs, colour or style.colour_of(self.instance, kind), dotted=is_empty)
         served = (call.id for call in schedule.calls if call.type == "pickup")
-        self.requests([self.instance._request[name] for name in served], colour)
+        self.requests([self.instance.index.request[name] for name in served], colour)
         swaps = [call.location for call in schedule.calls if call.type == "swap"]
         self.marks(swaps, SWAP | {"zorder": 6})
 
@@ -142,7 +142,7 @@ class Map:
         """The title, the frame, and the names of the places if there is room for them."""
         self.ax.set_title(title, fontsize=11 if is_main else 9)
         self.layout.frame(self.ax, labelled=is_main)
-        in_use = dict.fromkeys(site.location for site in self.instance._sites.values())
+        in_use = dict.fromkeys(site.location for site in self.instance.index.site.values())
         if is_main and len(in_use) <= MOST_NAMED:
             for name in in_use:
                 label, (x, y) = style.literal(name, 16), self.layout.at[name]

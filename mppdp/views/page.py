@@ -6,7 +6,7 @@ from html import escape
 
 from matplotlib.figure import Figure
 
-from mppdp.problem.display import as_html, printable
+from mppdp.problem.display import as_html, description, printable
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
 from mppdp.views.maps import plot_routes
@@ -30,7 +30,7 @@ def report_page(
     """The summary, the reasons for what is unserved, two figures, and the timetables."""
     report = report_of(plan)
     title = _text(report.instance.name or "Plan")
-    parts = [f"<h1>{title}</h1>", as_html(*plan._describe())]
+    parts = [f"<h1>{title}</h1>", as_html(*description(plan))]
     if report.unserved:
         parts += ["<h2>Unserved requests</h2>", _table(["request", "why"], unserved)]
     parts += ["<h2>Routes</h2>", _picture(plot_routes(report), "A map of the routes")]
@@ -60,6 +60,6 @@ def _table(head: Sequence[str], rows: Rows) -> str:
     )
 
 
-def _picture(figure: Figure, description: str) -> str:
+def _picture(figure: Figure, alt: str) -> str:
     data = base64.b64encode(as_picture(figure, 100)).decode()
-    return f'<img alt="{description}" src="data:image/png;base64,{data}">'
+    return f'<img alt="{alt}" src="data:image/png;base64,{data}">'

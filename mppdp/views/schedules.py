@@ -62,7 +62,7 @@ def _draw_stops(ax: Axes, instance: Instance, schedule: Schedule) -> None:
         if call.type == "swap":
             ax.plot(call.start, row, **SWAP, zorder=4)
         elif call.type != "end":
-            marker = style.marker_of(instance, instance._request[call.id].kind)
+            marker = style.marker_of(instance, instance.index.request[call.id].kind)
             fill = colour if call.type == "pickup" else "white"
             ax.plot(call.start, row, marker=marker, ms=size, mec=colour, mfc=fill, zorder=3)
     if len(calls) <= MOST_NAMED:

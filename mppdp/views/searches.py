@@ -26,7 +26,7 @@ def plot_convergence(result: Result, *, ax: Axes | None = None) -> Figure:
     some = history.iloc[:: math.ceil(len(history) / MOST_POINTS)]
     ax.plot(some["candidate"], ".", color="#BBBBBB", markersize=2, label="candidate")
     ax.plot(some["current"], color=style.COLOURS[0], linewidth=0.8, label="current")
-    steps = history["best"][(history["best"].diff() != 0) | (history.index == len(history))]
+    steps = history["best"][(history["best"].diff() != 0) | (history.index == history.index[-1])]
     ax.step(steps.index, steps, where="post", color=style.COLOURS[1], linewidth=2, label="best")
     # Candidates can cost many times the best, and would squeeze the other two lines flat.
     low, high = history["best"].iloc[-1], history["current"].max()
@@ -43,7 +43,7 @@ def plot_weights(result: Result) -> Figure:
     """Draw each operator's weight (Eq. 51), as means over 60 equal stretches of the run."""
     history = _history_of(result)
     figure = style.new_figure(8, 5.5)
-    stretch = (history.index - 1) // math.ceil(len(history) / WEIGHT_POINTS)
+    stretch = (history.index - 1) // math.ceil(history.index[-1] / WEIGHT_POINTS)
     means = history.reset_index().groupby(stretch).mean(numeric_only=True).set_index("iteration")
     for role, ax in zip(("destroy", "repair"), figure.subplots(2, sharex=True), strict=True):
         names = history[role].cat.categories

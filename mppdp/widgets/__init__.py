@@ -4,10 +4,10 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING or find_spec("ipywidgets"):
-    from mppdp.widgets.playing import playback
-    from mppdp.widgets.stepping import stepper
-    from mppdp.widgets.supposing import what_if
-    from mppdp.widgets.tuning import tuner
+    from mppdp.widgets.playback import playback
+    from mppdp.widgets.stepper import stepper
+    from mppdp.widgets.tuner import tuner
+    from mppdp.widgets.what_if import what_if
 else:
 
     def __getattr__(name: str) -> object:

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
+from mppdp.alns.recombine import RoutePool
 
 import mppdp
 from mppdp import Costs, Depot, Fleet, Instance, Request, Route, Solution, Visit, alns
 from mppdp.alns import Plan
-from mppdp.alns.kernels import routes
-from mppdp.alns.recombine import RoutePool
+from mppdp.engine import routes
 from tests.cases import case, expected, random_instance
 
 

@@ -8,9 +8,9 @@ from tests.cases import random_instance, street
 
 pytest.importorskip("ipywidgets", reason="needs the extra 'notebooks'")
 
-from mppdp.widgets.playing import moment
-from mppdp.widgets.supposing import WhatIf
-from mppdp.widgets.tuning import Tuner
+from mppdp.widgets.playback import moment
+from mppdp.widgets.tuner import Tuner
+from mppdp.widgets.what_if import WhatIf
 
 
 def html_of(widget):

@@ -43,10 +43,10 @@ class Graph:
         self.stop = dict(enumerate((stop for group in groups for stop in group), start=1))
         self.N = range(1, len(self.stop) + 1)
 
-        self.site = {i: instance._sites[stop] for i, stop in self.stop.items()}
+        self.site = {i: instance.index.site[stop] for i, stop in self.stop.items()}
         self.a = {i: site.window[0] for i, site in self.site.items()}
         self.b = {i: site.window[1] + tolerance for i, site in self.site.items()}
-        self.kind = {i: instance._request[self.stop[i].id].kind for i in self.requests}
+        self.kind = {i: instance.index.request[self.stop[i].id].kind for i in self.requests}
         self.gamma = {i: fleet.capacity[kind] + tolerance for i, kind in self.kind.items()}
         self.eta = None if fleet.range_km is None else fleet.range_km + tolerance
         self.q = dict.fromkeys(self.N, 0.0)

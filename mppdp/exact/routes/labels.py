@@ -1,25 +1,27 @@
 """The compiled search for cheap routes: dynamic programming over labels.
 
 A label is the beginning of a route. Labels are extended in order of time, and one is dropped
-where another outdoes it. Sets of requests are the bits of a whole number.
+where another dominates it. Sets of requests are the bits of a whole number.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mppdp.compiler import helper, kernel
+from mppdp.engine.compiler import helper, kernel
 from mppdp.exact.routes.network import NONE
 
 Array = Any  # the type checker cannot see the fields of a record array
 Record = Any
 
 # `closed` has the requests that are picked up or out of reach. The node can be left at `time`
-# at the earliest, and as late as `leisure` by starting later, at no cost in waiting.
+# at the earliest, and as late as `latest_departure` by starting later, at no cost in waiting.
 LABEL = np.dtype(
     [(name, "i8") for name in ("aboard", "closed")]
-    + [(name, "f8") for name in ("cost", "time", "leisure", "km", "load")]
-    + [(name, "i4") for name in ("node", "end", "riders", "arc", "parent", "rival")],
+    + [(name, "f8") for name in ("cost", "time", "latest_departure", "km", "load")]
+    + [
+        (name, "i4") for name in ("node", "end", "open_requests", "arc", "parent", "next_in_bucket")
+    ],
     align=True,
 )
 
@@ -53,7 +55,7 @@ class Store(NamedTuple):
     labels: Array
     queue: Array  # a binary heap of label numbers
     times: Array  # and of their times
-    rivals: Array  # a hash table of chains of labels that can be compared
+    buckets: Array  # a hash table of chains of labels that may dominate each other
     counts: Array  # USED and WAITING
 
 
@@ -68,9 +70,9 @@ def grow(graph: Graph, prices: Array, rule: Rule, store: Store, steps: int) -> i
             return FULL
         number = _pop(store)
         label = labels[number]
-        if _is_outdone(graph, store, label, rule):
+        if _is_dominated(graph, store, label, rule):
             continue
-        _enter(graph, store, number, rule)
+        _add_to_bucket(graph, store, number, rule)
         for arc in range(graph.first_arc[label.node], graph.first_arc[label.node + 1]):
             new = labels[store.counts[USED]]
             if not _extend(graph, label, graph.arcs[arc], prices[arc], new):
@@ -80,7 +82,7 @@ def grow(graph: Graph, prices: Array, rule: Rule, store: Store, steps: int) -> i
             new.arc, new.parent = arc, number
             if new.node == new.end:
                 store.counts[USED] += new.cost < 0
-            elif _can_go_on(graph, new) and not _is_outdone(graph, store, new, rule):
+            elif _can_go_on(graph, new) and not _is_dominated(graph, store, new, rule):
                 _push(store, store.counts[USED], new.time)
                 store.counts[USED] += 1
     return PAUSED
@@ -94,26 +96,26 @@ def _extend(graph: Graph, label: Record, arc: Record, price: float, new: Record)
     if label.aboard and (arc.swap != NONE or arc.head >= 2 * graph.n):
         return False
     new.aboard, new.closed, new.load = label.aboard, label.closed, label.load
-    new.node, new.end, new.riders = arc.head, label.end, label.riders
+    new.node, new.end, new.open_requests = arc.head, label.end, label.open_requests
     if arc.head < graph.n:
         new.load += graph.quantity[arc.head]
         if label.closed >> arc.head & 1 or new.load > graph.capacity[arc.head]:
             return False
         new.aboard |= 1 << arc.head
         new.closed |= 1 << arc.head
-        new.riders += 1
+        new.open_requests += 1
     elif arc.head < 2 * graph.n:
         request = arc.head - graph.n
         if not label.aboard >> request & 1:
             return False
         new.aboard ^= 1 << request
         new.load = new.load - graph.quantity[request] if new.aboard else 0.0
-        new.riders -= 1
+        new.open_requests -= 1
     elif arc.head != label.end:
         return False
-    new.cost = label.cost + price + graph.per_min * max(arc.earliest - label.leisure, 0.0)
+    new.cost = label.cost + price + graph.per_min * max(arc.earliest - label.latest_departure, 0.0)
     new.time = max(label.time, arc.earliest) + arc.minutes
-    new.leisure = min(max(label.leisure, arc.earliest), arc.latest) + arc.minutes
+    new.latest_departure = min(max(label.latest_departure, arc.earliest), arc.latest) + arc.minutes
     new.km = label.km + arc.km
     return True
 
@@ -130,13 +132,13 @@ def _can_go_on(graph: Graph, label: Record) -> bool:
 
 
 @helper
-def _outdoes(graph: Graph, a: Record, b: Record, rule: Rule) -> bool:
-    """Whether `a` can go on in every way that `b` can at no higher cost, their cargo aside.
+def _dominates(graph: Graph, a: Record, b: Record, rule: Rule) -> bool:
+    """Whether `a` can go on in every way that `b` can at no higher cost, whatever is aboard.
 
-    With less leisure `a` may have to wait later on, but for no longer than the difference.
+    If it must leave sooner, `a` may have to wait later on, but for no longer than the difference.
     Its time needs no test: it is the earlier, as it has left the queue already.
     """
-    if a.cost + graph.per_min * max(b.leisure - a.leisure, 0.0) > b.cost:
+    if a.cost + graph.per_min * max(b.latest_departure - a.latest_departure, 0.0) > b.cost:
         return False
     if a.node != b.node or a.end != b.end or (rule.range_km < np.inf and a.km > b.km):
         return False
@@ -144,39 +146,39 @@ def _outdoes(graph: Graph, a: Record, b: Record, rule: Rule) -> bool:
 
 
 @helper
-def _is_outdone(graph: Graph, store: Store, label: Record, rule: Rule) -> bool:
-    """Whether a rival with the same cargo outdoes it, or `width` rivals with as many riders."""
-    number, betters = store.rivals[_chain(store, label, rule)], 0
+def _is_dominated(graph: Graph, store: Store, label: Record, rule: Rule) -> bool:
+    """Whether a label with the same requests aboard dominates it, or `width` with as many."""
+    number, dominating = store.buckets[_bucket(store, label, rule)], 0
     while number != NONE:
-        rival = store.labels[number]
-        if rival.riders == label.riders and _outdoes(graph, rival, label, rule):
-            betters += 1
-            if rival.aboard == label.aboard or betters == rule.width:
+        other = store.labels[number]
+        if other.open_requests == label.open_requests and _dominates(graph, other, label, rule):
+            dominating += 1
+            if other.aboard == label.aboard or dominating == rule.width:
                 return True
-        number = rival.rival
+        number = other.next_in_bucket
     return False
 
 
 @helper
-def _enter(graph: Graph, store: Store, number: int, rule: Rule) -> None:
-    """Put a label in its chain, in place of those that it would outdo from now on."""
+def _add_to_bucket(graph: Graph, store: Store, number: int, rule: Rule) -> None:
+    """Put a label in its bucket, in place of those that it would dominate from now on."""
     label = last = store.labels[number]
-    chain = _chain(store, label, rule)
-    label.rival, store.rivals[chain] = store.rivals[chain], number
-    while last.rival != NONE:
-        rival = store.labels[last.rival]
-        if rival.aboard == label.aboard and _outdoes(graph, label, rival, rule):
-            last.rival = rival.rival
+    bucket = _bucket(store, label, rule)
+    label.next_in_bucket, store.buckets[bucket] = store.buckets[bucket], number
+    while last.next_in_bucket != NONE:
+        other = store.labels[last.next_in_bucket]
+        if other.aboard == label.aboard and _dominates(graph, label, other, rule):
+            last.next_in_bucket = other.next_in_bucket
         else:
-            last = rival
+            last = other
 
 
 @helper
-def _chain(store: Store, label: Record, rule: Rule) -> int:
-    """Where in the hash table this label's rivals are."""
-    cargo = int(label.aboard) % 2_147_483_647 if rule.width == EXACT else int(label.riders)
-    key = (cargo * 1_000_003 + int(label.node) * 7_919 + int(label.end)) % 2_147_483_647
-    return (key * 2_654_435_761 >> 20) & (len(store.rivals) - 1)
+def _bucket(store: Store, label: Record, rule: Rule) -> int:
+    """Where in the hash table the labels that may dominate this one are."""
+    state = int(label.aboard) % 2_147_483_647 if rule.width == EXACT else int(label.open_requests)
+    key = (state * 1_000_003 + int(label.node) * 7_919 + int(label.end)) % 2_147_483_647
+    return (key * 2_654_435_761 >> 20) & (len(store.buckets) - 1)
 
 
 @helper

@@ -3,7 +3,7 @@
     minimise    unserved · n + Σ (cost of route - unserved · its requests) · λ[route]
     subject to  Σ (arcs of the route that a row counts) · λ[route] ≤ the row's limit
 
-Each row counts arcs, so its shadow price becomes a toll on those arcs.
+Each row counts arcs, so its dual goes into the reduced cost of those arcs.
 """
 
 from collections.abc import Iterator, Sequence

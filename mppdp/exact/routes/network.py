@@ -34,7 +34,7 @@ class Network:
         requests, depots = instance.requests, instance.depots
         self.stops = [Stop(end, r.id) for end in ("pickup", "dropoff") for r in requests]
         self.stops += [Stop("depot", depot.id) for depot in depots] * 2
-        self.sites = [instance._sites[stop] for stop in self.stops]
+        self.sites = [instance.index.site[stop] for stop in self.stops]
         self.starts = range(2 * self.n, 2 * self.n + len(depots))
         self.ends = range(self.starts.stop, len(self.stops))
         self.kind = [instance.kinds.index(request.kind) for request in requests] * 2

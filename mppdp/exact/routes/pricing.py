@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mppdp.compiler import announcing_compilation
 from mppdp.exact.clock import Clock, Stopped
 from mppdp.exact.routes import labels
 from mppdp.exact.routes.labels import LABEL, Array, Graph, Store
@@ -83,7 +82,7 @@ class Pricer:
     def _reset(self) -> None:
         """Leave just a label at each depot."""
         network, store = self.network, self.store
-        store.rivals[:] = NONE
+        store.buckets[:] = NONE
         store.counts[:] = len(network.starts)
         for i, (start, end) in enumerate(zip(network.starts, network.ends, strict=True)):
             site = network.sites[start]
@@ -97,7 +96,7 @@ def _new_store(size: int) -> Store:
         labels=np.empty(size, dtype=LABEL),
         queue=np.empty(size, dtype=np.int32),
         times=np.empty(size),
-        rivals=np.empty(size // 8, dtype=np.int32),
+        buckets=np.empty(size // 8, dtype=np.int32),
         counts=np.zeros(2, dtype=np.int64),
     )
 
@@ -121,5 +120,4 @@ def _arcs_to(stored: Array, number: int) -> tuple[int, ...]:
 def warm_up() -> None:
     """Compile the search or load it from the cache, so that no solve is timed with that in it."""
     network = Network(Instance(locations={"here": (0, 0)}, depots=[Depot("D", "here")]))
-    with announcing_compilation():
-        Pricer(network, Clock(None)).cheapest(np.zeros(0), labels.EXACT)
+    Pricer(network, Clock(None)).cheapest(np.zeros(0), labels.EXACT)

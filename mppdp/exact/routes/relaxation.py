@@ -1,7 +1,7 @@
 """Column generation: solve the master problem's linear relaxation without listing every route.
 
-Left to themselves, the tolls π swing wildly from one round to the next. So they are kept in a box
-round the best tolls so far, which moves as better ones turn up (the boxstep method).
+Left to themselves, the duals π swing wildly from one round to the next. So they are kept in a box
+round the best duals so far, which moves as better ones turn up (the boxstep method).
 """
 
 from collections.abc import Callable
@@ -21,7 +21,7 @@ from mppdp.exact.solvers.base import Model
 MOST_COLUMNS = 200  # in one LP, which keeps it quick and within every free licence
 QUICK = 2  # the width of the quick search for routes
 WHOLE = 1e-6
-SHRINK = 0.85  # the box, each time that it gave worse tolls; it doubles when it is in the way
+SHRINK = 0.85  # the box, each time that it gave worse duals; it doubles when it is in the way
 
 
 @dataclass
@@ -30,7 +30,7 @@ class Branch:
 
     rows: list[Row]
     columns: list[Column]
-    centre: Array  # of the box: a toll for each row
+    centre: Array  # of the box: a dual for each row
     bound: float
     shares: Array = field(default_factory=lambda: np.zeros(0))  # each column's λ in the last LP
 
@@ -38,8 +38,8 @@ class Branch:
 class Round(NamedTuple):
     """What one linear program says."""
 
-    tolls: Array
-    going_price: float  # a route helps if its price is below this
+    duals: Array
+    fleet_dual: float  # a route helps if its price is below this
     is_boxed_in: bool
     reduced_costs: Array  # by column
 
@@ -58,39 +58,39 @@ class Relaxation:
         """Add routes until none helps, or the bound is `enough`. A plan of cost `best` is known."""
         counts, limits = master.as_matrix(branch.rows)
         routes, n = self._most_routes(branch, best), self.network.n
-        reach = 0.3 * best / n * np.where(np.arange(len(limits)) < n, 1.0, 5.0)
+        radius = 0.3 * best / n * np.where(np.arange(len(limits)) < n, 1.0, 5.0)
         barred = (counts[limits < 1] > 0).any(axis=0)
         branch.columns = [c for c in branch.columns if not barred[list(c.arcs)].any()]
         record = -np.inf
         while branch.bound < enough:
-            lp = self._solve_lp(branch, counts, limits, routes, reach)
-            prices = np.where(barred, np.inf, self.costs + lp.tolls @ counts)
+            lp = self._solve_lp(branch, counts, limits, routes, radius)
+            prices = np.where(barred, np.inf, self.costs + lp.duals @ counts)
             for width in (QUICK, EXACT):
                 found = self.pricer.cheapest(prices, width)
-                # Lagrange: whatever the tolls, no plan costs less, if no cheaper route was missed.
+                # Lagrange: whatever the duals, no plan costs less, if no cheaper route was missed.
                 value = (
-                    self.constant - lp.tolls @ limits + routes * (found[0].price if found else 0)
+                    self.constant - lp.duals @ limits + routes * (found[0].price if found else 0)
                 )
                 if width == EXACT:
                     branch.bound = max(branch.bound, float(value))
-                new = self._new_columns(branch, found, prices, lp.going_price)
+                new = self._new_columns(branch, found, prices, lp.fleet_dual)
                 if new or (lp.is_boxed_in and value < enough):
                     break
             if value > record or not new:
-                record, branch.centre = value, lp.tolls
+                record, branch.centre = value, lp.duals
             else:
-                reach = SHRINK * reach
+                radius = SHRINK * radius
             if new:
                 _renew(branch, lp.reduced_costs, new)
             elif lp.is_boxed_in:
-                reach = 2 * reach
+                radius = 2 * radius
             else:
                 return
 
     def column(self, route: Found, prices: Array) -> Column:
-        """A route with its tolls taken off, which is now known."""
-        tolls = (prices[list(route.arcs)] - self.costs[list(route.arcs)]).sum()
-        return self.known.setdefault(route.arcs, Column(route.arcs, float(route.price - tolls)))
+        """A route with its duals taken off, which is now known."""
+        duals = (prices[list(route.arcs)] - self.costs[list(route.arcs)]).sum()
+        return self.known.setdefault(route.arcs, Column(route.arcs, float(route.price - duals)))
 
     def _most_routes(self, branch: Branch, best: float) -> float:
         """How many routes a plan of this branch can have, if it is no dearer than `best`."""
@@ -101,10 +101,10 @@ class Relaxation:
         return min([self.network.n, *limits])
 
     def _solve_lp(
-        self, branch: Branch, counts: Array, limits: Array, routes: float, reach: Array
+        self, branch: Branch, counts: Array, limits: Array, routes: float, radius: Array
     ) -> Round:
-        """A row may be broken at its highest toll, and its slack sold at its lowest."""
-        low, high = np.maximum(branch.centre - reach, 0), branch.centre + reach
+        """A row may be broken at its highest dual, and its slack sold at its lowest."""
+        low, high = np.maximum(branch.centre - radius, 0), branch.centre + radius
         used, one = master.coefficients(counts, branch.columns), np.eye(len(limits))
         costs = np.array([column.cost for column in branch.columns])
         is_route = np.concatenate([np.ones(len(costs)), np.zeros(2 * len(limits))])
@@ -114,15 +114,15 @@ class Relaxation:
             np.concatenate([costs, high, -low]), matrix, np.append(limits, routes), self.clock
         )
         branch.shares, broken, sold = np.split(values, [len(costs), len(costs) + len(limits)])
-        tolls = np.maximum(-duals[:-1], 0)
+        duals = np.maximum(-duals[:-1], 0)
         is_boxed_in = (broken > WHOLE).any() or (sold[low > 0] > WHOLE).any()
-        return Round(tolls, min(duals[-1], 0), bool(is_boxed_in), costs + tolls @ used)
+        return Round(duals, min(duals[-1], 0), bool(is_boxed_in), costs + duals @ used)
 
     def _new_columns(
-        self, branch: Branch, found: list[Found], prices: Array, going_price: float
+        self, branch: Branch, found: list[Found], prices: Array, fleet_dual: float
     ) -> list[Column]:
         present = {column.arcs for column in branch.columns}
-        cheap = (route for route in found if route.price < going_price - 1e-7)
+        cheap = (route for route in found if route.price < fleet_dual - 1e-7)
         return [self.column(route, prices) for route in cheap if route.arcs not in present]
 
 

@@ -84,16 +84,16 @@ class Tree:
         return columns
 
     def _root(self) -> Branch:
-        self._be_greedy()
+        self._greedy_start()
         rows, n = list(master.rules(self.network)), self.network.n
-        # A first guess at the tolls: each request bears an equal share of the best plan's cost.
+        # A first guess at the duals: each request bears an equal share of the best plan's cost.
         centre = np.zeros(len(rows))
         centre[:n] = max(self.network.instance.costs.unserved - self.best.objective / n, 0)
         columns = self.columns_of_best()
         self.relaxation.known |= {column.arcs: column for column in columns}
         return Branch(rows, columns, centre, self.lowest_closed)
 
-    def _be_greedy(self) -> None:
+    def _greedy_start(self) -> None:
         """Make a first plan: the most profitable route, then the most profitable of the rest."""
         counts, room = master.as_matrix(list(master.rules(self.network)))
         routes: list[Route] = []
@@ -108,7 +108,7 @@ class Tree:
             self._offer(routes)
 
     def _combine(self, branch: Branch) -> None:
-        """Look for a better plan among the known routes that the branch's tolls favour."""
+        """Look for a better plan among the known routes that the branch's duals favour."""
         known = list(self.relaxation.known.values())
         used = master.coefficients(master.as_matrix(branch.rows)[0], known)
         prices = [column.cost for column in known] + branch.centre @ used

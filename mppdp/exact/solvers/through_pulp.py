@@ -19,9 +19,9 @@ from typing import Any
 import numpy as np
 import pulp
 
+from mppdp.engine.workers import highs_threads
 from mppdp.exact.clock import Clock
 from mppdp.exact.solvers.base import BINARY, STRICT, Array, Model, Outcome, Unavailable, Var
-from mppdp.workers import highs_threads
 
 OTHERWISE = "or use solver 'auto'."
 INFINITE = 1e20  # a bound beyond this is none

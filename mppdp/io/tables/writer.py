@@ -17,7 +17,7 @@ from mppdp.io.tables.workbook import workbook_bytes
 from mppdp.io.text import write_bytes
 from mppdp.problem.display import clock, table
 from mppdp.problem.errors import InputError
-from mppdp.problem.instance import Instance, require_instance
+from mppdp.problem.instance import Instance, require_instance, vouched_units
 from mppdp.problem.parts import Site
 
 if TYPE_CHECKING:
@@ -130,5 +130,5 @@ def _settings(instance: Instance) -> dict[str, Any]:
         **{f"capacity {kind}": capacity for kind, capacity in fleet.capacity.items()},
         **{f"modules {kind}": stock for kind, stock in (fleet.modules or {}).items()},
         **{f"cost_{price}": amount for price, amount in vars(instance.costs).items()},
-        **{f"unit {subject}": unit for subject, unit in instance._vouched_for.items()},
+        **{f"unit {subject}": unit for subject, unit in vouched_units(instance).items()},
     }

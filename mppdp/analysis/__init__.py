@@ -1,0 +1,1 @@
+"""What to make of a plan: why requests are unserved, what swapping saves, and files for others."""

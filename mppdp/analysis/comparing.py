@@ -1,0 +1,115 @@
+"""The conventional fleet against the multi-purpose one, with the same effort spent on each."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import TYPE_CHECKING, Any
+
+from mppdp.problem.checker import check
+from mppdp.problem.display import Described, Facts, table
+from mppdp.problem.instance import Instance, require_instance
+from mppdp.problem.report import priced_terms
+from mppdp.problem.result import Result
+from mppdp.solving import solve
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from mppdp.alns.run import Callback
+
+ITERATIONS = 50_000
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class Comparison(Described):
+    """The best plan for each fleet."""
+
+    conventional: Result
+    multi_purpose: Result
+
+    @property
+    def saving(self) -> float:
+        """The share of the conventional cost that swapping saves."""
+        before = self.conventional.objective
+        return 1 - self.multi_purpose.objective / before if before else 0.0
+
+    def table(self) -> pd.DataFrame:
+        """The six terms of Eq. 1 and their total, for each fleet."""
+        rows = [(term, a, b, b - a) for term, _, _, a, b in self._terms()]
+        return table(rows, ["term", "conventional", "multi-purpose", "change"]).set_index("term")
+
+    def figure(self) -> Figure:
+        """The two plans, and their costs by term."""
+        from mppdp.views.comparisons import plot_fleets
+
+        return plot_fleets(self.conventional.report, self.multi_purpose.report)
+
+    def _terms(self) -> list[tuple[str, float | None, float | None, float, float]]:
+        """Each term with its two amounts and its two costs."""
+        first, second = (
+            priced_terms(run.report) for run in (self.conventional, self.multi_purpose)
+        )
+        rows: list[Any] = [
+            (term, a, b, a * price, b * price)
+            for (term, a, price), (_, b, _) in zip(first, second, strict=True)
+        ]
+        return [
+            *rows,
+            ("total", None, None, self.conventional.objective, self.multi_purpose.objective),
+        ]
+
+    def _describe(self) -> tuple[str, Facts]:
+        name = self.multi_purpose.instance.name or "plan"
+        facts = [("", f"{'conventional':>22} {'multi-purpose':>22} {'change':>10}")]
+        for term, *amounts, a, b in self._terms():
+            cells = [
+                f"{cost:,.2f} {'' if n is None else f'({round(n, 1):g})':>8}"
+                for n, cost in zip(amounts, (a, b), strict=True)
+            ]
+            facts.append((term, f"{cells[0]:>22} {cells[1]:>22} {b - a:>+10,.2f}"))
+        swaps = self.multi_purpose.report.swaps
+        verdict = f"swapping saves {self.saving:.1%}" if swaps else "no plan found gains by a swap"
+        return f"{name}: {verdict}", facts
+
+    def _repr_html_(self) -> str:
+        title = super()._repr_html_().partition("<table>")[0]
+        return f"{title}{self.table().to_html(float_format='{:,.2f}'.format)}</div>"
+
+
+def compare(
+    instance: Instance,
+    *,
+    seed: int = 0,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    runs: int = 3,
+    workers: int | None = None,
+    callback: Callback | None = None,
+    progress: bool | None = None,
+) -> Comparison:
+    """Search without and with the service depots, from scratch and with the same seeds and limits.
+
+    The options are those of `solve`. With no limit given, each run has 50,000 iterations.
+    A plan without swaps suits both fleets, so if it is the better one, both get it.
+    """
+    require_instance(instance)
+    if iterations is None and time_limit is None:
+        iterations = ITERATIONS
+    limits: dict[str, Any] = {"seed": seed, "iterations": iterations, "time_limit": time_limit}
+    limits |= {"runs": runs, "workers": workers, "callback": callback, "progress": progress}
+    results = []
+    for fleet in (instance.conventional(), instance):
+        results.append(solve(fleet, **limits))
+        if results[-1].stopped_by == "interrupt":  # the efforts would be unequal
+            raise KeyboardInterrupt
+    plain = [result for result in results if not result.report.swaps]
+    best = min(plain, key=lambda result: result.objective)
+    return Comparison(
+        *(
+            dataclasses.replace(best, report=check(own.instance, best.report.solution))
+            if best.objective < own.objective
+            else own
+            for own in results
+        )
+    )

@@ -1,0 +1,113 @@
+"""`mppdp solve`."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import mppdp
+from mppdp.analysis.explaining import reasons
+from mppdp.cli import common
+from mppdp.cli.common import DONE, command, read_solution, tell
+from mppdp.io.geojson import refuse_unmappable
+from mppdp.problem.display import as_text
+from mppdp.problem.errors import InputError
+from mppdp.solving import METHODS
+
+EXPORTS = {"timetable": (".csv", ".xlsx"), "geojson": (".geojson",), "report": (".html",)}
+MOST_REASONS = 20
+
+
+def add_to(commands: Any) -> None:
+    """Add the command and its flags."""
+    solve = command(commands, "solve", "find a plan for an instance")
+    solve.set_defaults(command=_solve)
+    add = solve.add_argument
+    add("file", nargs="?", type=Path, help="an instance or a table; without one, an example")
+    add("--method", choices=list(METHODS), default="alns", help="how to solve (default: alns)")
+    add("--preset", default="default", metavar="NAME", help="default, paper, or a .toml file")
+    add("--seed", type=int, default=0, metavar="N", help="for the random choices (default: 0)")
+    add("--iterations", type=int, metavar="N", help="run exactly this many")
+    add("--time-limit", type=float, metavar="SECONDS", help="run this long at most")
+    add("--initial", type=Path, metavar="FILE", help="a solution to start from")
+    add("--set", action="append", metavar="NAME=VALUE", help="change a setting of the search")
+    add("--runs", type=int, metavar="N", help="search with N seeds, and keep the best plan")
+    add("--workers", type=int, metavar="N", help="share the runs among N cores (default: 1)")
+    add("--solver", metavar="NAME", help="for exact and milp: auto, gurobi, highs, cbc or cplex")
+    add(
+        "--gap",
+        type=float,
+        metavar="SHARE",
+        help="prove the plan within this share of its whole cost",
+    )
+    add("--no-alns-start", action="store_true", help="let exact find its own first plan")
+    add("--export", type=Path, metavar="FILE", help="save the model as .lp or .mps")
+    add("--out", type=Path, metavar="FILE", help="save the plan as JSON")
+    add("--plot", type=Path, metavar="FILE", help="draw the routes: .png, .svg or .pdf")
+    add("--timetable", type=Path, metavar="FILE", help="save each platform's day: .csv or .xlsx")
+    add("--geojson", type=Path, metavar="FILE", help="save the routes for a map: .geojson")
+    add("--report", type=Path, metavar="FILE", help="save everything as one page: .html")
+    common.add_table_flags(solve)
+
+
+def _solve(options: argparse.Namespace) -> int:
+    common.refuse_bad_outputs(options, out=(), export=(), plot=common.PICTURE_TYPES, **EXPORTS)
+    instance = _instance(options)
+    if options.geojson:
+        refuse_unmappable(instance)
+    result = mppdp.solve(
+        instance,
+        method=options.method,
+        preset=options.preset,
+        seed=options.seed,
+        iterations=options.iterations,
+        time_limit=options.time_limit,
+        initial=options.initial and read_solution(options.initial, instance),
+        settings=options.set and dict(map(_setting, options.set)),
+        runs=options.runs,
+        workers=options.workers,
+        solver=options.solver,
+        gap=options.gap,
+        alns_start=False if options.no_alns_start else None,
+        export=options.export,
+    )
+    if result.stopped_by == "interrupt":
+        tell("Interrupted: this is the best plan so far.")
+    elif result.bound is not None and result.stopped_by != "proof":
+        tell(f"Out of {result.stopped_by.removesuffix('_limit')}: this is the best plan so far.")
+    building = f", of which {result.build_time:.2f} s to build the model" if result.solver else ""
+    tell(f"Ran for {result.runtime:.2f} s{building}.")
+    try:
+        if options.out:
+            mppdp.write(result.solution, options.out)
+        if options.plot:
+            common.save_figure(lambda: mppdp.views.plot_routes(result), options.plot)
+        for path in filter(None, (getattr(options, name) for name in EXPORTS)):
+            mppdp.export(result, path)
+    finally:
+        _show(result)
+    return DONE
+
+
+def _setting(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        return name.strip(), float(value)
+    except ValueError:
+        raise InputError(f"--set {text}: must be a name and a number, as in decay=0.8") from None
+
+
+def _instance(options: argparse.Namespace) -> mppdp.Instance:
+    if options.file is not None:
+        return common.instance_from(options.file, options)
+    flags = (*common.TABLES, "column", "kind", "time_zone", "unit", "rounding")
+    if given := [name for name in flags if getattr(options, name)]:
+        raise InputError(f"--{given[0].replace('_', '-')}: needs a file of requests to go with")
+    tell("No file was given, so this is the bundled example.")
+    return mppdp.example()
+
+
+def _show(result: mppdp.Result) -> None:
+    print(result)
+    if why := [(reason.id, reason.explanation) for reason in reasons(result.report)]:
+        rest = [("...", "--report has them all")] * (len(why) > MOST_REASONS)
+        print(as_text("unserved", [*why[:MOST_REASONS], *rest]))

@@ -1,0 +1,97 @@
+"""`mppdp reproduce`, `mppdp tune` and `mppdp settings`."""
+
+import argparse
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import mppdp
+from mppdp.cli.common import DONE, INTERRUPTED, command, tell
+from mppdp.problem.errors import InputError
+
+SOME_FAILED = 1
+PRINTED = ("table5", "milp", "claims", "control", "samples", "sensitivity", "steps", "verdict")
+
+
+def add_to(commands: Any) -> None:
+    """Add the commands and their flags."""
+    reproduce = command(commands, "reproduce", "replicate one of the paper's studies")
+    reproduce.set_defaults(command=_reproduce)
+    add = reproduce.add_argument
+    add("study", choices=["table5", "scenarios"], help="which")
+    add("--preset", choices=["paper", "default"], help="run only this search")
+    add("--no-side-studies", action="store_true", help="scenarios: stop where the paper does")
+    add("--solver", metavar="NAME", help="table5: highs (the default), gurobi, cbc or cplex")
+    add("--time-limit", type=float, metavar="SECONDS", help="table5: for each exact run")
+    tune = command(commands, "tune", "tune the paper preset by the paper's grid search")
+    tune.set_defaults(command=_tune)
+    for add in (reproduce.add_argument, tune.add_argument):
+        add(
+            "--out", type=Path, metavar="DIR", help="where to save and resume (default: in results)"
+        )
+        add("--quick", action="store_true", help="run a small sample, in under a minute")
+        add("--settings", type=Path, metavar="FILE", help="a changed copy of `mppdp settings`")
+        add("--workers", type=int, metavar="N", help="how many cores to use (default: all)")
+        add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    settings = command(commands, "settings", "write the studies' values and origins, to change")
+    settings.set_defaults(command=_settings)
+    settings.add_argument("file", type=Path, help="a new .toml file")
+
+
+def _reproduce(options: argparse.Namespace) -> int:
+    from mppdp.experiments.protocol import changed, load
+
+    flags = {"solver": options.solver, "time_limit": options.time_limit}
+    flags["milp_time_limit"] = options.time_limit
+    flags = {key: value for key, value in flags.items() if value is not None}
+    if options.study == "scenarios" and flags:
+        raise InputError("--solver and --time-limit: the scenarios have no exact runs")
+    if options.study == "table5" and options.no_side_studies:
+        raise InputError("--no-side-studies: table5 has none")
+    if options.quick and options.time_limit is not None:
+        raise InputError("--time-limit: --quick has limits of its own")
+    return _study(
+        options.study,
+        mppdp.experiments.reproduce,
+        options,
+        study=options.study,
+        settings=changed(load(options.settings), table5=flags),
+        preset=options.preset,
+        side_studies=not options.no_side_studies,
+    )
+
+
+def _tune(options: argparse.Namespace) -> int:
+    return _study("tuning", mppdp.experiments.tune, options, settings=options.settings)
+
+
+def _study(name: str, run: Callable[..., Any], options: argparse.Namespace, **own: Any) -> int:
+    from mppdp.experiments.study import as_markdown
+
+    out = options.out or Path("results", name + "-quick" * options.quick)
+    shared = {flag: getattr(options, flag) for flag in ("quick", "workers", "scheduler")}
+    try:
+        study = run(out=out, **shared, **own)
+    except KeyboardInterrupt:
+        tell(f"Interrupted. The finished runs are in {out}; the same command resumes.")
+        return INTERRUPTED
+    print(as_markdown(study, PRINTED))
+    for key, cause in study.failures.items():
+        tell(f"mppdp: failed: {key}: {cause}")
+    tell(f"{len(study.runs):,} runs and their tables are in {out}.")
+    if study.failures:
+        tell(f"{len(study.failures):,} failed, and the same command tries them again.")
+    elif name == "tuning":
+        tell(f"To use the outcome: mppdp solve FILE --preset {out / 'search.toml'}")
+    return SOME_FAILED if study.failures else DONE
+
+
+def _settings(options: argparse.Namespace) -> int:
+    from mppdp.experiments.protocol import BUNDLED
+    from mppdp.io.text import write_bytes
+
+    if os.path.lexists(options.file):
+        raise InputError(f"{options.file}: is already there; choose another name")
+    write_bytes(options.file, BUNDLED.read_bytes())
+    return DONE

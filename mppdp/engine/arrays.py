@@ -1,0 +1,178 @@
+"""The arrays that the kernels work on: `Data` holds an instance and `State` a plan.
+
+A route is a linked list of stops. With n requests, the stops are numbered:
+
+    r and n + r               the pickup and the drop-off of request r
+    2n + 2k and 2n + 2k + 1   the start and the end of route k
+    the rest                  a pool of swaps
+
+A stop points to its site, which holds the place, window and service time. Request stops have
+the site of their own number; then come the depots as starts, as ends, and the service depots.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mppdp.problem.geometry import Matrix
+from mppdp.problem.instance import Instance
+from mppdp.problem.parts import Site
+
+Array = Any  # the type checker cannot see the fields of a record array
+Record = Any
+
+NONE = -1
+
+
+def record_type(whole: str, real: str) -> np.dtype[Any]:
+    """The layout of a record with these whole and real numbers."""
+    fields = [(name, "f8") for name in real.split()] + [(name, "i8") for name in whole.split()]
+    return np.dtype((np.record, np.dtype(fields, align=True)))
+
+
+SITE = record_type(whole="place kind", real="earliest latest service quantity")
+
+# `head` sums up the route from its start to this stop, and `tail` from this stop to its end.
+# `module`, `aboard` (requests), `load` and the leg are as the platform leaves the stop.
+# `home` is the route that a request was on last, and `leg_to` the place that the leg was to.
+# `slot` is where in the bank an unserved request is.
+STOP = record_type(
+    whole="site place route prev next module aboard home leg_to slot",
+    real="load leg_km leg_min head_km head_busy head_finish head_latest head_warp "
+    "tail_km tail_busy tail_finish tail_latest tail_warp",
+)
+
+# `running` is the part of `cost` that comes from distance and time.
+# It includes the price of any `excess`. No trip has fewer requests than `smallest_trip`.
+# A route has `changed` since its depots were chosen; `touched` is for a search to clear.
+ROUTE = record_type(
+    whole="requests trips smallest_trip changed touched", real="running cost excess"
+)
+
+# In `State.counts`: the requests in the bank, and how many route numbers have been in use.
+BANKED, OPENED = range(2)
+
+
+class Data(NamedTuple):
+    """An instance as arrays and numbers."""
+
+    n: int
+    depots: int
+    sites: Array
+    km: Matrix
+    minutes: Matrix  # times `pace`, so that one matrix can serve as both
+    pace: float
+    capacity: Array  # by kind
+    range_km: float
+    longest_km: float  # of the legs that have a way
+    metric: bool  # whether a detour is sure never to be a short cut
+    symmetric: bool
+    platform: float
+    module: float
+    module_change: float
+    per_km: float
+    per_min: float
+    unserved: float
+    per_excess: float  # for a minute late or a km over the range; infinite where neither may be
+
+
+class State(NamedTuple):
+    """A plan as arrays."""
+
+    stops: Array
+    routes: Array
+    trips: Array  # by route and kind
+    modules_left: Array  # by kind
+    visits_left: Array  # by service depot
+    bank: Array  # the unserved requests, in no order (Ropke & Pisinger's request bank)
+    counts: Array
+
+
+def pack(instance: Instance) -> Data:
+    """Turn an instance into arrays. The matrices are shared, not copied."""
+    kind = {name: i for i, name in enumerate(instance.kinds)}
+
+    def row(site: Site, service: float, kind: int = NONE, quantity: float = 0) -> tuple[Any, ...]:
+        return *site.window, service, quantity, instance.index.row[site.location], kind
+
+    requests, fleet, costs = instance.requests, instance.fleet, instance.costs
+    has_times = instance.travel_min is not None
+    sites = [
+        *(row(r.pickup, r.pickup.service_min, kind[r.kind], r.quantity) for r in requests),
+        *(row(r.dropoff, r.dropoff.service_min, kind[r.kind], -r.quantity) for r in requests),
+        *(row(depot, depot.service_min) for depot in instance.depots),
+        *(row(depot, 0) for depot in instance.depots),
+        *(row(depot, depot.service_min) for depot in instance.service_depots),
+    ]
+    return Data(
+        n=len(requests),
+        depots=len(instance.depots),
+        sites=np.array(sites, dtype=SITE),
+        km=_read_only(instance.km),
+        minutes=_read_only(instance.minutes if has_times else instance.km),
+        pace=1.0 if has_times else 60 / instance.speed_kmh,
+        capacity=np.array(list(fleet.capacity.values()), dtype=float),
+        range_km=math.inf if fleet.range_km is None else float(fleet.range_km),
+        longest_km=max(float(row.max(where=row < np.inf, initial=0)) for row in instance.km),
+        metric=instance.distance_km is None and instance.travel_min is None,
+        symmetric=_is_symmetric(instance.distance_km) and _is_symmetric(instance.travel_min),
+        platform=float(costs.platform),
+        module=float(costs.module),
+        module_change=float(costs.module_change),
+        per_km=float(costs.per_km),
+        per_min=float(costs.per_hour) / 60,
+        unserved=float(costs.unserved),
+        per_excess=math.inf,
+    )
+
+
+def empty_state(instance: Instance, data: Data) -> State:
+    """The plan that serves nothing."""
+    n, fleet = data.n, instance.fleet
+    routes = n if fleet.platforms is None else min(n, fleet.platforms)
+    # A route of m requests has at most m + 1 swaps: m - 1 between trips, and one at each end.
+    visits = [min(int(depot.max_visits), n + routes) for depot in instance.service_depots]
+    stops = _records(2 * n + 2 * routes + min(sum(visits), n + routes), STOP)
+    for name in ("route", "prev", "next", "module", "home", "leg_to"):
+        stops[name] = NONE
+    stops["slot"][:n] = np.arange(n)
+    stops["site"][: 2 * n] = np.arange(2 * n)
+    stops["place"][: 2 * n] = data.sites["place"][: 2 * n]
+    # No plan, nor any step towards one, takes 2n + 2 modules: that many is no limit.
+    stock = [min((fleet.modules or {}).get(kind, math.inf), 2 * n + 2) for kind in instance.kinds]
+    return State(
+        stops=stops,
+        routes=_records(routes, ROUTE),
+        trips=np.zeros((routes, len(stock)), dtype=np.int64),
+        modules_left=np.array(stock, dtype=np.int64),
+        visits_left=np.array(visits, dtype=np.int64),
+        bank=np.arange(n, dtype=np.int64),
+        counts=np.array([n, 0], dtype=np.int64),
+    )
+
+
+def copy_state(state: State) -> State:
+    """A copy made byte for byte, which for records is far quicker than field by field."""
+    stops, routes, *others = state
+    return State(
+        np.frombuffer(bytearray(stops.base), STOP),
+        np.frombuffer(bytearray(routes.base), ROUTE),
+        *(array.copy() for array in others),
+    )
+
+
+def _records(count: int, layout: np.dtype[Any]) -> Array:
+    """Zeroed records on plain bytes, which `copy_state` copies."""
+    return np.frombuffer(bytearray(count * layout.itemsize), layout)
+
+
+def _is_symmetric(given: Matrix | None) -> bool:
+    return given is None or np.array_equal(given, given.T)
+
+
+def _read_only(matrix: Matrix) -> Matrix:
+    """Numba would compile everything again for a writeable matrix, as an unpickled one is."""
+    view = matrix.view()
+    view.flags.writeable = False
+    return view

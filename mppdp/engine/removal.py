@@ -1,0 +1,133 @@
+"""Taking requests out of a plan, and pricing what that would save."""
+
+from math import inf, nan
+
+from mppdp.engine.arrays import NONE, OPENED, Array, Data, State
+from mppdp.engine.compiler import helper, kernel
+from mppdp.engine.routes import (
+    deposit,
+    is_alone_on_trip,
+    is_request,
+    refresh,
+    start_of,
+    unlink,
+    unlink_swap,
+)
+from mppdp.engine.summary import cost_on_to, drive, head, visit
+from mppdp.problem.values import TOLERANCE
+
+STALE = 2  # in a route's `changed`: stops are gone, and its summaries are out of date
+
+
+@kernel
+def remove_requests(data: Data, state: State, requests: Array) -> None:
+    """Unserve the requests, and mend the routes that they were on."""
+    for request in requests:
+        if state.stops[request].route != NONE:
+            unlink_request(data, state, request)
+    mend_stale(data, state)
+
+
+@helper
+def mend_stale(data: Data, state: State) -> None:
+    """Mend each route that has lost a request."""
+    for route in range(state.counts[OPENED]):
+        if state.routes[route].changed == STALE:
+            mend(data, state, route)
+
+
+@helper
+def tidy_routes(data: Data, state: State) -> None:
+    """Mend each route that begins or ends with an empty trip, or that cannot be driven."""
+    for route in range(state.counts[OPENED]):
+        if state.routes[route].requests:
+            start = start_of(data, route)
+            last = state.stops[start + 1].prev
+            is_idle = state.stops[start].module == NONE or state.stops[last].module == NONE
+            if is_idle or state.routes[route].cost == inf:
+                mend(data, state, route)
+
+
+@helper
+def mend(data: Data, state: State, route: int) -> None:
+    """Make a route feasible after stops were taken out.
+
+    Where a detour is quicker than the direct leg, losing a stop can make a later one late.
+    Then that one goes too.
+    """
+    while True:
+        _drop_idle_swaps(data, state, route)
+        refresh(data, state, route)
+        if state.routes[route].cost < inf:
+            return
+        unlink_request(data, state, _first_to_fail(data, state, route))
+
+
+@helper
+def unlink_request(data: Data, state: State, request: int) -> None:
+    """Take both its stops out, and leave the route to be mended."""
+    state.routes[state.stops[request].route].changed = STALE
+    unlink(state.stops, request)
+    unlink(state.stops, request + data.n)
+    deposit(state, request)
+
+
+@helper
+def _drop_idle_swaps(data: Data, state: State, route: int) -> None:
+    """Keep a swap only between requests of different kinds, and only the first of a row."""
+    start = start_of(data, route)
+    kind, waiting = NONE, NONE  # the last request's kind, and a swap made since
+    stop = state.stops[start].next
+    while stop != start + 1:
+        following = state.stops[stop].next
+        if is_request(data, stop):
+            if waiting != NONE and data.sites[stop].kind == kind:
+                unlink_swap(data, state, waiting)
+            kind, waiting = data.sites[stop].kind, NONE
+        elif kind == NONE or waiting != NONE:
+            unlink_swap(data, state, stop)
+        else:
+            waiting = stop
+        stop = following
+    if waiting != NONE:
+        unlink_swap(data, state, waiting)
+
+
+@helper
+def _first_to_fail(data: Data, state: State, route: int) -> int:
+    """The request at, or last before, the first stop that is late or out of range."""
+    stop = state.stops[start_of(data, route)].next
+    while state.stops[stop].next != NONE:
+        if state.stops[stop].head_warp > 0:
+            break
+        if state.stops[stop].head_km > data.range_km + TOLERANCE:
+            break
+        stop = state.stops[stop].next
+    while not is_request(data, stop):
+        stop = state.stops[stop].prev
+    return int(stop % data.n)
+
+
+@kernel
+def removal_savings(data: Data, state: State, requests: Array, out: Array) -> None:
+    """How much cheaper its route is without each request; NaN where more would have to change."""
+    for i, request in enumerate(requests):
+        route = state.routes[state.stops[request].route]
+        if route.requests == 1:
+            out[i] = route.cost
+        elif is_alone_on_trip(data, state, request):
+            out[i] = nan
+        else:
+            without = _running_cost_without(data, state, request)
+            out[i] = route.running - without if without < inf else nan
+
+
+@helper
+def _running_cost_without(data: Data, state: State, request: int) -> float:
+    stops, dropoff = state.stops, request + data.n
+    last = stops[stops[request].prev]
+    run, stop = head(last), stops[request].next
+    while stop != dropoff:
+        run = drive(data, run, last.place, stops[stop].place, visit(data.sites[stops[stop].site]))
+        last, stop = stops[stop], stops[stop].next
+    return cost_on_to(data, run, last.place, stops[stops[dropoff].next])

@@ -1,0 +1,68 @@
+"""Starting an exact method: its clock, and the plan that it sets out from."""
+
+import os
+
+from mppdp.exact.clock import Clock
+from mppdp.exact.paper.method import solve_paper_model
+from mppdp.exact.solvers.choice import with_solver
+from mppdp.exact.solvers.export import model_path
+from mppdp.problem.checker import check
+from mppdp.problem.errors import refuse
+from mppdp.problem.instance import Instance
+from mppdp.problem.interrupts import deferred_interrupt
+from mppdp.problem.report import Report
+from mppdp.problem.result import Result
+from mppdp.problem.solution import Solution
+
+START_ITERATIONS = 200  # for each request
+
+
+def prove(
+    instance: Instance,
+    method: str,
+    seed: int,
+    solver: str = "auto",
+    gap: float | None = None,
+    time_limit: float | None = None,
+    export: str | os.PathLike[str] | None = None,
+    initial: Solution | None = None,
+    alns_start: bool = True,
+) -> Result:
+    """Run "milp" or "exact". `mppdp.solve` explains the options."""
+    path = None if export is None else model_path(export)
+    with_solver(solver, lambda _: None)  # its libraries load, or fail, before the clock starts
+    if method == "milp":
+        with deferred_interrupt() as interrupt:
+            return solve_paper_model(instance, solver, gap, Clock(time_limit, interrupt), path)
+
+    from mppdp.alns.default.search import warm_up  # Numba is slow to import
+    from mppdp.exact.routes import method as routes
+    from mppdp.exact.routes import pricing
+
+    routes.refuse_oversize(instance)
+    start = check(instance, initial or Solution())
+    refuse(f"the initial solution breaks rule {rule}: {why}" for rule, why in start.violations)
+    pricing.warm_up()
+    if alns_start:
+        warm_up(False)
+    with deferred_interrupt() as interrupt:
+        clock = Clock(time_limit, interrupt)
+        if alns_start:
+            start = min(start, _searched(instance, initial, seed, clock), key=lambda r: r.objective)
+        return routes.solve_by_routes(start, solver, gap, clock, path)
+
+
+def _searched(instance: Instance, initial: Solution | None, seed: int, clock: Clock) -> Report:
+    """A short search's plan. It lets branches close sooner, and adds nothing to any bound."""
+    from mppdp.alns.run import run_search
+
+    return run_search(
+        instance,
+        preset="default",
+        seed=seed,
+        iterations=START_ITERATIONS * len(instance.requests),
+        time_limit=min(clock.left() / 2, 60),
+        initial=initial,
+        stop=clock.interrupt.is_set,
+        progress=False,
+    ).report

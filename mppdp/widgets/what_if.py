@@ -1,0 +1,111 @@
+"""What-if: change the world, and see both fleets answer."""
+
+import dataclasses
+from threading import Event
+
+import ipywidgets
+
+from mppdp.analysis.comparing import compare
+from mppdp.engine.warm_up import warm_up
+from mppdp.problem import values
+from mppdp.problem.display import counted
+from mppdp.problem.errors import refuse
+from mppdp.problem.instance import Instance, require_instance
+from mppdp.problem.parts import Costs, Request, ServiceDepot, Visit
+from mppdp.widgets import drawing, parts
+from mppdp.widgets.parts import Widget, pane, row, slider
+
+
+def what_if(instance: Instance, iterations: int = 5_000) -> Widget:
+    """Prices, windows, service depots and swap time, with both fleets solved after each change.
+
+    An instance without service depots is offered one at each depot.
+    """
+    require_instance(instance)
+    refuse(values.count("iterations", iterations))
+    warm_up()
+    return WhatIf(instance, iterations).view
+
+
+def widened(instance: Instance, minutes: float) -> list[Request]:
+    """The requests with each window this much longer, half at either end. All day stays all day."""
+
+    def wider(visit: Visit) -> Visit:
+        opens, closes = visit.window
+        half = max(minutes, opens - closes) / 2 if closes - opens < 1440 else 0
+        opens = max(opens - half, 0)
+        return dataclasses.replace(visit, window=(opens, max(closes + half, opens)))
+
+    return [
+        Request(r.id, r.kind, wider(r.pickup), wider(r.dropoff), r.quantity)
+        for r in instance.requests
+    ]
+
+
+class WhatIf:
+    """A change cancels the comparison under way, and starts another."""
+
+    def __init__(self, instance: Instance, iterations: int) -> None:
+        self.instance, self.iterations, self.sheet = instance, iterations, drawing.Sheet(instance)
+        self.sites = instance.service_depots or [
+            ServiceDepot(d.id, d.location) for d in instance.depots
+        ]
+        self.prices = {}
+        for name, price in vars(instance.costs).items():
+            most = (40 if name == "module_change" else 4) * (price or getattr(Costs(), name))
+            limits = {"max": most, "step": most / 400, "readout_format": ".3r"}
+            self.prices[name] = slider(ipywidgets.FloatSlider, name, price, **limits)
+        self.widen = slider(ipywidgets.IntSlider, "windows ± min", 0, min=-60, max=480, step=10)
+        self.usual_swap = minutes = self.sites[0].service_min
+        self.swap = slider(
+            ipywidgets.FloatSlider,
+            "swap time (min)",
+            minutes,
+            max=max(240, minutes),
+            step=5,
+            readout_format=".0f",
+        )
+        self.open, labelled = zip(
+            *(parts.switch(site.id, True) for site in self.sites), strict=True
+        )
+        self.status, self.fleets = pane("status"), pane("fleets")
+        self.background = parts.Background(self.status)
+        sliders = [*self.prices.values(), self.widen, self.swap]
+        for control in (*sliders, *self.open):
+            control.observe(lambda _: self.answer(), "value")
+        depots = row(ipywidgets.HTML("<b>service depots</b>&ensp;"), *labelled)
+        self.view = ipywidgets.VBox([row(*sliders), depots, self.status, self.fleets])
+        self._compare(self.supposed(), Event())
+
+    def supposed(self) -> Instance:
+        """The instance as the controls have it."""
+        swap = {"service_min": self.swap.value} if self.swap.value != self.usual_swap else {}
+        sites = (site for site, box in zip(self.sites, self.open, strict=True) if box.value)
+        return self.instance.replace(
+            costs=Costs(**{name: control.value for name, control in self.prices.items()}),
+            requests=widened(self.instance, self.widen.value),
+            service_depots=[dataclasses.replace(site, **swap) for site in sites],
+        )
+
+    def answer(self) -> None:
+        """Solve both fleets in the background."""
+        instance = self.supposed()
+        self.background.start(lambda stop: self._compare(instance, stop))
+
+    def _compare(self, instance: Instance, stop: Event) -> None:
+        self.status.value = "Solving both fleets ..."
+        effort = {"iterations": self.iterations, "runs": 1}
+        both = compare(instance, callback=lambda _: stop.is_set(), progress=False, **effort)
+        if stop.is_set():
+            return
+        panels = []
+        for name, result in vars(both).items():
+            plan = result.report
+            fleet = f"{counted(plan.platforms, 'platform')}, {counted(plan.swaps, 'swap')}"
+            title = f"{name.replace('_', '-')}: {fleet}, {len(plan.unserved)} unserved"
+            panels.append(f"<div>{self.sheet.plan(plan, title, scale=0.9)}</div>")
+        flex = '<div style="display: flex; flex-wrap: wrap; gap: 6px">'
+        self.fleets.value = f"{flex}{''.join(panels)}{parts.frame_html(both.table())}</div>"
+        self.fleets.value += self.sheet.key()
+        effort_spent = f"one run of {self.iterations:,} iterations for each fleet"
+        self.status.value = f"<b>Swapping saves {both.saving:.1%}</b>, by {effort_spent}."
