@@ -14,8 +14,6 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 def pytest_collection_finish(session):
     """Compile before any notebook runs, or its output would hold the notice of compilation."""
     if not session.config.option.collectonly:
-        from mppdp.alns.run import prepare_all
-        from mppdp.exact.routes import pricing
+        from mppdp.solving import prepare_all
 
         prepare_all()
-        pricing.warm_up()

@@ -60,7 +60,7 @@ def is_ready() -> bool:
 
 def set_up() -> None:
     """Make .venv and install into it. An existing .venv keeps whatever else is in it."""
-    tell(f"Setting up {VENV}. This takes a minute or two, once.")
+    tell(f"Setting up {VENV}. This takes two or three minutes, once.")
     # An install that was cut short may have left a package half there, which pip cannot see.
     is_damaged = INSTALLING.exists()
     VENV.mkdir(exist_ok=True)
@@ -76,6 +76,9 @@ def set_up() -> None:
     call([*pip, "install", "--quiet", *again, "--editable", ".[notebooks,test]"])
     READY.write_text(fingerprint())
     INSTALLING.unlink()
+    # If this fails or is cut short, the first search compiles what it needs.
+    compiling = "from mppdp.solving import prepare_all; prepare_all()"
+    call([str(PYTHON), "-P", "-c", compiling])
 
 
 def works(*command: str) -> bool:

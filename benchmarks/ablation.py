@@ -4,69 +4,71 @@ from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
-from bench import SEEDS, Row, measure, parser, publish
+from bench import Row, measure, parser, publish
 from instances import city, classic
 
 import mppdp
 from mppdp import alns
+from mppdp.experiments import stockholm
 
-SECONDS = 2
-PAPER, DEFAULT = alns.PRESETS["paper"], alns.PRESETS["default"]
+SECONDS, SAMPLES = 1.5, 10
+DEFAULT = alns.PRESETS["default"]
 # The seeds differ from those that the search was tuned on.
 FAMILIES = {
-    "100, tight": lambda seed: city(100, "tight", 3, 100 + seed),
+    "100, tight": lambda seed: stockholm(pattern=["central", "cluster"][seed % 2], seed=100 + seed),
     "100, open": lambda seed: city(100, "none", 3, 100 + seed),
     "200, one kind": lambda seed: classic(200, 600, 40, 100 + seed),
 }
-STEPS = {  # each keeps all that those above it have added
-    "The paper preset": {},
-    "Insertion with swaps, and blinks": {"repair": DEFAULT.repair},
-    "Strings, small removals and our temperatures": {"preset": "default"},
-    "Tail exchange": {"adds": alns.tail_exchange},
-    "The squeeze": {"sets": "squeeze_share"},
-    "Loose penalties": {"sets": "loose_share"},
-    "Ejection": {"adds": alns.ejection},
-    "Recombination": {"sets": "recombinations"},
-    "Depot moves": {"adds": alns.depot_move},
-    "The quench: the default preset": {"sets": "quench"},
-}
 
 
-def options_up_to(last: str) -> dict[str, Any]:
-    """The arguments of `solve` with this step and all before it."""
-    taken = list(STEPS.values())[: list(STEPS).index(last) + 1]
-    if not any("preset" in step for step in taken):
-        return {"preset": "paper", **taken[-1]}
-    missing = [step for step in STEPS.values() if step not in taken]
+def without(*operators: Any) -> dict[str, Any]:
+    """The options of `solve` that leave these operators out."""
     return {
-        "destroy": [op for op in DEFAULT.destroy if {"adds": op} not in missing],
-        "settings": {s["sets"]: getattr(PAPER.settings, s["sets"]) for s in missing if "sets" in s},
+        role: [op for op in getattr(DEFAULT, role) if op not in operators]
+        for role in ("destroy", "repair")
     }
 
 
-def ablation(step: str, family: str, sample: int, seed: int) -> Row:
+CHANGES = {
+    "Nothing": {},
+    "The squeeze": {"settings": {"squeeze_share": 0}},
+    "Loose penalties": {"settings": {"loose_share": 0}},
+    "Recombination": {"settings": {"recombinations": 0}},
+    "The quench": {"settings": {"quench": 1}},
+    "Ejection": without(alns.ejection),
+    "Tail exchange": without(alns.tail_exchange),
+    "Depot moves": without(alns.depot_move),
+    "Everything: the paper preset": {"preset": "paper"},
+}
+
+
+def ablation(change: str, family: str, sample: int) -> Row:
     """One run."""
-    instance = FAMILIES[family](sample)
-    result = mppdp.solve(instance, seed=seed, time_limit=SECONDS, **options_up_to(step))
-    return {"cost": result.objective}
+    options = {"seed": sample, "time_limit": SECONDS, **CHANGES[change]}
+    report = mppdp.solve(FAMILIES[family](sample), **options).report
+    running = report.cost_terms["per_km"] + report.cost_terms["per_hour"]
+    return {"steps": round(report.objective - running, 2), "running": running}
 
 
 def table(runs: pd.DataFrame) -> Iterator[list[str]]:
-    """The mean excess over the cheapest plan that any run found."""
-    runs["excess"] = runs["cost"] / runs.groupby(["family", "sample"])["cost"].transform("min") - 1
-    yield ["Added", *FAMILIES, "Mean"]
-    for step, group in runs.groupby("step", sort=False):
-        means = group.groupby("family", sort=False)["excess"].mean()
-        yield [step, *(f"{mean:.2%}" for mean in [*means, means.mean()])]
+    """Each run against the whole search's on the same instance: the fleet, and then the rest."""
+    whole = runs[runs["change"] == "Nothing"]
+    pairs = runs.merge(whole, on=["family", "sample"], suffixes=("", "_whole"))
+    pairs["excess"] = 100 * (pairs["running"] / pairs["running_whole"] - 1)
+    yield ["Left out", "Dearer fleet", "Cheaper fleet", *FAMILIES]
+    for change, own in list(pairs.groupby("change", sort=False))[1:]:
+        more = own["steps"] - own["steps_whole"]
+        same = [own["excess"][(more == 0) & (own["family"] == family)] for family in FAMILIES]
+        cells = [f"{s.mean():+.1f}% ± {s.sem():.1f}" if len(s) > 2 else "" for s in same]
+        yield [change, str((more > 0).sum()), str((more < 0).sum()), *cells]
 
 
 if __name__ == "__main__":
     options = parser(__doc__).parse_args()
     jobs = [
-        {"step": step, "family": family, "sample": sample, "seed": seed}
-        for step in STEPS
+        {"change": change, "family": family, "sample": sample}
+        for change in CHANGES
         for family in FAMILIES
-        for sample in range(2)
-        for seed in SEEDS
+        for sample in range(SAMPLES)
     ]
     publish("ablation", table(measure(ablation, jobs, options)), options)

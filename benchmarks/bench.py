@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-import mppdp
+from mppdp.alns.run import prepare_all
 from mppdp.engine.workers import pool
 from mppdp.io.text import write_bytes
 
@@ -37,7 +37,7 @@ def measure(function: Callable[..., Row], jobs: Sequence[Row], options: Any) -> 
     log.parent.mkdir(exist_ok=True)
     lines = log.read_text().splitlines() if log.exists() else []
     done = dict(map(json.loads, lines)) if options.resume else {}
-    mppdp.solve(mppdp.example(), iterations=1)  # compiles once, and not in every worker
+    prepare_all()  # compiles once, and not in every worker
     executor = pool(options.workers)
     keys = [json.dumps(job) for job in jobs]
     todo = [(key, job) for key, job in zip(keys, jobs, strict=True) if key not in done]

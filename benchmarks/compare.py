@@ -62,6 +62,13 @@ def by_fleet(runs: pd.DataFrame, known: dict[str, Row]) -> Iterator[list[str]]:
         totals = fleets.groupby("column", sort=False).sum()
         best = sum(int(known[case]["vehicles"]) for case in set(part["case"]) & set(known))
         yield [f"**Vehicles {title}**", f"{best or ''}", *(f"{round(t, 1):g}" for t in totals)]
+    if known:
+        best = pd.DataFrame(known).T.loc[runs["case"], ["vehicles", "distance"]].astype(float)
+        excess = (runs["km"] / best["distance"].to_numpy() - 1).where(
+            runs["platforms"] == best["vehicles"].to_numpy()
+        )
+        means = excess.groupby(runs["column"], sort=False).mean()
+        yield ["**Distance, at the best known fleet**", "", *(f"{mean:+.2%}" for mean in means)]
 
 
 def main() -> None:
@@ -71,11 +78,15 @@ def main() -> None:
     flags.add_argument("--ortools-seconds", type=float, help="a limit of its own for OR-Tools")
     flags.add_argument("--peers", nargs="*", choices=list(PEERS), default=list(PEERS))
     flags.add_argument("--table", help="its name in the manual (default: the folder's)")
+    flags.add_argument("--seeds", type=int, default=len(SEEDS), help="how many of ours")
+    flags.add_argument("--only", default="*", help="a pattern for the files' names, such as 'l*'")
     options = flags.parse_args()
-    files = sorted([*options.folder.glob("*.json"), *options.folder.glob("*.txt")])
+    files = sorted(p for p in options.folder.glob(options.only) if p.suffix in (".json", ".txt"))
     if not files:
         flags.error(f"{options.folder} holds no *.json or *.txt files")
-    entrants = [("mppdp", seconds, seed) for seconds in options.seconds for seed in SEEDS]
+    entrants = [
+        ("mppdp", seconds, seed) for seconds in options.seconds for seed in range(options.seeds)
+    ]
     for peer in options.peers:
         seconds = (peer == "OR-Tools" and options.ortools_seconds) or options.seconds[0]
         entrants.append((peer, seconds, 0))

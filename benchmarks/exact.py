@@ -13,7 +13,7 @@ RESTRICTED = 2_000
 def proof(case: str, method: str, limit: float, **options: bool) -> Row:
     """One run."""
     instance = mppdp.read(CASES / "medium" / f"{case}.json")
-    result = mppdp.solve(instance, method, solver="highs", time_limit=limit, **options)
+    result = mppdp.solve(instance, method, solver="highs", gap=0.004, time_limit=limit, **options)
     return {"seconds": result.runtime, "proven": result.status == "optimal", "gap": result.gap}
 
 

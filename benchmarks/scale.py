@@ -1,15 +1,16 @@
-"""The default search on generated cities of 100 to 2,000 requests with swaps. Linux and macOS."""
+"""The default search on generated cities of 100 to 5,000 requests with swaps. Linux and macOS."""
 
 import multiprocessing
 import sys
 import time
 
+import pandas as pd
 from bench import SEEDS, Row, measure, parser, publish
 from instances import city
 
 import mppdp
 
-SIZES, ITERATIONS = (100, 300, 1_000, 2_000), 5_000
+SIZES, ITERATIONS = (100, 300, 1_000, 5_000), 20_000
 
 
 def size(requests: int) -> Row:
@@ -27,10 +28,17 @@ def size(requests: int) -> Row:
     return {"first": first, "each": (seconds.iloc[-1] - seconds.iloc[0]) / ITERATIONS, "peak": peak}
 
 
-def patience(seconds: int, seed: int) -> Row:
-    """One run on 1,000 requests."""
-    report = mppdp.solve(city(1_000, "tight", 3, seed=200), seed=seed, time_limit=seconds).report
-    return {"cost": report.objective, "platforms": report.platforms, "swaps": report.swaps}
+def patience(requests: int, seconds: int, cores: int, seed: int) -> Row:
+    """One run."""
+    instance = city(requests, "tight", 3, seed=200)
+    report = mppdp.solve(instance, seed=seed, time_limit=seconds, workers=cores).report
+    fleet = {"platforms": report.platforms, "swaps": report.swaps}
+    return {"cost": report.objective, "unserved": len(report.unserved), **fleet}
+
+
+def jobs_for(requests: int, seconds: int, cores: int, seeds: tuple[int, ...]) -> list[Row]:
+    """The arguments of `patience`, for each seed."""
+    return [{"requests": requests, "seconds": seconds, "cores": cores, "seed": s} for s in seeds]
 
 
 if __name__ == "__main__":
@@ -43,10 +51,28 @@ if __name__ == "__main__":
         rows.append([f"{requests:,}", f"{s['first']:.2f}", *each, f"{s['peak'] / 1e6:.0f}"])
     publish("scale", rows, options)
 
-    jobs = [{"seconds": 600, "seed": 0}, *({"seconds": 60, "seed": seed} for seed in SEEDS)]
-    runs = measure(patience, jobs, options)
-    rows = [["Seconds", "Seed", "Platforms", "Swaps", "Cost", "Above the long run"]]
-    for r in runs.itertuples():
-        above = f"{r.cost / runs['cost'][0] - 1:+.1%}"
-        rows.append([r.seconds, r.seed, r.platforms, r.swaps, f"{r.cost:,.0f}", above])
+    jobs = (
+        jobs_for(1_000, 600, 1, (0,)) + jobs_for(1_000, 60, 1, SEEDS) + jobs_for(5_000, 60, 1, (0,))
+    )
+    alone = measure(patience, jobs, options)
+    options.workers = 1  # each of these takes two cores
+    runs = pd.concat([alone, measure(patience, jobs_for(1_000, 35, 2, SEEDS), options)])
+    long_run = alone["cost"][0]
+    rows = [
+        [
+            "Requests",
+            "Seconds",
+            "Cores",
+            "Seed",
+            "Platforms",
+            "Swaps",
+            "Unserved",
+            "Cost",
+            "Above the long run",
+        ]
+    ]
+    for r in runs.sort_values("requests", kind="stable").itertuples():
+        above = f"{r.cost / long_run - 1:+.1%}" * (r.requests == 1_000)
+        figures = r.seconds, r.cores, r.seed, r.platforms, r.swaps, r.unserved
+        rows.append([f"{r.requests:,}", *figures, f"{r.cost:,.0f}", above])
     publish("patience", rows, options)

@@ -15,7 +15,10 @@ highlight_language = "text"
 
 default_role = "code"
 autodoc_member_order = "bysource"
-autodoc_default_options = {"members": True}
+autodoc_default_options = {
+    "members": True,
+    "inherited-members": "object,tuple,ValueError,UserWarning,BaseException,Exception",
+}
 toc_object_entries_show_parents = "hide"
 
 html_theme = "sphinx_book_theme"

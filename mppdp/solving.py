@@ -70,7 +70,7 @@ def solve(
         runs: Search this many times, with seeds from `seed` up and each with the whole limit.
             The result is the best run, and its `runs` table has them all.
         workers: How many cores to use; the default is one. Several runs are shared among them.
-            A single run of the default preset splits its routes among them, if it has 12 or more.
+            A single run of the default preset uses them all, on more than 40 requests.
         solver: For "exact" and "milp": "auto" (the default), "gurobi", "highs", "cbc" or "cplex".
         gap: Stop once the plan is proven within this share of its whole cost. Without it, the plan
             is proven within 0.4% of its cost of distance and time.
@@ -157,3 +157,12 @@ def _problems(
             yield f"initial: must be a Solution, such as result.solution, not {shown(value)}"
         elif name == "callback" and not callable(value):
             yield f"callback: must be a function of one step, not {shown(value)}"
+
+
+def prepare_all() -> None:
+    """Compile all inner loops, or load them from the cache. Otherwise each waits until used."""
+    from mppdp.alns import run
+    from mppdp.exact.routes import pricing
+
+    run.prepare_all()
+    pricing.warm_up()

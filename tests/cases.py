@@ -1,6 +1,7 @@
 """The instances that tests share: stored cases, one made by hand, and random ones."""
 
 import csv
+import dataclasses
 import os
 from pathlib import Path
 
@@ -115,3 +116,15 @@ def with_missing_legs(instance, seed, share=0.25):
     return instance.replace(
         distance_km=instance.km, travel_min=np.where(barred, np.inf, instance.minutes)
     )
+
+
+def with_short_cuts(seed):
+    """4 to 6 requests on legs of 0.2 to 10 times the straight line, with a range that binds."""
+    instance, rng = random_instance(seed, 4 + seed % 3), np.random.default_rng([seed, 1])
+    straight = instance.replace(distance_km=None, travel_min=None).km
+    km, minutes = (
+        k * straight * rng.choice([0.2, 0.5, 1, 1, 3, 10], straight.shape) for k in (1, 3)
+    )
+    fleet = dataclasses.replace(instance.fleet, range_km=rng.uniform(15, 45))
+    units = {"distances": "km", "times": "minutes"}
+    return instance.replace(distance_km=km, travel_min=minutes, fleet=fleet, units=units)

@@ -18,7 +18,7 @@ def solve(name, flags, capsys):
         for table in ("depots", "places", "distances", "times", "settings"):
             path = INPUTS / f"{name}.{table}.csv"
             files += [f"--{table}", str(path)] * path.exists()
-    limit = [] if "--method" in flags else ["--iterations", "300"]
+    limit = [] if "--method" in flags else ["--iterations", "3000"]
     code = main(["solve", *files, *limit, *flags.split()])
     return code, *capsys.readouterr()
 
@@ -28,6 +28,8 @@ def solve(name, flags, capsys):
     [
         ("optimal-gap.txt", "--method exact", "274.58 km", ""),
         ("rounding.json", "--method exact", "optimal, objective 474.96", ""),
+        ("short-cuts.json", "", "objective 1254.98", ""),
+        ("detour-only", "", "objective 477.92", ""),
         ("matrix-seconds", "", "", "times=seconds"),
         ("matrix-seconds", "--unit times=seconds", "objective 472.49", ""),  # 6 km in 12 minutes
         ("matrix-metres", "", "", "distances=metres"),

@@ -2,6 +2,7 @@
 
 import ast
 import dataclasses
+import graphlib
 import os
 import re
 import subprocess
@@ -14,13 +15,11 @@ import mppdp
 from mppdp.alns import PRESETS, Settings
 from tests.cases import ROOT
 
-MAY_IMPORT = {
-    "problem": {"_version"},
-    "io": {"problem"},
-    "alns": {"problem", "compiler", "workers"},
-    "exact": {"problem", "compiler", "io", "workers"},
-    "views": {"problem"},
-}
+LAYERS = [
+    "_version", "problem", "io", "engine", "alns", "exact", "solving", "views", "analysis",
+    "experiments", "widgets", "course", "cli",
+]  # fmt: skip
+SOURCES = {path: ast.parse(path.read_text("utf-8")) for path in (ROOT / "mppdp").rglob("*.py")}
 
 
 def text(path):
@@ -50,12 +49,38 @@ def test_the_manual_gives_each_setting_with_its_origin(field):
     assert origin == field.metadata["origin"]
 
 
-@pytest.mark.parametrize("package", MAY_IMPORT)
-def test_imports_point_one_way(package):
-    for path in (ROOT / "mppdp" / package).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("mppdp."):
-                assert node.module.split(".")[1] in {package, *MAY_IMPORT[package]}, path
+def imports(tree):
+    """The package's modules that a file imports, wherever it does so."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("mppdp."):
+            for name in node.names:
+                inner = f"{node.module}.{name.name}"
+                yield inner if (ROOT / f"{inner.replace('.', '/')}.py").exists() else node.module
+
+
+def test_imports_point_one_way_with_no_circle():
+    graph = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts): set(imports(tree))
+        for path, tree in SOURCES.items()
+    }
+    graphlib.TopologicalSorter(graph).prepare()
+    for module, imported in graph.items():
+        if (layer := module.split(".")[1]) in LAYERS:
+            below = LAYERS[: LAYERS.index(layer) + 1]
+            assert all(other.split(".")[1] in below for other in imported), module
+    papers = ("search", "destroy", "repair", "acceptance", "selection", "stopping")
+    assert not any("default" in other for name in papers for other in graph[f"mppdp.alns.{name}"])
+
+
+def test_no_file_reaches_for_anothers_private_attributes():
+    of_libraries = {"_replace", "_asdict", "_fields", "_exit", "_repr_html_"}
+    for path, tree in SOURCES.items():
+        nodes = list(ast.walk(tree))
+        used = [n for n in nodes if isinstance(n, ast.Attribute) and re.match("_[a-z]", n.attr)]
+        own = {n.attr for n in used if ast.unparse(n.value) == "self"}
+        own |= {n.name for n in nodes if isinstance(n, ast.FunctionDef)}
+        own |= {ast.unparse(n.target) for n in nodes if isinstance(n, ast.AnnAssign)}
+        assert {n.attr for n in used} <= own | of_libraries, path
 
 
 @pytest.mark.parametrize("page", ["README.md", *(f"book/{p.name}" for p in ROOT.glob("book/*.md"))])

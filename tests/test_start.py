@@ -28,7 +28,8 @@ def calls(tmp_path, monkeypatch):
 
 def test_it_installs_once_and_again_when_the_dependencies_change(calls):
     start.main(["solve", "x"])
-    assert "-m venv" in calls[0] and "install" in calls[1] and calls[2] == ["mppdp", "solve", "x"]
+    assert "-m venv" in calls[0] and "install" in calls[1] and "prepare_all()" in calls[2]
+    assert calls[3] == ["mppdp", "solve", "x"]
     calls.clear()
     start.main(["test", "-q"])
     assert calls == [["pytest", "-q"]]
@@ -48,5 +49,5 @@ def test_an_unfinished_install_is_done_again_in_full(error, code, calls, monkeyp
         patch.setattr(start, "call", fail)
         assert start.main(["solve"]) == code
     assert start.main(["solve"]) == 0
-    assert "--ignore-installed" in calls[-2]
+    assert "--ignore-installed" in calls[-3]
     assert start.is_ready()

@@ -37,8 +37,8 @@ DEFAULT = Preset(
     settings=Settings(
         score_accepted=1,
         decay=0.999,
-        start_worse=0.8,
-        end_worse=0.03,
+        start_worse=1.4,
+        end_worse=0.035,
         scale_requests=1,
         min_iterations=50_000,
         max_iterations=300_000,
@@ -49,7 +49,7 @@ DEFAULT = Preset(
         recombinations=2,
         reheats=8,
         quench=0.01,
-        max_string_length=8,
+        max_string_length=7,
     ),
     _odds={
         "ejection": 0.3,

@@ -31,7 +31,7 @@ def add_to(commands: Any) -> None:
     add("--initial", type=Path, metavar="FILE", help="a solution to start from")
     add("--set", action="append", metavar="NAME=VALUE", help="change a setting of the search")
     add("--runs", type=int, metavar="N", help="search with N seeds, and keep the best plan")
-    add("--workers", type=int, metavar="N", help="share the runs among N cores (default: 1)")
+    add("--workers", type=int, metavar="N", help="use N cores (default: 1)")
     add("--solver", metavar="NAME", help="for exact and milp: auto, gurobi, highs, cbc or cplex")
     add(
         "--gap",

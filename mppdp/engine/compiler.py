@@ -46,7 +46,7 @@ def kernel(function: Function) -> Function:
     if numba.config.DISABLE_JIT:
         return function
     # Numba notices a change to the function's own file only. The cache's name comes from
-    # __qualname__, so the stamp makes a change to any compiled code beside it, or in the engine, count.
+    # __qualname__, so the stamp makes a change to compiled code beside it or in the engine count.
     function.__qualname__ += f"_{_stamp(Path(function.__code__.co_filename).parent)}"
     try:
         dispatcher = numba.njit(cache=True, nogil=True, **OPTIONS)(function)

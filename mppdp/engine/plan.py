@@ -51,6 +51,7 @@ class Plan:
     """
 
     __slots__ = ("_is_tidy", "_sums", "_version", "data", "instance", "settings", "state")
+    _is_tidy: bool
 
     def __init__(
         self, instance: Instance, solution: Solution | None = None, settings: Any = None

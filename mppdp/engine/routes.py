@@ -149,7 +149,7 @@ def refresh(data: Data, state: State, route: int) -> None:
 
 @helper
 def refresh_between(data: Data, state: State, first: int, last: int) -> None:
-    """The same in half the time, where the trips are as before and only stops between these differ."""
+    """The same in half the time, where all that differs is requests between these two stops."""
     _sum_up_heads(data, state.stops, first)
     _sum_up_tails(data, state.stops, last)
     _price(data, state, state.stops[first].route)

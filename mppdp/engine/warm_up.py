@@ -1,4 +1,4 @@
-"""Get the kernels behind a plan ready at once, so that no search is timed with a compilation in it."""
+"""Get the kernels behind a plan ready, so that no search is timed with a compilation in it."""
 
 from functools import cache
 

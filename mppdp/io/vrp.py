@@ -16,7 +16,7 @@ from vrplib.parse import parse_solomon, parse_solution, parse_vrplib
 
 from mppdp.io import edge_weights
 from mppdp.io.benchmarks import AS_PUBLISHED, KIND, numbered_lines
-from mppdp.problem.errors import InputError, refuse, shown, unknown
+from mppdp.problem.errors import InputError, refuse, shown
 from mppdp.problem.geometry import Matrix
 from mppdp.problem.instance import Instance, remarks_on
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, Visit
@@ -117,7 +117,7 @@ def _not_modelled(data: dict[str, Any]) -> Iterator[str]:
         yield multi_depot()
         return
     if kind not in TYPES:
-        yield f"TYPE: {unknown('type', kind, TYPES)}"
+        yield f"TYPE: mppdp does not model {shown(kind)}; it reads {', '.join(TYPES)}"
     for key in sorted(data.keys() - KNOWN):
         yield f"{key.upper()}: mppdp does not model this, and will not solve the file without it"
 

@@ -101,7 +101,7 @@ class Instance(Described):
         fields.update(converted_fields(fields, stated))
         for key in MATRICES.values():
             fields[key] = None if fields[key] is None else _read_only(fields[key])
-        found = list(doubts(fields))
+        found = list(doubts(fields, stated))
         fields.update(_stated=set(stated), _unusual={doubt.subject for doubt in found})
         for doubt in found:
             if doubt.subject not in stated:

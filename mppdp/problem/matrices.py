@@ -14,6 +14,7 @@ from mppdp.problem.values import Problems
 def as_matrix(name: str, rows: Any, places: Sequence[str]) -> Matrix:
     """A checked copy. None, NaN and infinity all mean no way; one triangle stands for both."""
     if hasattr(rows, "to_numpy"):
+        rows = _in_order(rows, places) if hasattr(rows, "columns") else rows
         rows = rows.to_numpy(na_value=np.nan) if rows.isna().any(axis=None) else rows.to_numpy()
     elif isinstance(rows, np.ma.MaskedArray):
         rows = np.ma.filled(rows.astype(float), np.nan)
@@ -38,6 +39,16 @@ def share_missing_legs(km: Matrix, other: Matrix | None) -> Matrix:
     if other is None or other.max(initial=0) < np.inf:
         return km
     return np.where(other < np.inf, km, np.inf)
+
+
+def _in_order(frame: Any, places: Sequence[str]) -> Any:
+    """A DataFrame whose labels are the locations' ids is read by them, any other by position."""
+    for axis, labels in enumerate((frame.index, frame.columns)):
+        position = {str(label): i for i, label in enumerate(labels)}
+        is_named = type(labels).__name__ != "RangeIndex" and len(labels) == len(places)
+        if is_named and position.keys() == set(places):
+            frame = frame.take([position[place] for place in places], axis=axis)
+    return frame
 
 
 def _length(items: Any) -> int | None:

@@ -4,7 +4,7 @@ Each test looks at a typical leg or time, the median, so that a few odd values s
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from mppdp.problem.units import own_unit
 
 SAMPLE = 60  # places
 SLOWEST, FASTEST = 2.2, 200  # km/h; seconds read as minutes turn 130 km/h into less than this
-FAR_KM, LONG_MIN = 100, 150  # for a typical leg
+FAR_KM, LONG_MIN = 80, 150  # for a typical leg
 WORDS = {
     "days": "days, as a spreadsheet counts dates",
     "unix": "Unix time",
@@ -40,20 +40,29 @@ class Doubt(NamedTuple):
         )
 
 
-def doubts(fields: Mapping[str, Any]) -> Iterator[Doubt]:
+def doubts(fields: Mapping[str, Any], stated: Collection[str]) -> Iterator[Doubt]:
     """What looks wrong in the fields of an instance."""
     day = min(max(depot.window[1] - depot.window[0] for depot in fields["depots"]), 1440)
-    yield from Legs(fields, day).doubts()
+    # A table of times alone gives distances by the speed, and those prove nothing.
+    are_km_from_times = "distances" in stated and _is_at_the_speed(fields)
+    yield from Legs(fields, day, are_km_from_times).doubts()
     yield from _windows(fields)
     ends = (end for request in fields["requests"] for end in (request.pickup, request.dropoff))
     if (service := _typical([end.service_min for end in ends])) >= 120:
         yield Doubt("service", "seconds", f"a typical stop takes {service:g} minutes")
 
 
+def _is_at_the_speed(fields: Mapping[str, Any]) -> bool:
+    km, minutes = fields["distance_km"], fields["travel_min"]
+    if km is None or minutes is None:
+        return False
+    return math.isclose(60 * _ratio(km[:SAMPLE], minutes[:SAMPLE]), fields["speed_kmh"])
+
+
 class Legs:
     """A typical leg by each measure. What is not known is NaN, and so passes every test."""
 
-    def __init__(self, fields: Mapping[str, Any], day: float) -> None:
+    def __init__(self, fields: Mapping[str, Any], day: float, are_km_from_times: bool) -> None:
         rows = np.unique(np.linspace(0, len(fields["locations"]) - 1, SAMPLE).astype(int))
         places = [fields["locations"][row] for row in rows]
         unknown = np.full((len(rows), len(rows)), np.nan)
@@ -72,7 +81,7 @@ class Legs:
         self.minutes = (
             self.km * 60 / fields["speed_kmh"] if minutes is unknown else _typical(minutes)
         )
-        if math.isclose(self.speed, fields["speed_kmh"]):  # one matrix was made from the other
+        if are_km_from_times:
             self.speed = math.nan
 
     def doubts(self) -> Iterator[Doubt]:
@@ -96,7 +105,9 @@ class Legs:
     def is_too_far(self) -> bool:
         """Too far for the day or the time. From 2,000 to 8,000 km/h, hours are more likely."""
         is_too_fast = self.speed > FASTEST and not 2_000 < self.speed < 8_000
-        return self.km >= FAR_KM and (is_too_fast or self.minutes > self.day / 4)
+        # At the speeds of a motorway, long legs are to be expected.
+        share = 1 / 2 if 55 < self.km * 60 / self.minutes < 130 else 1 / 6
+        return self.km >= FAR_KM and (is_too_fast or self.minutes > share * self.day)
 
     def _coordinates(self) -> Iterator[Doubt]:
         if not len(self.points):
@@ -108,7 +119,11 @@ class Legs:
             yield Doubt("coordinates", "metres", apart)
         elif reach > 100_000:
             yield Doubt("coordinates", "metres", f"a place lies {reach:,.0f} km from the origin")
-        elif self.straight < 0.5 and 50 * self.straight < reach <= 180:
+        elif (
+            self.straight < 5
+            and 12 * self.straight < reach <= 180
+            and abs(self.points).min() > self.straight
+        ):
             yield Doubt("coordinates", "degrees", apart)
 
     def _distances(self) -> Iterator[Doubt]:

@@ -133,7 +133,7 @@ class Result(Described):
             and self.objective <= prices.platform + prices.module
         ):
             cause = "one platform with its module costs as much as all penalties, or more"
-            facts.append(("empty plan", f"{cause}; raise cost_unserved"))
+            facts.append(("empty plan", f"{cause}, so nothing pays until cost_unserved is raised"))
         return title, facts
 
     def _what_is_unproven(self) -> str:

@@ -1,14 +1,17 @@
 """What the default preset adds, on instances whose answers can be worked out by hand."""
 
+import os
+from itertools import pairwise
+
 import numpy as np
 import pytest
-from mppdp.alns.recombine import RoutePool
 
 import mppdp
 from mppdp import Costs, Depot, Fleet, Instance, Request, Route, Solution, Visit, alns
-from mppdp.alns import Plan
+from mppdp.alns import Plan, history
+from mppdp.alns.default.recombine import RoutePool
 from mppdp.engine import routes
-from tests.cases import case, expected, random_instance
+from tests.cases import case, expected, random_instance, with_missing_legs, with_short_cuts
 
 
 def line(jobs, platforms=None):
@@ -151,3 +154,60 @@ def test_recombination_hands_the_kernel_the_integers_that_it_was_compiled_for(mo
     )
     mppdp.solve(one_kind, iterations=1000, settings={"recombinations": 10})
     assert set(loaded) == {np.dtype(np.int64)}
+
+
+def test_the_search_agrees_with_enumeration_where_detours_are_short_cuts():
+    for seed in range(1000, 1500 if os.environ.get("MPPDP_FULL") else 1080):
+        instance = with_short_cuts(seed)
+        instance = with_missing_legs(instance, seed, 0.15) if seed % 5 == 0 else instance
+        optimum = mppdp.solve(instance, "exhaustive").objective
+        assert mppdp.solve(instance).objective == pytest.approx(optimum), seed
+
+
+@pytest.mark.parametrize(
+    "instance", [case("large/cluster-tight-sd3"), with_short_cuts(7)], ids=[0, 1]
+)
+def test_a_callback_changes_nothing_and_sees_what_the_history_has(instance):
+    steps = []
+    alone = mppdp.solve(instance, iterations=600)
+    watched = mppdp.solve(instance, iterations=600, callback=steps.append)
+    assert watched.history.drop(columns="seconds").equals(alone.history.drop(columns="seconds"))
+    assert [step.best.cost for step in steps] == pytest.approx(list(alone.history["best"]))
+    for step in steps[::20]:
+        assert step.current.cost == pytest.approx(step.current.report().objective)
+
+
+def test_undoing_a_candidate_leaves_the_plan_as_it_was():
+    steps, plain = [], {"squeeze_share": 0, "loose_share": 0}
+    mppdp.solve(
+        case("large/cluster-tight-sd3"), iterations=900, callback=steps.append, settings=plain
+    )
+    pairs = [(a, b) for a, b in pairwise(steps) if a.outcome == "rejected"]
+    same = [a.before.solution() == b.before.solution() for a, b in pairs]
+    assert len(same) > 200 and same.count(False) <= 2  # two phases begin at the best
+
+
+@pytest.mark.parametrize("workers", [2, 3])
+def test_one_run_on_several_cores_repeats_and_keeps_every_limit(workers):
+    city = mppdp.experiments.stockholm(400, service_depots=1)
+    city = city.replace(fleet=mppdp.Fleet(16, city.fleet.capacity, 250, {"freight": 9}))
+    a, b = (mppdp.solve(city, iterations=3000, workers=workers) for _ in range(2))
+    assert a.solution == b.solution and a.iterations == len(a.history) == 3000
+    assert a.history["best"].is_monotonic_decreasing
+    assert a.history["best"].iloc[-1] == pytest.approx(a.objective)
+    assert a.objective < mppdp.solve(city, iterations=0).objective
+
+
+def test_a_long_history_keeps_every_new_best_and_a_sample_of_the_rest(monkeypatch):
+    instance = case("large/cluster-tight-sd3")
+    whole = mppdp.solve(instance, iterations=9000).history.drop(columns="seconds")
+    monkeypatch.setattr(history, "MOST_ROWS", 2000)
+    result = mppdp.solve(instance, iterations=9000)
+    assert 500 < len(result.history) <= 2000
+    assert set(whole.index[whole["outcome"] == "best"]) <= set(result.history.index)
+    assert result.history["current"].equals(whole["current"][result.history.index])
+
+
+def test_the_papers_operators_still_run_under_the_defaults_phases():
+    options = {"preset": "paper", "iterations": 300, "settings": {"squeeze_share": 0.45}}
+    assert "squeeze" in set(mppdp.solve(mppdp.example(), **options).history["phase"])

@@ -91,9 +91,8 @@ def test_a_time_zone_puts_utc_and_unix_time_on_the_depots_clock():
 
 
 def test_the_night_on_which_summer_time_begins_is_an_hour_short():
-    instance = timed(
-        ("2026-03-29 01:30", "2026-03-29 03:30"), settings={"time_zone": "Europe/Paris"}
-    )
+    with pytest.warns(InputWarning, match="after the clocks change"):
+        instance = timed(("2026-03-29 01:30", "2026-03-29 03:30"), time_zone="Europe/Paris")
     assert instance.requests[0].pickup.window == (90, 150)
 
 
@@ -133,6 +132,25 @@ def test_a_spreadsheets_dates_as_bare_numbers():
     with pytest.warns(InputWarning, match="windows=days"):
         timed(window)
     assert timed(window, units={"windows": "days"}).requests[0].pickup.window == (1380, 1485)
+
+
+@pytest.mark.parametrize(
+    ("row", "hours", "doubt"),
+    [
+        ({"pickup_from": 800, "pickup_until": 830}, None, "830 is read as minutes"),
+        ({"pickup_from": "23:40", "dropoff_until": "0:30"}, None, "write 24:30"),
+        ({"pickup_until": "2026-03-03 01:30"}, ["22:00", "30:00"], "write 25:30"),
+    ],
+)
+def test_a_time_that_may_be_meant_otherwise_gets_a_warning(row, hours, doubt):
+    with pytest.warns(InputWarning, match=doubt):
+        read([row], hours)
+
+
+def test_a_service_time_that_names_its_unit_keeps_it():
+    rows = [{"pickup_service_min": "5 min", "dropoff_service_min": 90}]
+    (request,) = read(rows, units={"service": "seconds"}).requests
+    assert (request.pickup.service_min, request.dropoff.service_min) == (5, 1.5)
 
 
 THEIRS = "Tur;Från X;Från Y;Till X;Till Y;Antal;Kl\nT7;1;0;5;0;0;8:00\n"

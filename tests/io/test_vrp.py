@@ -117,7 +117,7 @@ def test_a_limit_on_distance_counts_the_service_too(tmp_path):
             CVRP.replace("DEPOT_S", "BACKHAUL_SECTION\n1 0\n2 1\n3 0\nDEPOT_S"),
             "BACKHAUL: mppdp does not",
         ),
-        (CVRP.replace("CVRP", "OVRP"), "TYPE: unknown type 'OVRP'"),
+        (CVRP.replace("CVRP", "OVRP"), "does not model 'OVRP'"),
         (CVRP.replace("2 1 1\n3 2 3", "3 2 3\n2 1 1"), "nodes 1 to 3 in order"),
         (CVRP.replace("2 6\n", "2 6 7\n"), "DEMAND: must have 1 number"),
         (CVRP.replace("2 1 1", "2 x 1"), "NODE_COORD: must have 2 number"),

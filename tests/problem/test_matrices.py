@@ -155,3 +155,16 @@ def test_times_alone_in_seconds(tmp_path):
 def test_what_is_refused(text, message, tmp_path):
     with pytest.raises(InputError, match=message):
         from_table(text, tmp_path)
+
+
+def test_a_dataframe_is_read_by_its_labels():
+    frame = pd.DataFrame(FULL, list("ABC"), list("ABC")).loc[list("CAB"), list("BCA")]
+    assert made(frame).km.tolist() == FULL
+
+
+def test_a_unit_in_the_head_counts(tmp_path):
+    rows = "from,to,{}/A,B,60/A,C,90/B,C,120"
+    assert from_table(rows.format("Duration (s)"), tmp_path, "times").leg("B", "C")[1] == 2
+    assert from_table(rows.format("metres"), tmp_path).leg("B", "C")[0] == 0.12
+    with pytest.raises(InputError, match="given as the times, but its column is 'km'"):
+        from_table(rows.format("km"), tmp_path, "times")

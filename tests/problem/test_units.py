@@ -147,3 +147,11 @@ def test_a_window_left_open_is_not_converted():
 def test_bad_units(units, message):
     with pytest.raises(InputError, match=message):
         Instance(**town(0), units=units)
+
+
+def test_a_campus_and_a_long_haul_are_no_mistakes():
+    ends = {"depots": [Depot("D", "a")], "requests": [Request("r", "freight", "a", "b")]}
+    far = Instance(locations={"a": (10, 5), "b": (520, 50)}, speed_kmh=80, **ends)
+    km = np.array([[0, 0.2], [0.3, 0]])
+    near = Instance(locations=["a", "b"], distance_km=km, travel_min=3 * km, **ends)
+    assert near.km.max() < 1 < 500 < far.km.max()

@@ -11,7 +11,7 @@ from mppdp.alns.stopping import Budget
 
 # In iterations for each request:
 AMPLE = 300  # with fewer, a cooling could not recover from its hottest start
-LONGEST = 1_500  # two coolings of this length find more than one of twice the length
+LONGEST = 700  # two coolings of this length find more than one of twice the length
 QUENCH_SHARE = 0.08  # of what is left of the run, where penalties are not loose
 
 Progress = Callable[[], float]

@@ -1,8 +1,8 @@
-"""One search on several cores, by decomposition.
+"""One search on several cores. The compiled loop lets go of Python's lock, so threads will do.
 
-For each batch the routes are dealt into groups that lie near each other. Each group is a small
-problem of its own, which one thread improves; the compiled loop lets go of Python's lock. The
-groups are then put together again, and dealt anew, so no boundary lasts.
+While the stops are being ordered, each batch deals the routes into groups that lie near each other,
+and each thread improves one group (decomposition). A squeeze needs all routes to choose from, so
+there each thread takes the whole plan, and the search goes on from the one that got furthest.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from mppdp.alns.default.iterate import BEST, BETTER
-from mppdp.alns.default.walk import CENT, Walk
+from mppdp.alns.default.squeeze import SMALL
+from mppdp.alns.default.walk import CENT, Terms, Walk
 from mppdp.alns.plan import Plan
 from mppdp.engine import routes
 from mppdp.engine.arrays import BANKED, NONE, Array, copy_state, empty_state
@@ -26,30 +27,60 @@ class Team:
     def __init__(self, walk: Walk, workers: int) -> None:
         self.walk = walk
         self.empty = empty_state(walk.best.instance, walk.data)
-        most = min(workers, len(walk.best.routes) // FEWEST_ROUTES)
-        self.members = [walk.twin() for _ in range(most)]
+        self.members = [walk.twin() for _ in range(workers)]
 
     def run(self, count: int, most: int) -> Array:
         """About `count` iterations on each core, and `most` in all. Gives their rows."""
-        whole = self.walk.current
-        members = self.members[: len(whole.routes) // FEWEST_ROUTES]
-        if len(members) < 2 or most < 2 * count * len(members) or self.walk.excess:
-            return self.walk.run(count, most)
-        parts, terms = self._parts(whole, len(members)), self.walk.terms
-        for member, part in zip(members, parts, strict=True):
-            spare = terms.most_fixed - whole.fixed_cost if part is parts[0] else CENT
-            member.start_from(part)
-            member.take(replace(terms, most_fixed=part.fixed_cost + spare, goal=-np.inf))
+        walk, before = self.walk, self.walk.best_cost
+        if most < count * len(self.members) or walk.data.n <= SMALL:
+            return walk.run(count, most)
+        whole = walk.current
+        groups = min(len(self.members), len(whole.routes) // FEWEST_ROUTES)
+        if walk.terms.phase == "squeeze" or groups < 2:
+            rows = self._race(whole, count)
+        else:
+            rows = self._decompose(whole, groups, count)
+        rows["best"] = before
+        rows["outcome"][rows["outcome"] == BEST] = BETTER
+        if walk.best_cost < before:
+            rows["best"][-1], rows["outcome"][-1] = walk.best_cost, BEST
+        return rows
+
+    def _side_by_side(self, starts: list[tuple[Plan, Terms]], count: int) -> list[Array]:
+        members = self.members[: len(starts)]
+        for member, (plan, terms) in zip(members, starts, strict=True):
+            member.penalties[:] = self.walk.penalties
+            member.start_from(plan)
+            member.take(terms)
         with ThreadPoolExecutor(len(members)) as threads:
-            batches = list(threads.map(lambda member: member.run(count, most), members))
-        before = self.walk.best_cost
+            return list(threads.map(lambda member: member.run(count, count), members))
+
+    def _race(self, whole: Plan, count: int) -> Array:
+        walk = self.walk
+        batches = self._side_by_side([(whole, walk.terms)] * len(self.members), count)
+        if (best := min(self.members, key=lambda m: m.best_cost)).best_cost < walk.best_cost:
+            walk.go_to(best.best)
+        first = min(self.members, key=lambda m: m.value_under(walk.penalties))
+        walk.go_to(first.current)
+        walk.penalties[:] = first.penalties
+        return np.concatenate(batches)
+
+    def _decompose(self, whole: Plan, groups: int, count: int) -> Array:
+        walk, parts = self.walk, self._parts(whole, groups)
+        spare = [walk.terms.most_fixed - whole.fixed_cost, *[CENT] * (groups - 1)]
+        starts = [
+            (part, replace(walk.terms, most_fixed=part.fixed_cost + more))
+            for part, more in zip(parts, spare, strict=True)
+        ]
+        batches, members = self._side_by_side(starts, count), self.members[:groups]
         for ends in ([m.best for m in members], [m.current for m in members]):
             if sum(len(end.routes) for end in ends) <= len(whole.state.routes):
-                self.walk.go_to(self._made_of([(end, end.routes) for end in ends]))
+                walk.go_to(self._made_of([(end, end.routes) for end in ends]))
+        walk.penalties[:] = np.max([member.penalties for member in members], axis=0)
         for rows, part in zip(batches, parts, strict=True):
             for column in ("candidate", "current"):
                 rows[column] += whole.cost - part.cost
-        return self._as_rows_of_the_whole(np.concatenate(batches), before)
+        return np.concatenate(batches)
 
     def _parts(self, whole: Plan, count: int) -> list[Plan]:
         """The first part gets the spare swaps and modules."""
@@ -82,10 +113,3 @@ class Team:
                 plan.data, plan.state, np.ascontiguousarray(numbers, np.int64), state
             )
         return with_state(pieces[0][0], state)
-
-    def _as_rows_of_the_whole(self, rows: Array, best_before: float) -> Array:
-        rows["best"] = best_before
-        rows["outcome"][rows["outcome"] == BEST] = BETTER
-        if self.walk.best_cost < best_before:
-            rows["best"][-1], rows["outcome"][-1] = self.walk.best_cost, BEST
-        return rows

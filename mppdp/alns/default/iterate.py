@@ -132,7 +132,7 @@ def _settle(data: Data, plans: Plans, outcome: int) -> None:
 def _copy_routes(
     n: int, marks: Array, source: State, target: State, words: Array, into: Array
 ) -> None:
-    """Make `target` equal to `source`, where they differ in the routes that are marked as touched."""
+    """Make `target` equal to `source`, where they differ in the routes marked as touched."""
     opened = max(source.counts[OPENED], target.counts[OPENED])
     for route in range(opened):
         if marks[route].touched and target.routes[route].requests:

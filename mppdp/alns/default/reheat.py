@@ -33,6 +33,8 @@ def short_coolings(walk: Walk) -> Iterator[Terms]:
     coolings let windows and the range be broken, at a price (Vidal et al. 2013).
     """
     data, rng = walk.data, walk.rng
+    for operators in (walk.memory.destroy, walk.memory.repair):  # here none of them takes long
+        operators["odds"] = operators["odds"].clip(min=0.3)
     while True:
         unit = unit_cost(walk.best)
         step = max(min(data.platform + data.module, data.unserved), unit)

@@ -37,7 +37,8 @@ def in_some_order(plan: Plan, rng: Generator) -> Numbers:
     if draw >= 0.6:
         return requests
     ease = measures_of_ease(plan.data)
-    return requests[ease[int(draw / 0.6 * len(ease))][requests].argsort(kind="stable")]
+    order: Numbers = ease[int(draw / 0.6 * len(ease))][requests].argsort(kind="stable")
+    return requests[order]
 
 
 def measures_of_ease(data: Data) -> Array:

@@ -58,7 +58,7 @@ def _targets(base: Plan) -> list[Groups]:
     for trip in trips:
         routes.setdefault(trip.route, []).extend(trip.requests)
     swapped = [trip.requests for trip in trips if len(trip.requests) < len(routes[trip.route])]
-    targets = [
+    targets: list[Groups] = [
         list(routes.values()) if len(routes) > 1 and costs.platform + costs.module else [],
         swapped if costs.module + costs.module_change else [],
         [[]] if routes and len(base.unserved) else [],

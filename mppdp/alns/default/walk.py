@@ -86,10 +86,12 @@ class Walk:
         self.start_from(first)
 
     def twin(self) -> "Walk":
-        """A walk for another thread. It shares the penalties, of which it changes only its own."""
-        twin = Walk(self.template, self.preset, self.rng, self.memory.neighbours)
-        twin.memory = twin.memory._replace(penalties=self.penalties)
-        return twin
+        """A walk of the same instance, for another thread."""
+        return Walk(self.template, self.preset, self.rng, self.memory.neighbours)
+
+    def value_under(self, penalties: Array) -> float:
+        """What the current plan is worth at this batch's prices and these penalties."""
+        return routes.totals(self.plans.current)[0] + float(penalties[self.left_out].sum())
 
     @property
     def penalties(self) -> Array:
@@ -131,7 +133,7 @@ class Walk:
     def go_to(self, plan: Plan) -> None:
         """Make a plan the current one, and the best if it is that."""
         is_best = plan.cost < self.best_cost - 1e-9
-        for state in self.plans[: 2 + is_best]:
+        for state in [*self.plans[:2], *[self.plans.best] * is_best]:
             _overwrite(state, plan.state)
             routes.reprice(self.data, state)
             state.routes["changed"] = state.routes["touched"] = 0

@@ -110,13 +110,13 @@ class Relaxation:
         is_route = np.concatenate([np.ones(len(costs)), np.zeros(2 * len(limits))])
         matrix = np.vstack([np.hstack([used, -one, one]), is_route])
         self.size = max(self.size, matrix.shape[::-1])
-        values, duals = self.solver.solve_lp(
+        values, signed = self.solver.solve_lp(
             np.concatenate([costs, high, -low]), matrix, np.append(limits, routes), self.clock
         )
         branch.shares, broken, sold = np.split(values, [len(costs), len(costs) + len(limits)])
-        duals = np.maximum(-duals[:-1], 0)
+        duals = np.maximum(-signed[:-1], 0)
         is_boxed_in = (broken > WHOLE).any() or (sold[low > 0] > WHOLE).any()
-        return Round(duals, min(duals[-1], 0), bool(is_boxed_in), costs + duals @ used)
+        return Round(duals, min(signed[-1], 0), bool(is_boxed_in), costs + duals @ used)
 
     def _new_columns(
         self, branch: Branch, found: list[Found], prices: Array, fleet_dual: float

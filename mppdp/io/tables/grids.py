@@ -113,6 +113,8 @@ def frame_grid(name: str, frame: Any, is_matrix: bool) -> Grid:
     """A DataFrame's head is row 1, as it would be in a file."""
     import pandas as pd
 
+    if is_matrix and frame.index.nlevels == 2:  # from and to, as `stack` gives
+        frame = frame.rename_axis(["from", "to"]).reset_index()
     if is_matrix:
         is_numbered = isinstance(frame.index, pd.RangeIndex) or frame.index.dtype.kind == "i"
         is_labelled = not is_numbered or set(map(str, frame.index)) == set(map(str, frame.columns))

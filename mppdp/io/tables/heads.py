@@ -85,7 +85,9 @@ def match_columns(
         name: name for name in names if name in known and name not in theirs.values()
     } | theirs
     problems = [
-        f"{place}, column {n}: is there twice" for n in set(wanted.values()) if names.count(n) > 1
+        f"{place}, column {n}: is there twice; the head must be one row"
+        for n in set(wanted.values())
+        if names.count(n) > 1
     ]
     problems += [
         f"{place}: has no column {shown(renamed[ours])} to read {ours} from; it has {listed(head)}"

@@ -13,6 +13,7 @@ from mppdp.io.tables.heads import column_name
 from mppdp.io.tables.sheets import Notes
 from mppdp.problem.errors import InputError, refuse, shown
 from mppdp.problem.geometry import Matrix
+from mppdp.problem.units import KM, MINUTES, OTHER_NAMES
 from mppdp.problem.validation import MAX_LOCATIONS
 from mppdp.problem.values import LARGEST
 
@@ -22,7 +23,7 @@ NO_WAY = {"null", "none", "nan", "na", "n/a", "inf", "+inf", "infinity", "∞", 
 FROM = re.compile(r"(^|_)(from|origin|source|src|start|orig)($|_)")
 TO = re.compile(r"(^|_)(to|destination|target|dst|dest|end)($|_)")
 VALUE = {
-    "distances": re.compile(r"dist|length|(^|_)(km|m|metres|meters|miles)($|_)"),
+    "distances": re.compile(r"dist|length|(^|_)(km|m|metres|meters|mi|miles)($|_)"),
     "times": re.compile(r"time|duration|(^|_)(min|minutes|s|sec|seconds|h|hours)($|_)"),
 }
 
@@ -35,6 +36,7 @@ class Table(NamedTuple):
     name: str
     places: list[str]
     cells: Matrix
+    unit: str | None = None  # that its head names
 
 
 def read_matrix(grid: Grid, role: str, notes: Notes) -> Table:
@@ -47,8 +49,10 @@ def read_matrix(grid: Grid, role: str, notes: Notes) -> Table:
     head, body = early[titles], chain(early[titles + 1 :], grid.rows)
     cells = Numbers(grid.name)
     if columns := _long_form(grid.name, head[1], [row for _, row in early[titles + 1 :]], role):
-        has_head = not _is_value(head[1][columns[2]])
+        has_head = not _is_value(title := head[1][columns[2]])
+        cells.value_column = _name(title) if has_head else "value"
         table = _read_long(body if has_head else chain([head], body), columns, len(head[1]), cells)
+        table = table._replace(unit=_unit_in(grid.name, title, role))
     else:
         table = _read_square(_places(grid.name, *head), body, cells)
     notes.errors += cells.errors
@@ -67,6 +71,7 @@ class Numbers:
         self.errors: list[str] = []
         self.signs: set[str] = set()
         self.has_commas = False
+        self.value_column = ""  # in rows of from, to and value
 
     def object(self, number: int, cause: str) -> None:
         """Note an error in a row."""
@@ -179,6 +184,15 @@ def _long_form(
     return origin, target, values[0]
 
 
+def _unit_in(name: str, title: object, role: str) -> str | None:
+    """The unit in a head such as "duration (s)"."""
+    own, other = (KM, MINUTES) if role == "distances" else (MINUTES, KM)
+    words = [OTHER_NAMES.get(word, word) for word in column_name(title).split("_")]
+    if any(word in other for word in words) and not VALUE[role].search(column_name(title)):
+        raise InputError(f"{name}: is given as the {role}, but its column is {shown(title)}")
+    return next((word for word in words if word in own), None)
+
+
 def _read_long(body: Rows, columns: tuple[int, int, int], width: int, cells: Numbers) -> Table:
     index: dict[str, int] = {}
     matrix = np.full((64, 64), np.nan)
@@ -192,7 +206,7 @@ def _read_long(body: Rows, columns: tuple[int, int, int], width: int, cells: Num
         _refuse_oversize(cells.name, len(index))
         if len(index) > len(matrix):
             matrix = np.pad(matrix, (0, len(matrix) // 2), constant_values=np.nan)
-        value = np.inf if is_blank(cell) else cells.read([cell], number, ["value"])[0]
+        value = np.inf if is_blank(cell) else cells.read([cell], number, [cells.value_column])[0]
         if matrix[i, j] != value and not np.isnan(matrix[i, j]):
             cells.object(number, f": gives {shown(ends[0])} to {shown(ends[1])} a second value")
         matrix[i, j] = value

@@ -7,8 +7,10 @@ from mppdp.io.tables.kinds import Kinds
 from mppdp.io.tables.places import Places
 from mppdp.io.tables.sheets import Row
 from mppdp.io.tables.windows import DAY, Windows
+from mppdp.problem.display import clock
 from mppdp.problem.errors import InputError, shown, unknown
 from mppdp.problem.parts import Depot, Request, ServiceDepot, Visit
+from mppdp.problem.units import Units, converted
 
 SERVICE = ("service", "service_depot")
 
@@ -57,7 +59,12 @@ def depots_of(
 
 
 def requests_of(
-    rows: Sequence[Row], depots: Sequence[Depot], places: Places, kinds: Kinds, windows: Windows
+    rows: Sequence[Row],
+    depots: Sequence[Depot],
+    places: Places,
+    kinds: Kinds,
+    windows: Windows,
+    units: Units,
 ) -> list[Request]:
     """A request with only one end has its other at the depot."""
     closing, requests = _closing(depots), []
@@ -74,9 +81,30 @@ def requests_of(
         for end in ENDS:
             place = at_depot.get((row, end)) or places.of(row, end, f"{name} {end[:-1]}")
             window = windows.of(row, end, closing)
-            visits.append(Visit(place, window, row.number(end + "service_min", 0)))
+            visits.append(Visit(place, window, _service(row, end + "service_min", units)))
+        _doubt_the_night(row, visits[0], visits[1], depots)
         requests.append(Request(name, kind, visits[0], visits[1], quantity))
     return requests
+
+
+def _service(row: Row, column: str, units: Units) -> float:
+    """In the stated unit, which the instance converts. A cell such as "5 min" names its own."""
+    is_in_minutes = str(row.cells.get(column)).strip().lower().endswith("min")
+    return float(row.number(column, 0) / (converted(1, "service", units) if is_in_minutes else 1))
+
+
+def _doubt_the_night(row: Row, pickup: Visit, dropoff: Visit, depots: Sequence[Depot]) -> None:
+    """A time that is half a day too early is most likely meant for the next day."""
+    opening = min((depot.window[0] for depot in depots), default=0)
+    for end, visit, begins in (
+        ("pickup", pickup, opening),
+        ("dropoff", dropoff, max(opening, pickup.window[0])),
+    ):
+        if visit.window[1] + DAY / 2 < begins:
+            cause = f"{clock(visit.window[1])} is before {clock(begins)}, the earliest it can be"
+            fix = f"for the night after, write {clock(visit.window[1] + DAY)}"
+            row.notes.warnings.append(f"{row.place}, column {end}_until: {cause}; {fix}")
+            return
 
 
 def _at_the_depot(

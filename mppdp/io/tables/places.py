@@ -118,6 +118,12 @@ class Places:
             where = f"the places lie round latitude {middle[0]:.1f}, longitude {middle[1]:.1f}"
             first = next(iter(self.first_seen.values()))
             strays = [f"{first} and on: {doubt}: {where}, and the reverse is in {region}"]
+        if math.hypot(*middle) > 5:
+            strays += [
+                f"{self.first_seen[name]}: the position 0, 0 is at sea; was its address not found?"
+                for name, point in points.items()
+                if point == (0, 0)
+            ]
         self.notes.warnings += strays[:20]
 
 

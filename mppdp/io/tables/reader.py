@@ -81,7 +81,7 @@ def read_tables(
         name = Path(requests).stem if isinstance(requests, str | os.PathLike) else ""
         return _instance(grids, chosen, name.encode(errors="replace").decode(), notes)
     finally:
-        for warning in notes.warnings:
+        for warning in dict.fromkeys(notes.warnings):
             warn(warning)
 
 
@@ -171,7 +171,9 @@ def _instance(grids: dict[str, Grid], chosen: Options, name: str, notes: Notes) 
     depots, service_depots = depots_of(rows["depots"], places, windows)
     if not notes.errors and not depots:
         notes.errors.append(f"{grids['depots'].name}, column role: at least one must be 'depot'")
-    read_requests = partial(requests_of, rows["requests"], depots, places, kinds, windows)
+    read_requests = partial(
+        requests_of, rows["requests"], depots, places, kinds, windows, chosen.units
+    )
     requests = _attempt(notes, read_requests) or []
     fleet, values = kinds.fleet(), chosen.values
     # Where a table could not be read, every place in it would be called unknown.
@@ -179,7 +181,8 @@ def _instance(grids: dict[str, Grid], chosen: Options, name: str, notes: Notes) 
     refuse(notes.errors_in_order())
     refuse_oversize(len(requests), len(locations))
     # The windows are in minutes by now, and only bare numbers of no stated unit are in doubt.
-    units = chosen.units | ({} if windows.has_bare_numbers else {"windows": "minutes"})
+    units = {role: table.unit for role, table in tables.items() if table.unit} | chosen.units
+    units |= {} if windows.has_bare_numbers else {"windows": "minutes"}
     return Instance(
         name=name if chosen.name is None else chosen.name,
         locations=locations,

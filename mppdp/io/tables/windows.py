@@ -71,6 +71,13 @@ class Windows:
         self.has_bare_numbers |= bool(bare)
         if doubt := _doubt(bare - {0, DAY}):
             self.notes.errors.append(f"{rows[0].table}, the columns of times: {doubt}")
+        elif (
+            len(bare - {0}) > 1
+            and all(t % 100 in (0, 15, 30, 45) for t in bare)
+            and any(t % 15 for t in bare)
+        ):
+            doubt = f"{max(bare):g} is read as minutes; please {AS_MINUTES}minutes"
+            self.notes.warnings.append(f"{rows[0].table}, the columns of times: {doubt}")
         return moments
 
     def _number(self, cell: Any, decimal: str, bare: set[float]) -> Moment:
@@ -173,6 +180,11 @@ class Windows:
         for cell, moment in moments.items():
             if not moment.days and isinstance(moment.zone, dt.timedelta):
                 instants[cell] = _instant(first.date(), moment, zone)
+        if changed := [
+            c for c, t in instants.items() if t.astimezone(zone).utcoffset() != first.utcoffset()
+        ]:
+            doubt = "is after the clocks change; the plan's times stay on the clock from before"
+            self.notes.warnings.append(f"{changed[0][0].place}, column {changed[0][1]}: {doubt}")
         undated = {cell: moment.minutes for cell, moment in moments.items()}
         return undated | {
             c: max((t - midnight).total_seconds() / 60, 0) for c, t in instants.items()

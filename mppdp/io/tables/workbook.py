@@ -132,6 +132,9 @@ def _value(cell: Any, typed: Any, is_stale: bool) -> Any:
     )
     if typed is not None and (is_placeholder or (cell.value is None and cell.data_type != "str")):
         return Faulty(getattr(typed, "text", typed))
+    if isinstance(cell.value, dt.datetime) and not re.search("[hH]", cell.number_format or ""):
+        is_a_day = cell.value.time() == dt.time() and cell.value.year > 1904
+        return cell.value.date() if is_a_day else cell.value
     if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
         return str(cell.value).zfill(len(cell.number_format))  # 7, shown as 007
     return cell.value
