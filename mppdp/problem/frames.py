@@ -14,4 +14,6 @@ class Frame(pd.DataFrame):
 
     def _repr_html_(self) -> Any:
         with pd.option_context("display.html.use_mathjax", False):
-            return super()._repr_html_()  # type: ignore[misc]
+            html = super()._repr_html_()  # type: ignore[misc]
+        # Before version 3, pandas names only the class that MathJax 2 looks for.
+        return html and html.replace('tex2jax_ignore">', 'tex2jax_ignore mathjax_ignore">', 1)
