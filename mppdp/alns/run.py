@@ -24,6 +24,16 @@ Callback = Callable[[Step], object]
 """Called after each iteration. It stops the search by returning True."""
 
 
+@dataclasses.dataclass(frozen=True)
+class StopWhen:
+    """A callback that looks at no step, so that the compiled loop need not pause for each."""
+
+    condition: Callable[[], bool]
+
+    def __call__(self, _: Step | None) -> bool:
+        return self.condition()
+
+
 def run_search(
     instance: Instance,
     *,
@@ -43,6 +53,7 @@ def run_search(
     """Search for a good plan. `mppdp.solve` explains the options; `stop` acts as an interrupt."""
     chosen = customised(preset, settings, destroy, repair)
     is_ours = preset == "default" or default.has_phases(chosen.settings)
+    is_watched = callback is not None and not isinstance(callback, StopWhen)
     prepare(preset, chosen, workers)
     budget, rng = Budget(iterations, time_limit, chosen.settings), np.random.default_rng(seed)
     with deferred_interrupt() as interrupt, progress_bar(progress) as show:
@@ -55,7 +66,7 @@ def run_search(
                 chosen,
                 budget,
                 rng,
-                is_watched=bool(callback),
+                is_watched=is_watched,
                 workers=workers,
             )
         else:
@@ -68,7 +79,7 @@ def run_search(
                     show(budget.progress(history.iterations), history.iterations, history.best_cost)
                     if stop():
                         interrupt.set()
-                answer = callback(step) if callback and step else None
+                answer = callback(step) if callback else None  # type: ignore[arg-type]
                 if answer is True or answer is np.True_ or interrupt.is_set():
                     stopped_by = "interrupt" if interrupt.is_set() else "callback"
                     break

@@ -5,6 +5,7 @@ from threading import Event
 
 import ipywidgets
 
+from mppdp.alns.run import StopWhen
 from mppdp.analysis.comparing import compare
 from mppdp.engine.warm_up import warm_up
 from mppdp.problem import values
@@ -16,7 +17,7 @@ from mppdp.widgets import drawing, parts
 from mppdp.widgets.parts import Widget, pane, row, slider
 
 
-def what_if(instance: Instance, iterations: int = 5_000) -> Widget:
+def what_if(instance: Instance, iterations: int = 20_000) -> Widget:
     """Prices, windows, service depots and swap time, with both fleets solved after each change.
 
     An instance without service depots is offered one at each depot.
@@ -95,7 +96,7 @@ class WhatIf:
     def _compare(self, instance: Instance, stop: Event) -> None:
         self.status.value = "Solving both fleets ..."
         effort = {"iterations": self.iterations, "runs": 1}
-        both = compare(instance, callback=lambda _: stop.is_set(), progress=False, **effort)
+        both = compare(instance, callback=StopWhen(stop.is_set), progress=False, **effort)
         if stop.is_set():
             return
         panels = []

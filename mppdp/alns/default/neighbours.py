@@ -30,10 +30,11 @@ def related_stops(data: Data) -> Array:
         apart = (
             minutes + np.minimum(before, after) + np.float32(1e10) * (kinds[rows, None] != kinds)
         )
-        nearest = apart.argpartition(width - 1, axis=1)[:, :width]
-        nearest.sort(axis=1)  # so that ties fall the same way on every machine
-        order = np.take_along_axis(apart, nearest, 1).argsort(axis=1, kind="stable")
-        found[rows] = np.take_along_axis(nearest, order, 1)
+        # With the stop's number in the low bits there are no ties, which would fall differently
+        # from one machine to another. Floats that are not negative sort as their bits do.
+        keys = apart.view(np.int32).astype(np.int64) << 32 | stops
+        keys.partition(width - 1, axis=1)
+        found[rows] = np.sort(keys[:, :width], axis=1) & 0xFFFFFFFF
     return found
 
 
