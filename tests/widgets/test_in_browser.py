@@ -22,12 +22,14 @@ expect = playwright.expect
 BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"])), None)
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="needs Chromium on the path")
 
+# A stored plan, since a search may number the platforms either way.
+PLAN = Path(__file__).parents[1] / "release" / "043e8d3" / "plan.json"
 CELLS = {
     "set-up": "import mppdp; from mppdp.widgets import *; town = mppdp.example()",
     "tuner": "tuner(mppdp.experiments.stockholm(requests=100, service_depots=3))",
     "stepper": "stepper(town)",
     "what_if": "what_if(town)",
-    "playback": "playback(town)",
+    "playback": f"playback(mppdp.check(town, mppdp.read({str(PLAN)!r})))",
 }
 
 
