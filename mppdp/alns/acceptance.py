@@ -23,6 +23,11 @@ def temperature(progress: float, scale: float, settings: Settings) -> float:
     return worse * scale / math.log(2)
 
 
+def scale_of(running_cost: float, served: int, settings: Settings) -> float:
+    """The `scale` of the temperature: the running cost of at most `scale_requests` requests."""
+    return running_cost * min(settings.scale_requests / max(served, 1), 1)
+
+
 def leeway(temperature: float, rng: Generator) -> float:
     """How much worse a candidate may be this time. It is above Δ with probability exp(-Δ / T)."""
     return -temperature * math.log(1 - rng.random())

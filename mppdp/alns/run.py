@@ -52,7 +52,7 @@ def run_search(
 ) -> Result:
     """Search for a good plan. `mppdp.solve` explains the options; `stop` acts as an interrupt."""
     chosen = customised(preset, settings, destroy, repair)
-    is_ours = preset == "default" or default.has_phases(chosen.settings)
+    is_ours = _needs_our_loop(preset, chosen)
     is_watched = callback is not None and not isinstance(callback, StopWhen)
     prepare(preset, chosen, workers)
     budget, rng = Budget(iterations, time_limit, chosen.settings), np.random.default_rng(seed)
@@ -99,9 +99,13 @@ def run_search(
     )
 
 
+def _needs_our_loop(name: str, preset: Preset) -> bool:
+    return name == "default" or default.has_phases(preset.settings)
+
+
 def prepare(name: str, preset: Preset, workers: int = 1) -> None:
     """Compile what a search needs and no more, or load it from the cache."""
-    if name == "default" or default.has_phases(preset.settings):
+    if _needs_our_loop(name, preset):
         default.warm_up(workers > 1)
     ours = PRESETS["default"]
     if name != "default" or not all(

@@ -2,7 +2,7 @@
 
 from numpy.random import Generator
 
-from mppdp.alns.acceptance import SAME, judge, leeway, temperature
+from mppdp.alns.acceptance import SAME, judge, leeway, scale_of, temperature
 from mppdp.alns.history import History, Step
 from mppdp.alns.plan import Plan, applied
 from mppdp.alns.selection import Roulette
@@ -21,8 +21,7 @@ class Search:
         self.destroy = Roulette(preset.destroy, self.settings.decay, preset.odds(preset.destroy))
         self.repair = Roulette(preset.repair, self.settings.decay, preset.odds(preset.repair))
         self.history = History(preset.destroy, preset.repair, first.cost, budget.elapsed)
-        share = min(self.settings.scale_requests / max(len(first.served), 1), 1)
-        self.scale = first.running_cost * share
+        self.scale = scale_of(first.running_cost, len(first.served), self.settings)
 
     def step(self) -> Step:
         """One iteration of the paper's Algorithm 1."""

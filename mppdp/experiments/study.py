@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import tempfile
-import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from functools import cached_property
@@ -30,7 +29,7 @@ from mppdp.io.text import write_bytes
 from mppdp.problem import values
 from mppdp.problem.checker import check
 from mppdp.problem.display import Described, Facts, counted
-from mppdp.problem.errors import InputError, InputWarning, refuse, shown, unknown
+from mppdp.problem.errors import InputError, refuse, shown, unknown, warn
 from mppdp.problem.report import Report
 
 if TYPE_CHECKING:
@@ -206,8 +205,7 @@ def _changes(name: str, loaded: Protocol, quick: bool) -> list[str]:
     used = departures(_protocol(name, loaded, quick), _protocol(name, usual, quick))
     given = departures(_protocol(name, loaded, False), usual)
     if overruled := ", ".join(place for place in given if place not in used):
-        doubt = f"a quick sample does not use your values of {overruled}"
-        warnings.warn(doubt, InputWarning, stacklevel=4)
+        warn(f"a quick sample does not use your values of {overruled}")
     return used
 
 

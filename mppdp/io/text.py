@@ -4,12 +4,11 @@ import codecs
 import os
 import secrets
 import shutil
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from mppdp.problem.errors import InputError, InputWarning, shown
+from mppdp.problem.errors import InputError, shown, warn
 
 MAX_BYTES, PIPED = 500 * 10**6, 50 * 10**6
 
@@ -57,7 +56,7 @@ def read_text(
         sample = shown(text[max(error.start - 8, 0) : error.start + 12])
         doubt = f"is not Unicode, so it is read as Windows-1252, which gives {sample}"
         fix = "if that is wrong, name its encoding (--encoding) or save it as UTF-8"
-        warnings.warn(f"{path}, row {line}: {doubt}; {fix}", InputWarning, stacklevel=2)
+        warn(f"{path}, row {line}: {doubt}; {fix}")
     except (LookupError, TypeError, ValueError):
         raise InputError(f"encoding: {shown(encoding)} is unknown; try such as 'cp1250'") from None
     # Old DOS programs end a file with Ctrl-Z.

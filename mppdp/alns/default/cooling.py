@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 
-from mppdp.alns.acceptance import temperature
+from mppdp.alns.acceptance import scale_of, temperature
 from mppdp.alns.default.loosen import LoosePenalties, is_worth_loosening
 from mppdp.alns.default.recombine import RoutePool, is_worth_recombining
 from mppdp.alns.default.walk import Terms, Walk
@@ -23,7 +23,7 @@ def to_the_end(
     """Spend the rest of the run, which is about this many iterations."""
     best, settings = walk.best, walk.preset.settings
     each = iterations / max(len(best.served), 1)
-    scale = best.running_cost * min(settings.scale_requests / max(len(best.served), 1), 1)
+    scale = scale_of(best.running_cost, len(best.served), settings)
     skipped = min(max(0.3 * math.log10(AMPLE / max(each, 1)), 0), 0.8)
     is_loose = settings.loose_share > 0 and is_worth_loosening(best)
     pool = RoutePool(best) if settings.recombinations and is_worth_recombining(best) else None
