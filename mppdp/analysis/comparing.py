@@ -6,10 +6,11 @@ import dataclasses
 from typing import TYPE_CHECKING, Any
 
 from mppdp.problem.checker import check
-from mppdp.problem.display import Described, Facts, table
+from mppdp.problem.display import Described, Facts, as_html, table
 from mppdp.problem.instance import Instance, require_instance
-from mppdp.problem.report import priced_terms
+from mppdp.problem.report import priced_terms, rides_in
 from mppdp.problem.result import Result
+from mppdp.problem.rides import long_rides, ride_facts
 from mppdp.solving import solve
 
 if TYPE_CHECKING:
@@ -70,11 +71,22 @@ class Comparison(Described):
             facts.append((term, f"{cells[0]:>22} {cells[1]:>22} {b - a:>+10,.2f}"))
         swaps = self.multi_purpose.report.swaps
         verdict = f"swapping saves {self.saving:.1%}" if swaps else "no plan found gains by a swap"
-        return f"{name}: {verdict}", facts
+        return f"{name}: {verdict}", [*facts, *self._rides()]
+
+    def _rides(self) -> Facts:
+        """The rides of each fleet's plan, and a line if passengers ride far too long in either."""
+        kinds = self.multi_purpose.instance.kinds
+        rides = {name: rides_in(run.report) for name, run in vars(self).items()}
+        facts = [
+            (label, f"{name.replace('_', '-')}, {words}")
+            for name, own in rides.items()
+            for label, words in ride_facts(kinds, own)
+        ]
+        return [*facts, *(long_rides(rides["multi_purpose"]) or long_rides(rides["conventional"]))]
 
     def _repr_html_(self) -> str:
-        title = super()._repr_html_().partition("<table>")[0]
-        return f"{title}{self.table().to_html(float_format='{:,.2f}'.format)}</div>"
+        title, _, rides = as_html(self._describe()[0], self._rides()).partition("<table>")
+        return f"{title}{self.table().to_html(float_format='{:,.2f}'.format)}<table>{rides}"
 
 
 def compare(

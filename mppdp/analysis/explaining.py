@@ -104,13 +104,45 @@ class Limits:
         if not (in_time := [depot for depot in depots if delays[depot][0] <= TOLERANCE]):
             late, where = min(delays.values())
             yield never("window", late, f"by the quickest way it is {late:.4g} min late {where}")
-        elif fleet.range_km is not None:
+            return
+        if request.max_ride_min is not None:
+            ride, cause = self._shortest_ride(in_time[0], request)
+            if (over := ride - request.max_ride_min) > TOLERANCE:
+                minutes, most = told_apart(ride, request.max_ride_min, digits=4)
+                yield never("ride-time", over, f"{cause} {minutes} min, and its limit is {most}")
+        if fleet.max_duration_min is not None:
+            day = min(self._shortest_day(depot, request) for depot in in_time)
+            if (over := day - fleet.max_duration_min) > TOLERANCE:
+                minutes, most = told_apart(day, fleet.max_duration_min, digits=4)
+                words = f"its shortest round trip takes {minutes} min, and a route may take {most}"
+                yield never("duration", over, words)
+        if fleet.range_km is not None:
             km = min(sum(self._legs("km", depot, request)) for depot in in_time)
             if km > fleet.range_km + TOLERANCE:
                 trip = "the shortest round trip from a depot that reaches it in time"
                 length, most = told_apart(km, fleet.range_km, digits=4)
                 words = f"{trip} is {length} km, and the range is {most} km"
                 yield never("range", km - fleet.range_km, words)
+
+    def _shortest_ride(self, depot: Depot, request: Request) -> tuple[float, str]:
+        """The least time aboard, and what sets it."""
+        up, down = request.pickup, request.dropoff
+        apart = down.window[0] - up.window[1] - TOLERANCE - up.service_min
+        return max(
+            (self._legs("minutes", depot, request)[1], "the quickest way takes"),
+            (apart, "its two windows keep it aboard for"),
+        )
+
+    def _shortest_day(self, depot: Depot, request: Request) -> float:
+        """Driving and service, or the time from the latest start to the earliest return."""
+        busy, finish, latest = 0.0, depot.window[0], depot.window[1]
+        legs = self._legs("minutes", depot, request)
+        sites: list[Site] = [depot, request.pickup, request.dropoff, depot]
+        for (before, site), leg in zip(pairwise(sites), legs, strict=True):
+            busy += before.service_min + leg
+            finish = max(finish + before.service_min + leg, site.window[0])
+            latest = min(latest, site.window[1] - busy)
+        return max(busy, finish - latest)
 
     def _delay(self, depot: Depot, request: Request) -> tuple[float, str]:
         """The first window that is missed, and by how much."""
@@ -148,7 +180,7 @@ class Limits:
 
 
 class Trials:
-    """Tries a request in every place of a plan, with one limit of the fleet lifted at a time."""
+    """Tries a request in every place of a plan, with one limit lifted at a time."""
 
     def __init__(self, report: Report) -> None:
         self.report = report
@@ -198,7 +230,13 @@ class Trials:
                 replace(s, max_visits=s.max_visits + 2) for s in instance.service_depots
             ]
         }
+        unlimited = [replace(request, max_ride_min=None) for request in instance.requests]
         trials: dict[str, tuple[dict[str, Any], str]] = {
+            "ride-time": ({"requests": unlimited}, "it would fit but for the ride limits"),
+            "duration": (
+                {"fleet": replace(fleet, max_duration_min=None)},
+                "it would fit if a route could take longer",
+            ),
             "no-module": (stock, "no module is left, and with more it would fit"),
             "no-swap": (swaps, "the service depots have no swap left, and with more it would fit"),
             "no-platform": (

@@ -34,6 +34,6 @@ def _check(options: argparse.Namespace) -> int:
     print(report)
     stated = report.objective if solution.objective is None else solution.objective
     if report.feasible and not math.isclose(stated, report.objective, abs_tol=0.0051):
-        hint = "; another --rounding may give that" * bool(remarks_on(instance))
+        hint = "; another --rounding may give that" * ("distances" in dict(remarks_on(instance)))
         tell(f"mppdp: warning: {options.solution} gives its objective as {stated}{hint}")
     return DONE if report.feasible else INFEASIBLE

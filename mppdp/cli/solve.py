@@ -103,7 +103,7 @@ def _instance(options: argparse.Namespace) -> mppdp.Instance:
     if given := [name for name in flags if getattr(options, name)]:
         raise InputError(f"--{given[0].replace('_', '-')}: needs a file of requests to go with")
     tell("No file was given, so this is the bundled example.")
-    return mppdp.example()
+    return common.with_limits(mppdp.example(), options)
 
 
 def _show(result: mppdp.Result) -> None:

@@ -18,6 +18,7 @@ import numpy as np
 from mppdp.problem.geometry import Matrix
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Site
+from mppdp.problem.values import TOLERANCE
 
 Array = Any  # the type checker cannot see the fields of a record array
 Record = Any
@@ -31,7 +32,8 @@ def record_type(whole: str, real: str) -> np.dtype[Any]:
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
-SITE = record_type(whole="place kind", real="earliest latest service quantity")
+# A pickup's `longest_ride` runs from the start of its service, and includes the tolerance.
+SITE = record_type(whole="place kind", real="earliest latest service quantity longest_ride")
 
 # `head` sums up the route from its start to this stop, and `tail` from this stop to its end.
 # `module`, `aboard` (requests), `load` and the leg are as the platform leaves the stop.
@@ -50,6 +52,9 @@ ROUTE = record_type(
     whole="requests trips smallest_trip changed touched", real="running cost excess"
 )
 
+# What the check of ride limits notes on its way: two things by request, and `latest` by position.
+NOTE = record_type(whole="position", real="most_busy latest")
+
 # In `State.counts`: the requests in the bank, and how many route numbers have been in use.
 BANKED, OPENED = range(2)
 
@@ -65,6 +70,8 @@ class Data(NamedTuple):
     pace: float
     capacity: Array  # by kind
     range_km: float
+    max_duration: float
+    has_ride_limits: bool
     longest_km: float  # of the legs that have a way
     metric: bool  # whether a detour is sure never to be a short cut
     symmetric: bool
@@ -74,7 +81,7 @@ class Data(NamedTuple):
     per_km: float
     per_min: float
     unserved: float
-    per_excess: float  # for a minute late or a km over the range; infinite where neither may be
+    per_excess: float  # for a minute or a km beyond a limit; infinite where none may be passed
 
 
 class State(NamedTuple):
@@ -87,6 +94,7 @@ class State(NamedTuple):
     visits_left: Array  # by service depot
     bank: Array  # the unserved requests, in no order (Ropke & Pisinger's request bank)
     counts: Array
+    notes: Array  # of NOTE; empty without ride limits
 
 
 def pack(instance: Instance) -> Data:
@@ -94,7 +102,7 @@ def pack(instance: Instance) -> Data:
     kind = {name: i for i, name in enumerate(instance.kinds)}
 
     def row(site: Site, service: float, kind: int = NONE, quantity: float = 0) -> tuple[Any, ...]:
-        return *site.window, service, quantity, instance.index.row[site.location], kind
+        return *site.window, service, quantity, math.inf, instance.index.row[site.location], kind
 
     requests, fleet, costs = instance.requests, instance.fleet, instance.costs
     has_times = instance.travel_min is not None
@@ -105,7 +113,7 @@ def pack(instance: Instance) -> Data:
         *(row(depot, 0) for depot in instance.depots),
         *(row(depot, depot.service_min) for depot in instance.service_depots),
     ]
-    return Data(
+    data = Data(
         n=len(requests),
         depots=len(instance.depots),
         sites=np.array(sites, dtype=SITE),
@@ -114,6 +122,8 @@ def pack(instance: Instance) -> Data:
         pace=1.0 if has_times else 60 / instance.speed_kmh,
         capacity=np.array(list(fleet.capacity.values()), dtype=float),
         range_km=math.inf if fleet.range_km is None else float(fleet.range_km),
+        max_duration=math.inf if fleet.max_duration_min is None else float(fleet.max_duration_min),
+        has_ride_limits=instance.has_ride_limits,
         longest_km=max(float(row.max(where=row < np.inf, initial=0)) for row in instance.km),
         metric=instance.distance_km is None and instance.travel_min is None,
         symmetric=_is_symmetric(instance.distance_km) and _is_symmetric(instance.travel_min),
@@ -125,6 +135,26 @@ def pack(instance: Instance) -> Data:
         unserved=float(costs.unserved),
         per_excess=math.inf,
     )
+    for number, request in enumerate(requests):
+        if request.max_ride_min is not None:
+            direct = instance.direct_min(request) if data.metric else 0.0
+            _limit_ride(
+                data.sites[number], data.sites[data.n + number], request.max_ride_min, direct
+            )
+    return data
+
+
+def _limit_ride(pickup: Record, dropoff: Record, limit: float, shortest: float) -> None:
+    """Note the limit, and narrow each window to what the other allows, which rules out places."""
+    most = pickup["longest_ride"] = pickup["service"] + limit + TOLERANCE
+    least = pickup["service"] + shortest
+    _narrow(pickup, dropoff["earliest"] - most, dropoff["latest"] - least)
+    _narrow(dropoff, pickup["earliest"] + least, pickup["latest"] + most)
+
+
+def _narrow(site: Record, earliest: float, latest: float) -> None:
+    site["earliest"], site["latest"] = np.clip([earliest, latest], site["earliest"], site["latest"])
+    site["earliest"] = min(site["earliest"], site["latest"])
 
 
 def empty_state(instance: Instance, data: Data) -> State:
@@ -149,17 +179,20 @@ def empty_state(instance: Instance, data: Data) -> State:
         visits_left=np.array(visits, dtype=np.int64),
         bank=np.arange(n, dtype=np.int64),
         counts=np.array([n, 0], dtype=np.int64),
+        notes=np.zeros((2 * n + 1) * data.has_ride_limits, NOTE),
     )
 
 
 def copy_state(state: State) -> State:
     """A copy made byte for byte, which for records is far quicker than field by field."""
-    stops, routes, *others = state
-    return State(
+    stops, routes, *others, notes = state
+    copies = [
         np.frombuffer(bytearray(stops.base), STOP),
         np.frombuffer(bytearray(routes.base), ROUTE),
         *(array.copy() for array in others),
-    )
+        np.empty(len(notes), NOTE) if len(notes) else notes,
+    ]
+    return State(*copies)
 
 
 def _records(count: int, layout: np.dtype[Any]) -> Array:

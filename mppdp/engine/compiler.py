@@ -15,7 +15,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
 
 from mppdp.problem.values import TOLERANCE
 
@@ -77,12 +76,22 @@ def _compile(dispatcher: Any, types: tuple[Any, ...]) -> Any:
 
 def helper(function: Function) -> Function:
     """Compile a function into the kernels that call it. From Python it stays plain Python."""
-    return cast(Function, register_jitable(**OPTIONS)(function))
+    return _for_kernels(function, False)
 
 
 def inlined(function: Function) -> Function:
     """The same for a function on the hot path: handing it the arrays would take as long as it."""
-    return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))
+    return _for_kernels(function, True)
+
+
+def _for_kernels(function: Function, forceinline: bool) -> Function:
+    """Numba's `register_jitable` does the same, but compiles anew for each kind of caller."""
+    if not numba.config.DISABLE_JIT:
+        options = {"forceinline": forceinline, "no_cpython_wrapper": True, **OPTIONS}
+        # The type holds only a weak reference to the dispatcher.
+        dispatcher = vars(function)["dispatcher"] = numba.njit(**options)(function)
+        vars(function)["_numba_type_"] = numba.typeof(dispatcher)
+    return function
 
 
 class _Notice(event.Listener):  # type: ignore[misc]

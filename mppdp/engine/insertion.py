@@ -3,7 +3,7 @@
 from math import inf
 
 from mppdp.engine.arrays import NONE, OPENED, Array, Data, State
-from mppdp.engine.compiler import helper, kernel
+from mppdp.engine.compiler import helper, inlined, kernel
 from mppdp.engine.new_trips import as_new_route, as_new_trip
 from mppdp.engine.on_trips import on_empty_trip, on_trips, on_trips_pruned
 from mppdp.engine.places import InsertionQuery, Place
@@ -127,7 +127,7 @@ def _on_route(data: Data, state: State, query: InsertionQuery, route: int, best:
     return best
 
 
-@helper
+@inlined
 def put(data: Data, state: State, request: int, place: Place) -> None:
     """Serve a request in a place that was found for it."""
     after = place.pickup_after

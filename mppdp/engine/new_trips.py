@@ -5,6 +5,7 @@ from math import inf
 from mppdp.engine.arrays import NONE, Data, State
 from mppdp.engine.compiler import helper
 from mppdp.engine.places import InsertionQuery, Place, beats
+from mppdp.engine.rides import price_of_lone_ride
 from mppdp.engine.routes import (
     end_site,
     is_request,
@@ -68,7 +69,7 @@ def _with_swaps(data: Data, state: State, query: InsertionQuery, after: int, bes
     offset = (needs_before + needs_after) * (data.module + data.module_change)
     if offset > query.allowance:
         return best
-    offset -= state.routes[stop.route].running
+    offset += price_of_lone_ride(data, query.request) - state.routes[stop.route].running
     for before in range(0, choices) if needs_before else range(NONE, 0):
         if before != NONE and state.visits_left[before] == 0:
             continue
@@ -95,7 +96,7 @@ def as_new_route(data: Data, query: InsertionQuery, route: int, best: Place) -> 
         start, end = data.sites[start_site(data, depot)], data.sites[end_site(data, depot)]
         run, place = _via_request(data, visit(start), start.place, query.request)
         running = running_cost(data, drive(data, run, place, end.place, visit(end)))
-        cost = data.platform + data.module + running
+        cost = data.platform + data.module + running + price_of_lone_ride(data, query.request)
         if beats(query, cost, best, NONE, depot):
             best = Place(cost, route, start_of(data, route), query.request, depot, NONE, NONE)
     return best

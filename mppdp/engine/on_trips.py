@@ -10,6 +10,7 @@ from mppdp.engine.arrays import NONE, Data, Record, State
 from mppdp.engine.compiler import helper, inlined
 from mppdp.engine.new_trips import can_fill_trip
 from mppdp.engine.places import InsertionQuery, Place, beats
+from mppdp.engine.rides import price_of_rides
 from mppdp.engine.routes import (
     is_request,
     start_of,
@@ -84,7 +85,8 @@ def _with_pickup_after(
     km, minutes = leg_into(data, stops[after].place, pickup.place)
     run = join(head(stops[after]), km, minutes, visit(pickup))
     last, place = query.request, pickup.place
-    while run.finish <= dropoff.latest + late and run.warp < late:
+    most_busy = run.busy + pickup.longest_ride + late
+    while run.finish <= dropoff.latest + late and run.warp < late and run.busy <= most_busy:
         stop = stops[following]
         if stop.tail_latest + late >= dropoff.earliest:
             km, minutes = leg_into(data, place, dropoff.place)
@@ -92,7 +94,11 @@ def _with_pickup_after(
                 data, join(run, km, minutes, visit(dropoff)), dropoff.place, stop
             )
             if beats(query, cost, best, after, last):
-                best = Place(cost, route, after, last, NONE, NONE, NONE)
+                if data.has_ride_limits:
+                    price, has_hope = price_of_rides(data, state, query.request, after, last)
+                    cost, onward = cost + price, onward and has_hope
+                if cost < best.cost:
+                    best = Place(cost, route, after, last, NONE, NONE, NONE)
         if not (onward and is_request(data, following)) or stop.load > room:
             break
         if last == query.request:

@@ -8,6 +8,7 @@ from mppdp.engine.routes import (
     deposit,
     is_alone_on_trip,
     is_request,
+    long_rides,
     refresh,
     start_of,
     unlink,
@@ -52,8 +53,8 @@ def tidy_routes(data: Data, state: State) -> None:
 def mend(data: Data, state: State, route: int) -> None:
     """Make a route feasible after stops were taken out.
 
-    Where a detour is quicker than the direct leg, losing a stop can make a later one late.
-    Then that one goes too.
+    Where a detour is quicker than the direct leg, losing a stop can make a later one late, or
+    a ride too long. Then that one goes too.
     """
     while True:
         _drop_idle_swaps(data, state, route)
@@ -95,7 +96,11 @@ def _drop_idle_swaps(data: Data, state: State, route: int) -> None:
 
 @helper
 def _first_to_fail(data: Data, state: State, route: int) -> int:
-    """The request at, or last before, the first stop that is late or out of range."""
+    """One whose ride is too long; or that at, or last before, the first stop beyond a limit."""
+    if data.has_ride_limits and state.stops[start_of(data, route) + 1].head_warp == 0:
+        request = long_rides(data, state, route)[1]
+        if request != NONE:
+            return request
     stop = state.stops[start_of(data, route)].next
     while state.stops[stop].next != NONE:
         if state.stops[stop].head_warp > 0:
@@ -115,7 +120,7 @@ def removal_savings(data: Data, state: State, requests: Array, out: Array) -> No
         route = state.routes[state.stops[request].route]
         if route.requests == 1:
             out[i] = route.cost
-        elif is_alone_on_trip(data, state, request):
+        elif is_alone_on_trip(data, state, request) or (data.has_ride_limits and not data.metric):
             out[i] = nan
         else:
             without = _running_cost_without(data, state, request)

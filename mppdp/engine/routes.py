@@ -2,6 +2,7 @@
 
 from mppdp.engine.arrays import BANKED, NONE, OPENED, Array, Data, Record, State
 from mppdp.engine.compiler import helper, inlined, kernel
+from mppdp.engine.rides import ride_excess
 from mppdp.engine.summary import (
     Summary,
     excess,
@@ -147,7 +148,7 @@ def refresh(data: Data, state: State, route: int) -> None:
     _price(data, state, route)
 
 
-@helper
+@inlined
 def refresh_between(data: Data, state: State, first: int, last: int) -> None:
     """The same in half the time, where all that differs is requests between these two stops."""
     _sum_up_heads(data, state.stops, first)
@@ -155,7 +156,7 @@ def refresh_between(data: Data, state: State, first: int, last: int) -> None:
     _price(data, state, state.stops[first].route)
 
 
-@helper
+@inlined
 def _price(data: Data, state: State, route: int) -> None:
     start, record = start_of(data, route), state.routes[route]
     record.changed = record.touched = 1
@@ -164,11 +165,23 @@ def _price(data: Data, state: State, route: int) -> None:
         return
     record.running = running_cost(data, head(state.stops[start + 1]))
     record.excess = excess(data, head(state.stops[start + 1]))
+    if data.has_ride_limits and not data.metric:  # only there can a removal lengthen a ride
+        too_long = long_rides(data, state, route)[0]
+        record.excess += too_long
+        record.running += data.per_excess * too_long if too_long > 0 else 0.0
     modules = data.module * record.trips + data.module_change * (record.trips - 1)
     record.cost = data.platform + modules + record.running
 
 
 @helper
+def long_rides(data: Data, state: State, route: int) -> tuple[float, int]:
+    """`ride_excess` for a whole route as it is."""
+    # Numba would compile it a second time for plain constants.
+    none, yes = min(route, NONE), bool(route >= 0)
+    return ride_excess(data, state, start_of(data, route), none, none, none, yes)[:2]
+
+
+@inlined
 def _sum_up_heads(data: Data, stops: Array, start: int) -> None:
     stop = stops[start]
     run = head(stop)
@@ -186,7 +199,7 @@ def _sum_up_heads(data: Data, stops: Array, start: int) -> None:
         _set_head(stop, run)
 
 
-@helper
+@inlined
 def _sum_up_tails(data: Data, stops: Array, end: int) -> None:
     stop = stops[end]
     run = tail(stop)

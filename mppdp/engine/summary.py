@@ -78,19 +78,24 @@ def leg_into(data: Data, origin: int, destination: int) -> tuple[float, float]:
 
 
 @inlined
+def duration(route: Summary) -> float:
+    """The shortest duration. It comes with the latest start, which leaves the least waiting."""
+    return max(route.busy, route.finish - route.latest)
+
+
+@inlined
 def excess(data: Data, route: Summary) -> float:
-    """The minutes by which a route is late, plus the km by which it is too long."""
-    over = route.km - data.range_km
-    return route.warp + over if over > TOLERANCE else route.warp
+    """The minutes by which a route is late or takes too long, plus its km beyond the range."""
+    km, minutes = route.km - data.range_km, duration(route) - data.max_duration
+    if max(km, minutes) <= TOLERANCE:
+        return route.warp
+    return route.warp + max(km, 0.0) + max(minutes, 0.0)
 
 
 @inlined
 def running_cost(data: Data, route: Summary) -> float:
-    """The price of a route's distance, shortest duration and excess.
-
-    The latest start leaves the least waiting, so the duration is max(busy, finish - latest).
-    """
-    minutes, broken = max(route.busy, route.finish - route.latest), excess(data, route)
+    """The price of a route's distance, shortest duration and excess."""
+    minutes, broken = duration(route), excess(data, route)
     if broken > 0:
         return (
             data.per_km * route.km

@@ -1,8 +1,9 @@
 """Exhaustive search: list the routes that can be driven, then try every way to combine them."""
 
+import math
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -22,6 +23,13 @@ Uses = tuple[tuple[str, str], ...]
 Catalogue = dict[tuple[frozenset[str], Uses], tuple[float, Route]]
 
 
+class Rider(NamedTuple):
+    """A request aboard that has a ride limit."""
+
+    left: float  # minutes of driving and service that may still come before its drop-off
+    due: float  # the latest start of its drop-off, as the stops since its pickup cannot be later
+
+
 class Path(NamedTuple):
     """The beginning of a route."""
 
@@ -35,6 +43,7 @@ class Path(NamedTuple):
     aboard: frozenset[str] = frozenset()
     kind: str | None = None  # of the last request
     uses: Uses = ()
+    riders: Mapping[str, Rider] = {}
 
 
 def solve_exhaustively(instance: Instance) -> Result:
@@ -96,6 +105,9 @@ def dominates(a: Path, b: Path) -> bool:
         and a.busy <= b.busy
         and a.finish <= b.finish
         and a.latest_start >= b.latest_start
+        and all(
+            x.left >= b.riders[r].left and x.due >= b.riders[r].due for r, x in a.riders.items()
+        )
     )
 
 
@@ -122,10 +134,13 @@ def next_stops(instance: Instance, path: Path) -> Iterator[Stop]:
 
 
 def extended(instance: Instance, path: Path, stop: Stop) -> Path | None:
-    """The path with one more stop, or None if that stop is reached too late."""
+    """The path with one more stop, or None if that stop is too late for its window or a ride."""
     site: Site = instance.index.site[stop]
     km, minutes = instance.leg(path.location, site.location)
     if path.finish + minutes > site.window[1] + TOLERANCE:
+        return None
+    riders = riders_after(instance, path, stop, minutes)
+    if riders is None:
         return None
     picked, aboard, kind, uses = path.picked, path.aboard, path.kind, path.uses
     if stop.type == "pickup":
@@ -151,7 +166,27 @@ def extended(instance: Instance, path: Path, stop: Stop) -> Path | None:
         aboard=aboard,
         kind=kind,
         uses=uses,
+        riders=riders,
     )
+
+
+def riders_after(
+    instance: Instance, path: Path, stop: Stop, minutes: float
+) -> dict[str, Rider] | None:
+    """The riders once a stop that is `minutes` away is made; None if a ride has become too long."""
+    site, riders = instance.index.site[stop], dict(path.riders)
+    start, latest = max(path.finish + minutes, site.window[0]), site.window[1] + TOLERANCE
+    if any(rider.left < minutes or rider.due < start for rider in riders.values()):
+        return None
+    if stop.type == "dropoff":
+        latest = min(latest, riders.pop(stop.id, Rider(0, math.inf)).due)
+    for name, rider in riders.items():
+        left = rider.left - minutes
+        riders[name] = Rider(left - site.service_min, min(rider.due, latest + left))
+    limit = instance.index.request[stop.id].max_ride_min if stop.type == "pickup" else None
+    if limit is not None:
+        riders[stop.id] = Rider(limit + TOLERANCE, latest + site.service_min + limit + TOLERANCE)
+    return riders
 
 
 def best_combination(instance: Instance, catalogue: Catalogue) -> tuple[Route, ...]:

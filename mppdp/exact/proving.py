@@ -14,7 +14,8 @@ from mppdp.problem.report import Report
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution
 
-START_ITERATIONS = 200  # for each request
+START_ITERATIONS = 200  # for each request; beyond SMALL, where a proof takes long, ever more
+SMALL = 30
 
 
 def prove(
@@ -56,12 +57,13 @@ def _searched(instance: Instance, initial: Solution | None, seed: int, clock: Cl
     """A short search's plan. It lets branches close sooner, and adds nothing to any bound."""
     from mppdp.alns.run import run_search
 
+    n = len(instance.requests)
     return run_search(
         instance,
         preset="default",
         seed=seed,
-        iterations=START_ITERATIONS * len(instance.requests),
-        time_limit=min(clock.left() / 2, 60),
+        iterations=int(START_ITERATIONS * n * max(n / SMALL, 1) ** 2),
+        time_limit=min(clock.left() / 4, 60),
         initial=initial,
         stop=clock.interrupt.is_set,
         progress=False,

@@ -51,7 +51,7 @@ class Line(NamedTuple):
 
 
 class Node(NamedTuple):
-    """A line of either format's node list."""
+    """A line of a benchmark's node list."""
 
     line: Line
     number: float
@@ -141,10 +141,17 @@ def _section(lines: Sequence[Line], title: str) -> int:
 
 def _nodes(lines: Sequence[Line]) -> list[Node]:
     refuse_oversize(len(lines) // 2, len(lines))
-    if not lines:
-        raise InputError("has no nodes; it needs at least the depot, node 0")
     meaning = "node, two coordinates, demand, earliest, latest, service, pickup, drop-off"
-    nodes = [Node(line, *line.numbers(9, meaning)) for line in lines]
+    nodes = checked_nodes([Node(line, *line.numbers(9, meaning)) for line in lines])
+    for node in nodes[1:]:
+        _check_partner(node, nodes)
+    return nodes
+
+
+def checked_nodes(nodes: list[Node]) -> list[Node]:
+    """The nodes, if they are numbered from 0 and their times make sense."""
+    if not nodes:
+        raise InputError("has no nodes; it needs at least the depot, node 0")
     for expected, node in enumerate(nodes):
         if node.number != expected:
             raise node.line.error(f"expected node {expected}, not {node.number}")
@@ -152,8 +159,6 @@ def _nodes(lines: Sequence[Line]) -> list[Node]:
             raise node.line.error(f"the window is reversed: {node.earliest} to {node.latest}")
         if min(node.earliest, node.service) < 0:
             raise node.line.error("the window and the service time must not be negative")
-    for node in nodes[1:]:
-        _check_partner(node, nodes)
     return nodes
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from mppdp.io import vrp
 from mppdp.io.benchmarks import ROUTE_LINE, parse_li_lim, parse_routes, parse_sartori_buriol
+from mppdp.io.dial_a_ride import parse_dial_a_ride
 from mppdp.io.json_reader import parse_json
 from mppdp.io.json_writer import instance_json, solution_json
 from mppdp.io.tables.heads import fit
@@ -19,6 +20,11 @@ from mppdp.problem.solution import Solution
 from mppdp.problem.units import Units
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
+PICKUP_AND_DELIVERY = {
+    "li-lim": parse_li_lim,
+    "sartori-buriol": parse_sartori_buriol,
+    "dial-a-ride": parse_dial_a_ride,
+}
 CORDEAUS_TYPES = {
     **dict.fromkeys("04", "VRP"),
     **dict.fromkeys("15", "periodic VRP"),
@@ -82,8 +88,8 @@ def _parse(
         return parse_json(text, units)
     if form in ("solomon", "tsplib"):
         return (vrp.parse_solomons if form == "solomon" else vrp.parse_tsplib)(text, name, rounding)
-    if form != "routes":
-        return (parse_li_lim if form == "li-lim" else parse_sartori_buriol)(text, name)
+    if form in PICKUP_AND_DELIVERY:
+        return PICKUP_AND_DELIVERY[form](text, name)
     if instance is None:
         raise InputError("is a benchmark solution, which can only be read with its instance")
     return (vrp.parse_deliveries if vrp.is_delivery_only(instance) else parse_routes)(
@@ -100,8 +106,8 @@ def _format(text: str) -> str:
     if start[0] in "{[":
         return "json"
     if re.match(r"[-+.\d]+[ \t]+[-+.\d]+(\s|$)", start):
-        _refuse_cordeaus(start.splitlines()[0].split())
-        return "li-lim"
+        _refuse_cordeaus(head := start.splitlines()[0].split())
+        return "dial-a-ride" if len(head) == 5 else "li-lim"
     if has_line(r"NODES[^\S\n]*$|SIZE[^\S\n]*:"):
         return "sartori-buriol"
     if ROUTE_LINE.search(text) or has_line("TOUR_SECTION"):
@@ -112,18 +118,16 @@ def _format(text: str) -> str:
         return "solomon"
     if any(fit("requests", {}, re.split("[,;\t]", line)) > 2 for line in text[:9999].splitlines()):
         raise InputError("is a table, which needs its depots: add --depots, or use read_tables")
-    benchmarks = "Li & Lim, Sartori & Buriol, CVRPLIB, Solomon or TSPLIB"
+    benchmarks = "Li & Lim, Sartori & Buriol, Cordeau, CVRPLIB, Solomon or TSPLIB"
     formats = f"mppdp's JSON, or an instance or solution of {benchmarks}"
     raise InputError(f"is not {formats}; it begins {shown(start.splitlines()[0])}")
 
 
 def _refuse_cordeaus(head: list[str]) -> None:
-    """Cordeau's files begin with numbers, as Li & Lim's do, but with four or five."""
+    """Cordeau's VRP files begin with numbers, as Li & Lim's do, but with four."""
     if len(head) == 4 and head[0] in ("2", "6"):
         raise InputError(vrp.multi_depot())
     if len(head) == 4 and head[0] in CORDEAUS_TYPES:
         raise InputError(
             f"is a {CORDEAUS_TYPES[head[0]]} in Cordeau's format, which mppdp does not read"
         )
-    if len(head) == 5:
-        raise InputError("is a dial-a-ride instance, whose ride limits mppdp does not model")

@@ -17,6 +17,9 @@ from mppdp.problem.values import Problems
 
 INSTANCE_FORMAT = "mppdp-instance/1"
 SOLUTION_FORMAT = "mppdp-solution/1"
+# Version 2 has the rules beyond the paper, which a reader of version 1 must not pass over.
+EXTENDED_INSTANCE_FORMAT = "mppdp-instance/2"
+EXTENDED_SOLUTION_FORMAT = "mppdp-solution/2"
 
 MAX_DEPTH = 32
 TOO_DEEP = f"is nested too deeply: the limit is {MAX_DEPTH} levels"
@@ -27,12 +30,15 @@ TOO_DEEP = f"is nested too deeply: the limit is {MAX_DEPTH} levels"
 SITE = dict.fromkeys(["location", "window", "service_min"])
 INSTANCE_SHAPE = {
     **dict.fromkeys(["format", "name?", "speed_kmh?", "distance_km?", "travel_min?", "units?"]),
-    "fleet": dict.fromkeys(["platforms", "capacity", "range_km?", "modules?"]),
+    "fleet": dict.fromkeys(["platforms", "capacity", "range_km?", "modules?", "max_duration_min?"]),
     "costs": dict.fromkeys(vars(Costs())),
     "locations": [dict.fromkeys(["id", "x?", "y?", "lat?", "lon?"])],
     "depots": [{"id": None, **SITE}],
     "service_depots?": [{"id": None, **SITE, "max_visits": None}],
-    "requests": [{"id": None, "kind": None, "quantity": None, "pickup": SITE, "dropoff": SITE}],
+    "requests": [
+        {"id": None, "kind": None, "quantity": None, "pickup": SITE, "dropoff": SITE}
+        | {"max_ride_min?": None}
+    ],
 }
 SOLUTION_SHAPE = {"routes": [{"depot": None, "stops": [dict.fromkeys(["type", "id"])]}]}
 
@@ -52,9 +58,9 @@ def parse_json(text: str, units: Units | None = None) -> Instance | Solution:
             )
         raise InputError(f'format: is missing; expected "{INSTANCE_FORMAT}" or "{SOLUTION_FORMAT}"')
     found = document["format"]
-    if found == INSTANCE_FORMAT:
+    if found in (INSTANCE_FORMAT, EXTENDED_INSTANCE_FORMAT):
         return _instance(document, units)
-    if found == SOLUTION_FORMAT:
+    if found in (SOLUTION_FORMAT, EXTENDED_SOLUTION_FORMAT):
         return _solution(document)
     family, _, version = str(found).partition("/")
     if family in ("mppdp-instance", "mppdp-solution") and version.isdigit() and version > "1":
@@ -126,7 +132,7 @@ def _instance(document: dict[str, Any], units: Units | None) -> Instance:
         depots=[Depot(**fields) for fields in document["depots"]],
         service_depots=[ServiceDepot(**fields) for fields in document.get("service_depots", [])],
         requests=[
-            Request(r["id"], r["kind"], Visit(**r["pickup"]), Visit(**r["dropoff"]), r["quantity"])
+            Request(**r | {"pickup": Visit(**r["pickup"]), "dropoff": Visit(**r["dropoff"])})
             for r in document["requests"]
         ],
     )

@@ -5,15 +5,16 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from mppdp.io.json_reader import INSTANCE_FORMAT, SOLUTION_FORMAT
+from mppdp.io.json_reader import EXTENDED_INSTANCE_FORMAT, INSTANCE_FORMAT, SOLUTION_FORMAT
 from mppdp.problem.instance import Instance, vouched_units
 from mppdp.problem.solution import Solution
 
 
 def instance_json(instance: Instance) -> str:
     """The instance as it was given: matrices that come from coordinates are not stored."""
+    is_extended = instance.has_ride_limits or instance.fleet.max_duration_min is not None
     document = {
-        "format": INSTANCE_FORMAT,
+        "format": EXTENDED_INSTANCE_FORMAT if is_extended else INSTANCE_FORMAT,
         "name": instance.name,
         "speed_kmh": instance.speed_kmh,
         "fleet": {"platforms": None} | _given(asdict(instance.fleet)),

@@ -4,7 +4,7 @@ from mppdp.problem.display import clock
 from mppdp.problem.report import Report
 
 TIMES = ("arrive", "start", "leave")
-HEAD = ("platform", "stop", "action", "id", "place", *TIMES, "module", "load", "km")
+HEAD = ("platform", "stop", "action", "id", "place", *TIMES, "module", "load", "km", "ride_min")
 
 Day = list[tuple[object, ...]]
 
@@ -20,6 +20,7 @@ def timetables(report: Report) -> tuple[tuple[str, ...], list[Day]]:
             times = map(clock, (call.arrival, call.start, call.departure))
             load = int(call.load) if call.load % 1 == 0 else round(call.load, 6)
             what = call.type, call.id, call.location
-            day.append((platform, number, *what, *times, call.module, load, round(km, 2)))
+            ride = None if call.ride_min is None else round(call.ride_min, 1)
+            day.append((platform, number, *what, *times, call.module, load, round(km, 2), ride))
         days.append(day)
     return HEAD, days

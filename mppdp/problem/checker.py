@@ -9,7 +9,8 @@ from mppdp.problem.display import clock, counted, told_apart
 from mppdp.problem.errors import InputError, shown
 from mppdp.problem.instance import Instance
 from mppdp.problem.report import Report, Violation
-from mppdp.problem.schedule import Schedule, schedule, trips
+from mppdp.problem.ride_limits import ROUNDING
+from mppdp.problem.schedule import Call, Schedule, schedule, trips
 from mppdp.problem.solution import Route, Solution, Stop
 from mppdp.problem.spelling import respelt_solution
 from mppdp.problem.values import TOLERANCE
@@ -38,6 +39,7 @@ def check(instance: Instance, solution: Solution) -> Report:
         if all(("depot", name) in instance.index.site for name in (route.depot, route.end)):
             schedules.append(schedule(instance, known))
             broken += _schedule_rules(instance, schedules[-1])
+            broken += _time_limits(instance, schedules[-1])
         violations += [Violation(rule, f"route {number}: {cause}") for rule, cause in broken]
     violations += [Violation(*pair) for pair in _fleet_rules(instance, solution, schedules)]
     return Report(instance, solution, tuple(schedules), tuple(violations))
@@ -92,6 +94,31 @@ def _schedule_rules(instance: Instance, timed: Schedule) -> Broken:
     if fleet.range_km is not None and timed.km > fleet.range_km + TOLERANCE:
         km, most = told_apart(timed.km, fleet.range_km)
         yield "range", f"it is {km} km long, beyond the range of {most} km"
+
+
+def _time_limits(instance: Instance, timed: Schedule) -> Broken:
+    """The schedule is the shortest, and keeps every ride limit that can be kept."""
+    longest = instance.fleet.max_duration_min
+    if longest is not None and timed.duration_min > longest + TOLERANCE:
+        minutes, most = told_apart(timed.duration_min, longest)
+        yield "duration", f"its shortest schedule takes {minutes} min, above the limit of {most}"
+    for position, call in enumerate(timed.calls):
+        limit = None if call.ride_min is None else instance.index.request[call.id].max_ride_min
+        if limit is not None and (call.ride_min or 0) > limit + TOLERANCE + 2 * ROUNDING:
+            yield "ride-time", _why_too_long(timed.calls[: position + 1], limit)
+
+
+def _why_too_long(calls: Sequence[Call], limit: float) -> str:
+    """The last call is the drop-off."""
+    name = calls[-1].id
+    boards = max(i for i, call in enumerate(calls) if (call.type, call.id) == ("pickup", name))
+    waiting = sum(call.start - call.arrival for call in calls[boards + 1 :])
+    busy = calls[-1].start - calls[boards].departure - waiting
+    minutes, most = told_apart(busy, limit, digits=4)
+    cause = f"driving and the stops on the way take {minutes} min"
+    if busy <= limit + TOLERANCE:
+        cause = "the windows and the earlier ride limits make the platform wait with it aboard"
+    return f"no schedule keeps the ride of {name} within {most} min, as {cause}"
 
 
 def _fleet_rules(instance: Instance, solution: Solution, schedules: Sequence[Schedule]) -> Broken:

@@ -18,6 +18,12 @@ def clock(minutes: float) -> str:
     return f"{hours:02d}:{rest:02d}"
 
 
+def span(minutes: float) -> str:
+    """A length of time: 7 min, 8 h 50 min."""
+    hours, rest = divmod(round(minutes), 60)
+    return f"{hours} h {rest} min" if hours else f"{rest} min"
+
+
 def counted(number: int, noun: str) -> str:
     """A number with its noun: 1 swap, 2 swaps."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

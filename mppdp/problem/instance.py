@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -11,13 +12,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mppdp.problem import values
 from mppdp.problem.display import Described, Facts, counted, table
-from mppdp.problem.errors import InputError, refuse, shown, warn
+from mppdp.problem.errors import InputError, refuse, shown, unknown, warn
 from mppdp.problem.geometry import Matrix, distances
 from mppdp.problem.matrices import as_matrix, share_missing_legs
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Site
 from mppdp.problem.plausibility import doubts
-from mppdp.problem.spelling import respelt_references
+from mppdp.problem.spelling import normalised, respelt_references
 from mppdp.problem.units import MATRICES, Units, checked_units, converted_fields, own_unit
 from mppdp.problem.validation import problems, refuse_oversize, wrong_types
 
@@ -42,8 +44,8 @@ class Instance(Described):
     coordinates and times from `speed_kmh`. In a matrix, None, NaN or infinity means no way.
 
     The instance holds km and minutes. `units` says what else the numbers are given in, such as
-    `{"distances": "metres", "times": "seconds"}`; it also takes "coordinates", "windows" and
-    "service". Where a unit is not stated and looks wrong, there is an `InputWarning`.
+    `{"distances": "metres", "times": "seconds"}`; it also takes "coordinates", "windows",
+    "service" and "limits". Where a unit is not stated and looks wrong, there is an `InputWarning`.
     """
 
     name: str
@@ -120,6 +122,30 @@ class Instance(Described):
         """The same demand for a fleet that cannot swap: there are no service depots."""
         return self.replace(service_depots=())
 
+    def limit_rides(self, factor: float, plus_min: float = 0, kind: str = "passenger") -> Instance:
+        """A copy in which rides of one kind take at most `factor` × the direct time + `plus_min`.
+
+        A request keeps a limit of its own that is tighter. Where there is no direct leg, only a
+        `factor` of 0 gives a limit.
+        """
+        refuse([*values.number("factor", factor), *values.number("plus_min", plus_min)])
+        refuse(values.text("kind", kind))
+        if normalised(kind) not in map(normalised, self.kinds):
+            raise InputError(f"kind: {unknown('kind', kind, self.kinds)}")
+
+        def limited(request: Request) -> Request:
+            limit = (factor and factor * self.direct_min(request)) + plus_min
+            own = math.inf if request.max_ride_min is None else request.max_ride_min
+            is_tighter = normalised(request.kind) == normalised(kind) and limit < own
+            return dataclasses.replace(request, max_ride_min=limit) if is_tighter else request
+
+        return self.replace(requests=map(limited, self.requests))
+
+    @property
+    def has_ride_limits(self) -> bool:
+        """Whether any request has a `max_ride_min`."""
+        return any(request.max_ride_min is not None for request in self.requests)
+
     @property
     def kinds(self) -> tuple[str, ...]:
         """The kinds of module, in the order of `fleet.capacity`."""
@@ -146,14 +172,21 @@ class Instance(Described):
             return (km := self.km.item(i, j)), km * (60 / self.speed_kmh)
         return self.km.item(i, j), self.minutes.item(i, j)
 
+    def direct_min(self, request: Request) -> float:
+        """The travel time straight from a request's pickup to its drop-off."""
+        return self.leg(request.pickup.location, request.dropoff.location)[1]
+
     def request_table(self) -> pd.DataFrame:
-        """A row for each request."""
+        """A row for each request. Where any has a ride limit, those are the last column."""
         rows = (
             (r.id, r.kind, r.quantity, *_site_cells(r.pickup), *_site_cells(r.dropoff))
             for r in self.requests
         )
         ends = [f"{end}_{column}" for end in ("pickup", "dropoff") for column in _SITE_COLUMNS]
-        return table(rows, ["id", "kind", "quantity", *ends])
+        frame = table(rows, ["id", "kind", "quantity", *ends])
+        if self.has_ride_limits:
+            frame["max_ride_min"] = np.array([r.max_ride_min for r in self.requests], dtype=float)
+        return frame
 
     def depot_table(self) -> pd.DataFrame:
         """A row for each depot and service depot."""
@@ -193,9 +226,12 @@ class Instance(Described):
             ("platforms", "no limit" if fleet.platforms is None else f"{fleet.platforms}"),
             ("range", reach),
         ]
+        if fleet.max_duration_min is not None:
+            facts.append(("duration", f"at most {fleet.max_duration_min:g} min for a route"))
         for kind, capacity in fleet.capacity.items():
             stock = (fleet.modules or {}).get(kind)
             limit = "" if stock is None else f", at most {counted(stock, 'module')}"
+            limit += _ride_limits(r for r in self.requests if r.kind == kind)
             facts.append(
                 (kind, f"{counted(demand[kind], 'request')}, capacity {capacity:.15g}{limit}")
             )
@@ -206,6 +242,13 @@ class Instance(Described):
 
 
 _SITE_COLUMNS = ("location", "from", "until", "service_min")
+
+
+def _ride_limits(requests: Iterable[Request]) -> str:
+    if not (limits := [r.max_ride_min for r in requests if r.max_ride_min is not None]):
+        return ""
+    ends = dict.fromkeys(f"{round(end(limits), 1):g}" for end in (min, max))
+    return f", {counted(len(limits), 'ride limit')} of {' to '.join(ends)} min"
 
 
 def _site_cells(site: Site) -> tuple[str, float, float, float]:
@@ -233,7 +276,9 @@ def _own_copy(fleet: Fleet) -> Fleet:
     """Copy the caller's dictionaries, so that a later change to them cannot reach the instance."""
     modules = {kind: int(stock) for kind, stock in (fleet.modules or {}).items()} or None
     platforms = None if fleet.platforms is None else int(fleet.platforms)
-    return Fleet(platforms, dict(fleet.capacity), fleet.range_km, modules)
+    return dataclasses.replace(
+        fleet, platforms=platforms, capacity=dict(fleet.capacity), modules=modules
+    )
 
 
 def _read_only(matrix: Matrix) -> Matrix:

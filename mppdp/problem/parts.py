@@ -38,16 +38,26 @@ class Visit:
 
 @dataclass(frozen=True, init=False)
 class Request:
-    """Something to carry. A location's id stands for a visit that is open all day."""
+    """Something to carry. A location's id stands for a visit that is open all day.
+
+    `max_ride_min` limits the time from the end of the pickup to the start of the drop-off.
+    """
 
     id: str
     kind: str
     pickup: Visit
     dropoff: Visit
     quantity: float
+    max_ride_min: float | None = None
 
     def __init__(
-        self, id: str, kind: str, pickup: Visit | str, dropoff: Visit | str, quantity: float = 1
+        self,
+        id: str,
+        kind: str,
+        pickup: Visit | str,
+        dropoff: Visit | str,
+        quantity: float = 1,
+        max_ride_min: float | None = None,
     ) -> None:
         vars(self).update(
             id=id,
@@ -55,6 +65,7 @@ class Request:
             pickup=pickup if isinstance(pickup, Visit) else Visit(pickup),
             dropoff=dropoff if isinstance(dropoff, Visit) else Visit(dropoff),
             quantity=quantity,
+            max_ride_min=max_ride_min,
         )
 
 
@@ -87,7 +98,10 @@ class ServiceDepot:
 
 @dataclass(frozen=True)
 class Fleet:
-    """The platforms and modules at hand. `capacity` names the kinds; None means no limit."""
+    """The platforms and modules at hand. `capacity` names the kinds; None means no limit.
+
+    `max_duration_min` limits each route, from its start at the depot to its return.
+    """
 
     platforms: int | None = None
     capacity: Mapping[str, float] = field(
@@ -95,6 +109,7 @@ class Fleet:
     )
     range_km: float | None = None
     modules: Mapping[str, int] | None = None
+    max_duration_min: float | None = None
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from mppdp.problem.display import Described, Facts, clock, counted, table
 from mppdp.problem.instance import Instance
+from mppdp.problem.rides import Ride, ride_facts, rides_of
 from mppdp.problem.schedule import Schedule
 from mppdp.problem.solution import Solution
 
@@ -106,6 +107,11 @@ class Report(Described):
         columns = ["platform", "depot", "modules", "requests", *figures]
         return table(rows, columns).set_index("platform")
 
+    def ride_table(self) -> pd.DataFrame:
+        """A row for each served request: its time aboard, its direct time and its limit."""
+        frame = table(rides_in(self), Ride._fields).astype(dict.fromkeys(Ride._fields[3:], float))
+        return frame.set_index("id")
+
     def timetable(self) -> pd.DataFrame:
         """A row for each call, with times in minutes from midnight."""
         return table(timetable_rows(self), TIMETABLE_COLUMNS)
@@ -140,6 +146,11 @@ def timetable_rows(report: Report) -> list[tuple[object, ...]]:
     ]
 
 
+def rides_in(report: Report) -> list[Ride]:
+    """Each ride, as the timetable has it."""
+    return rides_of(report.instance, report.schedules)
+
+
 def priced_terms(report: Report) -> list[tuple[str, float, float]]:
     """Each term of Eq. 1 with its amount and its price."""
     amounts = {
@@ -166,6 +177,7 @@ def facts_of(report: Report) -> Facts:
     ]
     facts = [(label, f"{amount}, costing {cost[term]:.2f}") for label, amount, term in amounts]
     facts.append(("driven empty", f"{report.empty_km:.2f} km in {report.empty_min:.1f} min"))
+    facts += ride_facts(report.instance.kinds, rides_in(report))
     if report.unserved:
         more = ", ..." if len(report.unserved) > MOST_ITEMS_SHOWN else ""
         facts.append(("left out", ", ".join(report.unserved[:MOST_ITEMS_SHOWN]) + more))

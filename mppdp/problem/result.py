@@ -13,7 +13,8 @@ from mppdp._version import __version__
 from mppdp.problem.display import Described, Facts, counted, table
 from mppdp.problem.errors import InputError, shown
 from mppdp.problem.instance import Instance
-from mppdp.problem.report import TIMETABLE_COLUMNS, Report, facts_of, timetable_rows
+from mppdp.problem.report import TIMETABLE_COLUMNS, Report, facts_of, rides_in, timetable_rows
+from mppdp.problem.rides import long_rides
 from mppdp.problem.solution import Solution
 
 if TYPE_CHECKING:
@@ -45,6 +46,8 @@ class Result(Described):
     """"optimal" only where `bound` proves it."""
     bound: float | None = None
     """No plan costs less. None where the method gives no bound."""
+    fleet_bound: int | None = None
+    """No plan with fewer platforms is cheaper than this one, beyond the gap. From "exact" only."""
     iterations: int = 0
     best_iteration: int = 0
     """The iteration that found the plan; 0 for the first plan."""
@@ -126,6 +129,8 @@ class Result(Described):
                 ("model", f"{self.variables:,} variables, {self.constraints:,} constraints")
             )
             facts.append(("bound", f"{self.bound:.4f}, {self._what_is_unproven()}"))
+        if self.fleet_bound is not None and self.status != "optimal":
+            facts.append(("fleet bound", self._fewest_platforms()))
         prices, requests = self.instance.costs, len(self.instance.requests)
         if (
             requests
@@ -134,7 +139,13 @@ class Result(Described):
         ):
             cause = "one platform with its module costs as much as all penalties, or more"
             facts.append(("empty plan", f"{cause}, so nothing pays until cost_unserved is raised"))
-        return title, facts
+        return title, [*facts, *long_rides(rides_in(self.report))]
+
+    def _fewest_platforms(self) -> str:
+        fewest = counted(self.fleet_bound or 0, "platform")
+        if self.fleet_bound == self.report.platforms:
+            return f"{fewest}, so no smaller fleet than this plan's is cheaper"
+        return f"{fewest}; a cheaper plan has at least so many"
 
     def _what_is_unproven(self) -> str:
         if not self.gap:

@@ -1,12 +1,16 @@
 """The times and loads of one route, worked out a stop at a time."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Site, Window
+from mppdp.problem.ride_limits import ROUNDING, RideLimit, Timeline, postponed
 from mppdp.problem.solution import Route, Stop
+from mppdp.problem.values import TOLERANCE
 
 
 class Call(NamedTuple):
@@ -24,6 +28,7 @@ class Call(NamedTuple):
     leg_km: float  # the leg that leads here
     leg_min: float
     is_empty: bool = True  # a request of quantity zero is aboard too
+    ride_min: float | None = None  # at a drop-off: since the end of its pickup
 
 
 @dataclass(frozen=True)
@@ -66,13 +71,17 @@ def schedule(instance: Instance, route: Route) -> Schedule:
 
     Drive it once from the moment the depot opens. Leaving later cuts the waiting minute for
     minute, so leave as much later as there is waiting, or as the tightest window allows.
+    Ride limits then put some pickups off, which changes neither the start nor the return.
     """
     opens = instance.index.site["depot", route.depot].window[0]
     waited, allowed = 0.0, float("inf")
     for call in _drive(instance, route, opens):
         allowed = min(allowed, waited + call.window[1] - call.arrival)
         waited += call.start - call.arrival
-    return Schedule(tuple(_drive(instance, route, opens + max(0.0, min(waited, allowed)))))
+    calls = _drive(instance, route, opens + max(0.0, min(waited, allowed)))
+    if limits := _ride_limits(instance, calls):
+        calls = _drive(instance, route, calls[0].start, postponed(_timeline(calls), limits))
+    return Schedule(tuple(calls))
 
 
 def trips(route: Route) -> list[list[Stop]]:
@@ -86,8 +95,32 @@ def trips(route: Route) -> list[list[Stop]]:
     return stretches
 
 
-def _drive(instance: Instance, route: Route, time: float) -> list[Call]:
-    """Follow the route from `time`, serving each stop as early as it can be."""
+def _ride_limits(instance: Instance, calls: Sequence[Call]) -> list[RideLimit]:
+    limits, pickups = [], {}
+    for position, call in enumerate(calls):
+        if call.type == "pickup":
+            pickups[call.id] = position
+        elif call.ride_min is not None:
+            request = instance.index.request[call.id]
+            if request.max_ride_min is not None:
+                minutes = request.pickup.service_min + request.max_ride_min
+                limits.append(RideLimit(pickups[call.id], position, minutes))
+    return limits
+
+
+def _timeline(calls: Sequence[Call]) -> Timeline:
+    """A stop that is late already may stay so, lest the ride limits be blamed for it."""
+    return Timeline(
+        starts=[call.start for call in calls],
+        gaps=[after.arrival - before.start for before, after in pairwise(calls)],
+        latest=[max(call.window[1] + TOLERANCE, call.start + ROUNDING) for call in calls],
+    )
+
+
+def _drive(
+    instance: Instance, route: Route, time: float, not_before: Sequence[float] = ()
+) -> list[Call]:
+    """Follow the route from `time`, serving each stop as soon as it opens, or at `not_before`."""
     start_depot, end_depot = (
         instance.index.site["depot", name] for name in (route.depot, route.end)
     )
@@ -100,21 +133,24 @@ def _drive(instance: Instance, route: Route, time: float) -> list[Call]:
     kinds = (instance.index.request[trip[0].id].kind if trip else None for trip in trips(route))
     calls: list[Call] = []
     aboard: dict[str, float] = {}
+    boarded: dict[str, float] = {}
     module = None
     for stop, site in zip(stops, sites, strict=True):
         km, minutes = instance.leg(calls[-1].location, site.location) if calls else (0.0, 0.0)
         if km == math.inf:  # the checker names a missing leg, and goes on to the other rules
             km = minutes = 0.0
         arrival = time + minutes
-        start = max(arrival, site.window[0])
+        start = max(arrival, not_before[len(calls)] if not_before else site.window[0])
         time = start + (0 if stop.type == "end" else site.service_min)
+        ride = None
         if stop.type in ("start", "swap"):
             module = next(kinds)
         elif stop.type == "pickup":
             aboard[stop.id] = instance.index.request[stop.id].quantity
-        elif stop.type == "dropoff":
-            aboard.pop(stop.id, None)
+            boarded[stop.id] = time
+        elif stop.type == "dropoff" and aboard.pop(stop.id, None) is not None:
+            ride = float(start - boarded[stop.id])
         times, load = (float(arrival), float(start), float(time)), sum(aboard.values())
         where = site.location, site.window
-        calls.append(Call(*stop, *where, *times, module, load, km, minutes, not aboard))
+        calls.append(Call(*stop, *where, *times, module, load, km, minutes, not aboard, ride))
     return calls

@@ -65,8 +65,9 @@ def problems(fields: Fields) -> Problems:
 def _fleet(fleet: Fleet) -> Problems:
     if fleet.platforms is not None:
         yield from values.count("fleet.platforms", fleet.platforms)
-    if fleet.range_km is not None:
-        yield from values.number("fleet.range_km", fleet.range_km)
+    for name in ("range_km", "max_duration_min"):
+        if getattr(fleet, name) is not None:
+            yield from values.number(f"fleet.{name}", getattr(fleet, name))
     modules = {} if fleet.modules is None else fleet.modules
     for name, by_kind in (("capacity", fleet.capacity), ("modules", modules)):
         if not isinstance(by_kind, Mapping):
@@ -123,6 +124,8 @@ def _request(place: str, request: Request, fleet: Fleet, places: set[str]) -> Pr
     if can_look_up and request.kind not in fleet.capacity:
         yield f"{place}.kind: {unknown('kind', request.kind, fleet.capacity)}"
     yield from values.number(f"{place}.quantity", request.quantity)
+    if request.max_ride_min is not None:
+        yield from values.number(f"{place}.max_ride_min", request.max_ride_min)
     yield from _site(f"{place}.pickup", request.pickup, places)
     yield from _site(f"{place}.dropoff", request.dropoff, places)
 

@@ -49,7 +49,7 @@ def report_page(
 
 
 def _text(value: object) -> str:
-    return escape(printable(str(value)))
+    return "" if value is None else escape(printable(str(value)))
 
 
 def _table(head: Sequence[str], rows: Rows) -> str:

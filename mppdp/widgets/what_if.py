@@ -38,7 +38,7 @@ def widened(instance: Instance, minutes: float) -> list[Request]:
         return dataclasses.replace(visit, window=(opens, max(closes + half, opens)))
 
     return [
-        Request(r.id, r.kind, wider(r.pickup), wider(r.dropoff), r.quantity)
+        dataclasses.replace(r, pickup=wider(r.pickup), dropoff=wider(r.dropoff))
         for r in instance.requests
     ]
 

@@ -173,9 +173,9 @@ def test_a_given_gap_is_a_share_of_the_whole_cost_and_is_printed():
     instance = case("medium/10-both")
     poor = mppdp.solve(instance, preset="paper", iterations=0)
     result = mppdp.solve(instance, "exact", gap=0.9, initial=poor.solution, alns_start=False)
-    # The bound is still that of one platform with its module.
-    assert (result.status, result.objective, result.bound) == ("optimal", poor.objective, 470.52)
-    assert f"optimal within {1 - 470.52 / poor.objective:.0%}," in str(result)
+    assert (result.status, result.objective) == ("optimal", poor.objective)
+    assert result.bound < 2 * 470.52  # it has not even ruled out a single platform
+    assert f"optimal within {1 - result.bound / poor.objective:.0%}," in str(result)
     assert ": optimal, objective" in str(proven(street(), "exact"))
 
 

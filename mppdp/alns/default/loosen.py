@@ -11,7 +11,7 @@ from mppdp.alns.plan import Plan
 PENALTY, LEAST_PENALTY, GROWTH, CROWD_GROWTH = 6.0, 1.0, 0.005, 0.3  # in unit costs
 FADE = 0.04  # of the penalties, in each early batch that ends with all served
 CROWD = 2  # with more than this many left out, the penalties are too low
-LONGEST_AWAY = 0.015  # as a share of a cooling
+LONGEST_AWAY = 0.06  # as a share of a cooling
 
 
 def is_worth_loosening(plan: Plan) -> bool:

@@ -250,5 +250,5 @@ def light_weight(plan: Plan) -> float:
 
 
 def _overwrite(target: State, source: State) -> None:
-    for into, values in zip(target, source, strict=True):
+    for into, values in zip(target[:-1], source[:-1], strict=True):
         into.view(np.int64)[...] = values.view(np.int64)

@@ -19,9 +19,10 @@ class Graph:
     """The nodes of an instance, and the arcs between them that are not barred."""
 
     def __init__(self, instance: Instance, tolerance: float = 0) -> None:
-        """The `tolerance` widens every window, capacity and range, as the checker does."""
+        """The `tolerance` widens every window and limit, as the checker does."""
         requests, fleet = instance.requests, instance.fleet
         self.instance, self.h_r = instance, len(requests)
+        self.tolerance = tolerance
         # More platforms, visits or modules than requests could never be used.
         self.K = range(1, self._at_most(fleet.platforms) + 1)
         self.h_d = len(self.K) * len(instance.depots)

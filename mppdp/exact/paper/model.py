@@ -7,6 +7,7 @@ from itertools import count
 from mppdp.exact.clock import Clock
 from mppdp.exact.paper.equations import CONSTRAINTS, objective
 from mppdp.exact.paper.graph import Graph
+from mppdp.exact.paper.limits import LIMITS
 from mppdp.exact.paper.variables import Variables
 from mppdp.exact.solvers.base import Model
 from mppdp.problem.errors import InputError
@@ -42,13 +43,13 @@ def refuse_oversize(instance: Instance) -> None:
 
 
 class PaperModel:
-    """Eqs. 1-49 in one solver's model."""
+    """Eqs. 1-49, and any limits on rides and duration, in one solver's model."""
 
     def __init__(self, model: Model, g: Graph, repairs: Collection[str], clock: Clock) -> None:
         self.model, self.g, self.cuts = model, g, count(1)
         self.v = Variables(model, g, repairs, clock.check)
         model.setObjective(objective(g, self.v))
-        for group in CONSTRAINTS:
+        for group in (*CONSTRAINTS, *LIMITS):
             for name, constraint in group(g, self.v):
                 clock.check()
                 model.addConstr(constraint, name)

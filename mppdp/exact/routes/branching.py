@@ -1,75 +1,122 @@
 """Splitting a branch whose relaxation drives fractions of routes."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from mppdp.exact.routes import master
-from mppdp.exact.routes.labels import Array
-from mppdp.exact.routes.master import Row
+from mppdp.exact.routes.branch import LEGS, Branch
+from mppdp.exact.routes.master import Row, departures, trips_of
 from mppdp.exact.routes.network import NONE, Network
-from mppdp.exact.routes.relaxation import Branch
+from mppdp.exact.routes.nodes import Array
 
 FRACTION = 1e-4
 
+Choice = Callable[[Array], Array]
+"""Says which of some arcs are counted."""
 
-def split(network: Network, branch: Branch) -> list[Branch]:
-    """Two branches, with a fractional count rounded down and up; none if every count is whole."""
-    flow = np.zeros(len(network.arcs))
-    for column, share in zip(branch.columns, branch.shares, strict=True):
-        flow[list(column.arcs)] += share
-    for name, arcs in counts_to_split(network, flow):
-        count = flow[arcs].sum()
-        if abs(count - round(count)) > FRACTION:
-            at_most = Row(name, arcs, math.floor(count))
-            at_least = Row(f"least_{name}", -1.0 * arcs, -math.ceil(count))
-            centre = np.append(branch.centre, 0)
-            return [
-                Branch([*branch.rows, row], branch.columns, centre, branch.bound)
-                for row in (at_most, at_least)
-            ]
+
+def by_fleet(branch: Branch, most: int) -> list[Branch]:
+    """Two branches: up to so many platforms, and more."""
+    is_small = np.arange(len(branch.bounds)) <= most
+    return [
+        replace(branch, bounds=np.where(own, branch.bounds, np.inf))
+        for own in (is_small, ~is_small)
+    ]
+
+
+def by_totals(network: Network, branch: Branch) -> list[Branch]:
+    """Split on platforms, swaps, requests or trips; no branches if all those counts are whole.
+
+    The dearest decision goes first: half a platform hides far more than half a leg.
+    """
+    if _fraction(platforms := branch.shares.sum()) > FRACTION:
+        return by_fleet(branch, math.floor(platforms))
+    arcs, flow = _flow(network, branch)
+    for name, choice in _totals(network):
+        if _fraction(count := flow[choice(arcs)].sum()) > FRACTION:
+            return _split(branch, name, choice(network.arcs), count)
     return []
 
 
-def counts_to_split(network: Network, flow: Array) -> Iterator[tuple[str, Array]]:
-    """Sets of arcs, the dearest decision first: half a platform hides far more than half a leg."""
-    arcs = network.arcs
-    yield "platforms", master.departures(network)
-    yield "swaps", arcs["swap"] != NONE
-    yield "served", arcs["head"] < network.n
-    for kind in range(len(network.instance.kinds)):
-        yield "trips", master.trips_of(network, kind)
-    for request in range(network.n):
-        yield "request", arcs["head"] == request
-    for kind in range(len(network.instance.kinds)):
-        own = np.flatnonzero(np.array(network.kind) == kind)
-        yield "first_trips", master.departures(network) & np.isin(arcs["head"], own)
-        yield "last_trips", (arcs["head"] >= 2 * network.n) & np.isin(arcs["tail"], own)
-    if len(flow):
-        yield "detail", min(_by_the_hour(network), key=lambda arcs: abs(flow[arcs].sum() % 1 - 0.5))
-        yield "detail", _most_fractional_leg(network, flow)
-        yield "detail", np.arange(len(flow)) == np.abs(flow - 0.5).argmin()
+def by_details(network: Network, branch: Branch) -> list[Branch]:
+    """Split on a time of day, a leg or an arc; no branches if the routes are whole."""
+    arcs, flow = _flow(network, branch)
+    for choices in (_by_the_hour(network, arcs), _legs(arcs, False), _legs(arcs, True)):
+        counts = [(flow[choice(arcs)].sum(), choice) for choice in choices]
+        count, choice = max(counts, key=lambda pair: _fraction(pair[0]), default=(0, None))
+        if choice and _fraction(count) > FRACTION:
+            return _split(branch, LEGS, choice(network.arcs), count)
+    return []
 
 
-def _by_the_hour(network: Network) -> Iterator[Array]:
+def _flow(network: Network, branch: Branch) -> tuple[Array, Array]:
+    """The arcs that are driven, and how much of each."""
+    flow = np.zeros(len(network.arcs))
+    for i in branch.shares.nonzero()[0]:
+        flow[list(branch.columns[i].arcs)] += branch.shares[i]
+    return network.arcs[flow > 0], flow[flow > 0]
+
+
+def _fraction(count: float) -> float:
+    return round(abs(count - round(count)), 7)
+
+
+def _split(branch: Branch, name: str, arcs: Array, count: float) -> list[Branch]:
+    rows = Row(name, arcs, math.floor(count)), Row(name, -1 * arcs.view("i1"), -math.ceil(count))
+    duals = np.append(branch.duals, 0)
+    return [replace(branch, rows=[*branch.rows, row], duals=duals) for row in rows]
+
+
+def _totals(network: Network) -> Iterator[tuple[str, Choice]]:
+    n, kinds = network.n, range(len(network.instance.kinds))
+    yield "swaps", _swaps
+    yield "served", lambda arcs: arcs["head"] < n
+    for kind in kinds:
+        yield "trips", partial(trips_of, network, kind=kind)
+    for kind in kinds:
+        own = np.flatnonzero(network.kind == kind)
+        yield "first_trips", partial(_between, network.starts, own)
+        yield "last_trips", partial(_between, own, network.ends)
+    if not network.is_relaxed:  # there it would take many branches, for little gain in the bound
+        for request in range(n):
+            yield "request", partial(_between, range(len(network.stops)), [request])
+
+
+def _swaps(arcs: Array) -> Array:
+    return arcs["swap"] != NONE
+
+
+def _between(tails: Array, heads: Array, arcs: Array) -> Array:
+    return np.isin(arcs["tail"], tails) & np.isin(arcs["head"], heads)
+
+
+def _by_the_hour(network: Network, driven: Array) -> Iterator[Choice]:
     """The departures, swaps and returns that come before each time of day.
 
     Half an early route and half a late one can cover a day that no whole route covers.
     """
-    arcs, closes = network.arcs, np.array([site.window[1] for site in network.sites])
-    swaps, returns = arcs["swap"] != NONE, arcs["head"] >= 2 * network.n
-    for chosen, end in (
-        (master.departures(network), "head"),
-        (returns, "tail"),
-        (swaps, "head"),
-        (swaps, "tail"),
-    ):
-        for time in np.unique(closes):
-            yield chosen & (closes[arcs[end]] <= time)
+    closes, costs = network.nodes.closes, network.instance.costs
+
+    def before(time: float, end: str, choice: Choice, arcs: Array) -> Array:
+        return choice(arcs) & (closes[arcs[end]] <= time)
+
+    events: list[tuple[Choice, str]] = [(_swaps, "head"), (_swaps, "tail")]
+    if costs.platform + costs.module + costs.per_hour:  # or else it matters little when they drive
+        returns = partial(_between, range(2 * network.n), network.ends)
+        events += [(partial(departures, network), "head"), (returns, "tail")]
+    for choice, end in events:
+        for time in np.unique(closes[driven[end][choice(driven)]]):
+            yield partial(before, time, end, choice)
 
 
-def _most_fractional_leg(network: Network, flow: Array) -> Array:
-    """All arcs between two stops: barring one service depot would only shift it to the next."""
-    legs = network.arcs["tail"] * len(network.stops) + network.arcs["head"]
-    return legs == np.abs(np.bincount(legs, flow) - 0.5).argmin()
+def _legs(driven: Array, by_swap: bool) -> Iterator[Choice]:
+    """All arcs between two stops go first: barring one service depot would shift it to the next."""
+
+    def same(arc: Array, arcs: Array) -> Array:
+        is_leg = (arcs["tail"] == arc["tail"]) & (arcs["head"] == arc["head"])
+        return is_leg & (arcs["swap"] == arc["swap"]) if by_swap else is_leg
+
+    return (partial(same, arc) for arc in driven)

@@ -1,18 +1,21 @@
 """The master problem: which of the known routes to drive.
 
     minimise    unserved · n + Σ (cost of route - unserved · its requests) · λ[route]
-    subject to  Σ (arcs of the route that a row counts) · λ[route] ≤ the row's limit
+    subject to  Σ (what the route counts for in a row) · λ[route] ≤ the row's limit
 
-Each row counts arcs, so its dual goes into the reduced cost of those arcs.
+There is a row for each request, then rows that count arcs, and then the cuts. The duals of all
+but the cuts go into the reduced costs of arcs.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from mppdp.exact.routes.labels import Array
+from mppdp.exact.routes.cuts import Cut
 from mppdp.exact.routes.network import NONE, Network
+from mppdp.exact.routes.nodes import Array
 from mppdp.exact.solvers.base import BINARY, Model, Var
 
 
@@ -31,59 +34,69 @@ class Column(NamedTuple):
     cost: float
 
 
+class Master:
+    """One set of rows."""
+
+    def __init__(self, network: Network, rows: Sequence[Row], cuts: Sequence[Cut] = ()) -> None:
+        self.network = network
+        self.cuts = np.array(cuts, dtype=int).reshape(-1, 3)
+        self.heads = np.minimum(network.arcs["head"], network.n)  # n for all but pickups
+        shape = len(rows), len(network.arcs)
+        self.counts = np.array([row.arcs for row in rows], dtype=float).reshape(shape)
+        self.limits = np.array([1.0] * network.n + [row.limit for row in rows] + [1] * len(cuts))
+
+    def coefficients(self, routes: Sequence[Sequence[int]]) -> Array:
+        """What each route, given by its arcs, counts for in each row."""
+        if not routes:
+            return np.zeros((len(self.limits), 0))
+        lengths = [len(arcs) for arcs in routes]
+        arcs = np.fromiter(chain(*routes), dtype=int)
+        served = np.zeros((self.network.n + 1, len(routes)))
+        served[self.heads[arcs], np.repeat(range(len(routes)), lengths)] = 1
+        counted = np.add.reduceat(self.counts[:, arcs], np.cumsum([0, *lengths[:-1]]), axis=1)
+        return np.vstack([served[:-1], counted, served[self.cuts].sum(axis=1) >= 2])
+
+    def prices(self, duals: Array) -> Array:
+        """Each arc's cost with its duals, less the penalty that it saves."""
+        n = self.network.n
+        of_pickups = np.append(duals[:n] - self.network.instance.costs.unserved, 0)
+        of_rows = duals[n : n + len(self.counts)] @ self.counts
+        return self.network.arcs["cost"] + of_pickups[self.heads] + of_rows
+
+
 def rules(network: Network) -> Iterator[Row]:
-    """The rules that tie routes together. All others hold within each route."""
-    instance, arcs, fleet = network.instance, network.arcs, network.instance.fleet
-    for r in range(network.n):
-        yield Row(f"served_once_{r}", arcs["head"] == r, 1)
-    if fleet.platforms is not None:
-        yield Row("platforms", departures(network), fleet.platforms)
+    """The rules that tie routes together, beside those on requests and platforms."""
+    instance, fleet = network.instance, network.instance.fleet
     for s, depot in enumerate(instance.service_depots):
-        yield Row(f"max_visits_{s}", arcs["swap"] == s, depot.max_visits)
+        yield Row(f"max_visits_{s}", network.arcs["swap"] == s, depot.max_visits)
     for k, kind in enumerate(instance.kinds):
         if kind in (fleet.modules or {}):
-            yield Row(f"module_stock_{k}", trips_of(network, k), (fleet.modules or {})[kind])
+            trips = trips_of(network, network.arcs, k)
+            yield Row(f"module_stock_{k}", trips, (fleet.modules or {})[kind])
 
 
-def departures(network: Network) -> Array:
-    """The arcs that begin a route."""
-    return network.arcs["tail"] >= 2 * network.n
+def departures(network: Network, arcs: Array) -> Array:
+    """Which of the arcs begin a route."""
+    return arcs["tail"] >= 2 * network.n
 
 
-def trips_of(network: Network, kind: int) -> Array:
-    """The arcs that begin a trip of one kind."""
-    pickups = [r for r in range(network.n) if network.kind[r] == kind]
-    begins = departures(network) | (network.arcs["swap"] != NONE)
-    return begins & np.isin(network.arcs["head"], pickups)
-
-
-def arc_costs(network: Network) -> Array:
-    """Each arc's cost, less the penalty that it saves."""
-    saved = network.instance.costs.unserved * (network.arcs["head"] < network.n)
-    return network.arcs["cost"] - saved
-
-
-def as_matrix(rows: Sequence[Row]) -> tuple[Array, Array]:
-    """The rows' counts by arc, and their limits."""
-    counts = np.array([row.arcs for row in rows], dtype=float)
-    return counts, np.array([row.limit for row in rows], dtype=float)
-
-
-def coefficients(counts: Array, columns: Sequence[Column]) -> Array:
-    """What each column counts for in each row."""
-    if not columns:
-        return np.zeros((len(counts), 0))
-    arcs = np.concatenate([column.arcs for column in columns])
-    firsts = np.cumsum([0, *(len(column.arcs) for column in columns[:-1])])
-    return np.add.reduceat(counts[:, arcs], firsts, axis=1)
+def trips_of(network: Network, arcs: Array, kind: int) -> Array:
+    """Which of the arcs begin a trip of one kind."""
+    begins = departures(network, arcs) | (arcs["swap"] != NONE)
+    return begins & np.isin(arcs["head"], np.flatnonzero(network.kind == kind))
 
 
 def build(model: Model, network: Network, columns: Sequence[Column]) -> list[Var]:
     """Write the master problem in whole numbers, and return its λ."""
-    rows = list(rules(network))
+    rows, platforms = list(rules(network)), network.instance.fleet.platforms
+    if platforms is not None:
+        rows.insert(0, Row("platforms", departures(network, network.arcs), platforms))
+    master = Master(network, rows)
+    names = [*(f"served_once_{r}" for r in range(network.n)), *(row.name for row in rows)]
     driven = [model.addVar(vtype=BINARY, name=f"route_{i}") for i in range(len(columns))]
-    for row, counts in zip(rows, coefficients(as_matrix(rows)[0], columns), strict=True):
-        model.addConstr(model.weighted(counts, driven) <= row.limit, row.name)
+    counts = master.coefficients([column.arcs for column in columns])
+    for name, row, limit in zip(names, counts, master.limits.tolist(), strict=True):
+        model.addConstr(model.weighted(row, driven) <= limit, name)
     cost = model.LinExpr([column.cost for column in columns], driven)
     model.setObjective(cost + network.instance.costs.unserved * network.n)
     return driven

@@ -1,10 +1,17 @@
 """`method="exact"`, from its options to a checked result."""
 
+import dataclasses
+from collections.abc import Callable
 from pathlib import Path
+
+import numpy as np
 
 from mppdp.exact.clock import Clock, Stopped
 from mppdp.exact.proof import concluded
-from mppdp.exact.routes import master
+from mppdp.exact.routes import master, pricing
+from mppdp.exact.routes.bounds import arc_bounds, relaxed_networks
+from mppdp.exact.routes.network import Network
+from mppdp.exact.routes.relaxation import Relaxation
 from mppdp.exact.routes.tree import Tree
 from mppdp.exact.solvers.choice import Choice, with_solver
 from mppdp.exact.solvers.export import export_model
@@ -13,8 +20,9 @@ from mppdp.problem.instance import Instance
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result
 
-MAX_REQUESTS = 63  # a set of requests is the bits of one whole number
-MAX_ARCS = 300_000
+MAX_REQUESTS = 300
+MAX_ARCS = 1_500_000
+FEW_LABELS, MANY_LABELS = 2**18, 2**20  # in one pricing, which takes about one second and five
 
 
 def refuse_oversize(instance: Instance) -> None:
@@ -35,10 +43,11 @@ def solve_by_routes(
 
     def work(choice: Choice) -> Result:
         began = clock.elapsed()
-        tree, stopped_by = Tree(start, choice.model, clock, gap), "proof"
-        build_time = clock.elapsed() - began
+        network = Network(start.instance)
+        tree = Tree(Relaxation(network, choice.model(), clock), start, arc_bounds(network), gap)
+        build_time, stopped_by = clock.elapsed() - began, "proof"
         try:
-            tree.search()
+            _search(tree)
         except KeyboardInterrupt:
             stopped_by = "interrupt"
         except Stopped as stop:
@@ -46,9 +55,47 @@ def solve_by_routes(
         if export:
             columns = {column.arcs: column for column in tree.columns_of_best()}
             model = choice.model()
-            master.build(model, tree.network, list((columns | tree.relaxation.known).values()))
+            master.build(model, network, list((columns | tree.relaxation.known).values()))
             export_model(model, export)
-        facts = tree.relaxation.size, build_time
-        return concluded("exact", tree.best, tree.bound, gap, stopped_by, choice, clock, *facts)
+        facts = gap, stopped_by, choice, clock, tree.relaxation.size, build_time
+        result = concluded("exact", tree.best, float(tree.bounds.min()), *facts)
+        fewest = min([tree.best.platforms, *np.flatnonzero(tree.bounds < tree.enough).tolist()])
+        return dataclasses.replace(result, fleet_bound=fewest)
 
     return with_solver(solver, work)
+
+
+def _search(tree: Tree) -> None:
+    """Where pricing takes many labels, a relaxed network first makes sure of a good bound."""
+    if not tree.best.platforms:
+        _fits(tree, tree.start_greedily, MANY_LABELS)
+    if _is_tractable(tree):
+        return
+    for network in relaxed_networks(tree.network):
+        relaxation = Relaxation(network, tree.relaxation.solver, tree.relaxation.clock)
+        relaxed = Tree(relaxation, tree.best, tree.bounds, tree.gap)
+        try:
+            if _is_tractable(relaxed):
+                break
+        finally:
+            tree.raise_bounds(relaxed.bounds)
+    tree.search()
+
+
+def _is_tractable(tree: Tree) -> bool:
+    """Search the tree, unless pricing shows that this would take very long."""
+    return _fits(tree, tree.try_pricing, FEW_LABELS) and _fits(tree, tree.search, MANY_LABELS)
+
+
+def _fits(tree: Tree, work: Callable[[], None], labels: int) -> bool:
+    """Whether the work gets done with no more than so many labels in any pricing."""
+    tree.relaxation.pricer.most_labels = min(labels, pricing.MOST_LABELS)
+    try:
+        work()
+    except Stopped as stop:
+        if stop.args[0] != "memory":
+            raise
+        return False
+    finally:
+        tree.relaxation.pricer.most_labels = pricing.MOST_LABELS
+    return True

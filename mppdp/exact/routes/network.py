@@ -1,22 +1,21 @@
 """The arcs that routes are made of.
 
-With n requests, node r is a pickup and n + r its drop-off. The depots follow, once as starts and
-once as ends. A swap is no node but part of an arc, from a drop-off to a pickup of another kind.
-So every cost of Eq. 1 but waiting lies on an arc, and every limit counts arcs.
+A swap is no stop of its own but part of an arc, from a drop-off to a pickup of another kind.
+So every cost of Eq. 1 but waiting lies on an arc, and every limit on the fleet counts arcs.
 """
 
-from collections.abc import Iterator, Sequence
-from itertools import product
-from typing import Any
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
+from mppdp.exact.routes.nodes import Array, Nodes, narrowed, nodes_of, shortest_paths
 from mppdp.problem.instance import Instance
-from mppdp.problem.parts import Site
 from mppdp.problem.solution import Route, Stop
 from mppdp.problem.values import TOLERANCE
 
 NONE = -1
+ROUNDING = 1e-9
 
 # Leaving its tail between `earliest` and `latest`, an arc takes `minutes` until its head is left.
 ARC = np.dtype(
@@ -27,21 +26,25 @@ ARC = np.dtype(
 
 
 class Network:
-    """An instance as nodes and arcs, without the arcs that no feasible route can use."""
+    """An instance, or a relaxation of it, without the arcs that no feasible route can use."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance, self.n = instance, len(instance.requests)
+    def __init__(self, instance: Instance, nodes: Nodes | None = None) -> None:
+        self.instance = instance
+        self.n = len(instance.requests)
         requests, depots = instance.requests, instance.depots
         self.stops = [Stop(end, r.id) for end in ("pickup", "dropoff") for r in requests]
         self.stops += [Stop("depot", depot.id) for depot in depots] * 2
-        self.sites = [instance.index.site[stop] for stop in self.stops]
         self.starts = range(2 * self.n, 2 * self.n + len(depots))
         self.ends = range(self.starts.stop, len(self.stops))
-        self.kind = [instance.kinds.index(request.kind) for request in requests] * 2
-        self.arcs = np.array(list(self._arcs()), dtype=ARC)
-        self.quickest = self._quickest()
-        keys = self.arcs[["tail", "head", "swap"]].tolist()
-        self._number = {key: number for number, key in enumerate(keys)}
+        self.kind = np.array([instance.kinds.index(r.kind) for r in requests] * 2, dtype=int)
+        self.capacity = np.array([instance.fleet.capacity[r.kind] + TOLERANCE for r in requests])
+        self.is_relaxed = nodes is not None
+        self.is_metric = instance.distance_km is None and instance.travel_min is None
+        self.nodes = nodes or nodes_of(instance)
+        self.quickest = self._quickest(self._arcs())
+        self.nodes = narrowed(self.nodes, self.quickest, self.starts, self.ends)
+        arcs = self._arcs()
+        self.arcs = arcs[self._lets_rides_end(arcs)]
 
     def route(self, arcs: Sequence[int]) -> Route:
         """The route along these arcs."""
@@ -63,65 +66,94 @@ class Network:
                 keys.append((tail, self.stops.index(stop), swap))
                 tail, swap = keys[-1][1], NONE
         keys.append((tail, start + len(self.starts), NONE))
-        return tuple(self._number[key] for key in keys)
+        return tuple(self._number.item(key) for key in keys)
 
-    def _arcs(self) -> Iterator[tuple[Any, ...]]:
-        """The arcs, in the order of their tails."""
+    @cached_property
+    def _number(self) -> Array:
+        """Of the arc with each tail, head and swap. NONE, as an index, is the last layer."""
+        shape = len(self.stops), len(self.stops), len(self.instance.service_depots) + 1
+        numbers = np.full(shape, NONE, dtype=np.int32)
+        numbers[self.arcs["tail"], self.arcs["head"], self.arcs["swap"]] = range(len(self.arcs))
+        return numbers
+
+    def _arcs(self) -> Array:
+        """The arcs that the windows allow, in the order of their tails."""
         n, costs = self.n, self.instance.costs
-        for tail, head in product(range(self.ends.start), range(len(self.stops))):
-            if tail in self.starts:
-                if head < n:
-                    setting_out = costs.per_hour * self.sites[tail].service_min / 60
-                    yield from self._arc(tail, head, costs.platform + costs.module + setting_out)
-            elif head >= 2 * n:
-                if tail >= n and head in self.ends:
-                    yield from self._arc(tail, head)
-            elif self.kind[tail] == self.kind[head]:
-                if head != tail and head != tail - n:
-                    yield from self._arc(tail, head)
-            elif head < n <= tail:
-                for swap, depot in enumerate(self.instance.service_depots):
-                    if depot.max_visits:
-                        yield from self._arc(tail, head, costs.module + costs.module_change, swap)
+        tail, head = np.indices((self.ends.start, len(self.stops))).reshape(2, -1)
+        kind = np.append(self.kind, [NONE] * 2 * len(self.starts))
+        to_pickup, from_dropoff = head < n, (n <= tail) & (tail < 2 * n)
+        is_alike = kind[tail] == kind[head]
+        on_a_trip = is_alike & (tail < 2 * n) & (head != tail) & (head != tail - n)
+        on_a_trip[on_a_trip] = self._may_follow(tail[on_a_trip], head[on_a_trip])
+        groups = [
+            (to_pickup & (tail >= 2 * n), costs.platform + costs.module, NONE),
+            (on_a_trip | (from_dropoff & (head >= self.ends.start)), 0, NONE),
+            *(
+                (from_dropoff & to_pickup & ~is_alike, costs.module + costs.module_change, swap)
+                for swap, depot in enumerate(self.instance.service_depots)
+                if depot.max_visits
+            ),
+        ]
+        arcs = np.concatenate(
+            [self._timed(tail[own], head[own], fixed, swap) for own, fixed, swap in groups]
+        )
+        return arcs[arcs["tail"].argsort(kind="stable")]
 
-    def _arc(
-        self, tail: int, head: int, fixed: float = 0, swap: int = NONE
-    ) -> Iterator[tuple[Any, ...]]:
-        """The arc, unless a window or a missing leg rules it out."""
-        instance, here = self.instance, self.sites[tail]
-        visits: list[Site] = [instance.service_depots[swap]] if swap != NONE else []
-        earliest, latest = here.window[0] + here.service_min, _closes(here) + here.service_min
-        km = minutes = 0.0
-        for site in [*visits, self.sites[head]]:
-            leg_km, leg_min = instance.leg(here.location, site.location)
-            km, minutes = km + leg_km, minutes + leg_min
-            if earliest + minutes > _closes(site):
-                return
-            minutes += max(site.window[0] - minutes - latest, 0)  # waiting that no start avoids
-            earliest = max(earliest, site.window[0] - minutes)
-            latest = min(latest, _closes(site) - minutes)
-            here, minutes = site, minutes + (0 if head in self.ends else site.service_min)
-        cost = fixed + instance.costs.per_km * km + instance.costs.per_hour * minutes / 60
-        yield tail, head, swap, km, minutes, earliest, latest, cost
+    def _may_follow(self, tail: Array, head: Array) -> Array:
+        """But from a drop-off to a pickup, two requests that meet on an arc are aboard together."""
+        n, nodes = self.n, self.nodes
+        a, b = tail % n, head % n
+        fit = nodes.quantity[a] + nodes.quantity[b] <= self.capacity[a] + ROUNDING
+        fit &= ~(nodes.is_single[a] & (tail < n)) & ~(nodes.is_single[b] & (head >= n))
+        return fit | (a == b) | ((tail >= n) & (head < n))
 
-    def _quickest(self) -> Any:
+    def _timed(self, tail: Array, head: Array, fixed: float, swap: int) -> Array:
+        """The arcs, but for those that a window or a missing leg rules out."""
+        nodes, costs = self.nodes, self.instance.costs
+        arcs = np.zeros(len(tail), dtype=ARC)
+        arcs["tail"], arcs["head"], arcs["swap"] = tail, head, swap
+        arcs["earliest"] = (nodes.opens + nodes.service)[tail]
+        arcs["latest"] = (nodes.closes + nodes.service)[tail]
+        if swap != NONE:
+            arcs = self._driven_on(arcs, "tail", len(self.stops) + swap)
+        arcs = self._driven_on(arcs, "tail" if swap == NONE else len(self.stops) + swap, "head")
+        paid = arcs["minutes"] + nodes.service[arcs["tail"]] * (arcs["tail"] >= 2 * self.n)
+        arcs["cost"] = fixed + costs.per_km * arcs["km"] + costs.per_hour * paid / 60
+        return arcs
+
+    def _driven_on(self, arcs: Array, origin: int | str, destination: int | str) -> Array:
+        """Add a leg and the service at its end. Each is a node, or the name of the arcs' own."""
+        nodes = self.nodes
+        i, j = (
+            arcs[node] if isinstance(node, str) else np.full(len(arcs), node)
+            for node in (origin, destination)
+        )
+        start = np.maximum(arcs["earliest"] + arcs["minutes"] + nodes.minutes[i, j], nodes.opens[j])
+        in_time = np.maximum(start - nodes.closes[j], arcs["earliest"] - arcs["latest"]) <= ROUNDING
+        arcs, i, j = arcs[in_time], i[in_time], j[in_time]
+        # Waiting that no start avoids is part of the arc.
+        minutes = np.maximum(arcs["minutes"] + nodes.minutes[i, j], nodes.opens[j] - arcs["latest"])
+        arcs["earliest"] = np.maximum(arcs["earliest"], nodes.opens[j] - minutes)
+        arcs["latest"] = np.minimum(arcs["latest"], nodes.closes[j] - minutes)
+        arcs["km"] += nodes.km[i, j]
+        arcs["minutes"] = minutes + nodes.service[j]
+        return arcs
+
+    def _quickest(self, arcs: Array) -> Array:
         """The least minutes from leaving one node to leaving another, by any way."""
         minutes = np.full((len(self.stops),) * 2, np.inf)
-        np.fill_diagonal(minutes, 0)
-        np.minimum.at(minutes, (self.arcs["tail"], self.arcs["head"]), self.arcs["minutes"])
-        for via in range(2 * self.n):
-            minutes = np.minimum(minutes, minutes[:, [via]] + minutes[[via]])
-        return minutes
+        np.minimum.at(minutes, (arcs["tail"], arcs["head"]), arcs["minutes"])
+        return shortest_paths(minutes)
 
-    def deadlines(self) -> Any:
-        """The latest time to leave each node and still be able to make each stop, and get home."""
-        n, quickest = self.n, self.quickest
-        last = np.array([_closes(site) + site.service_min for site in self.sites], dtype=float)
-        last[n : 2 * n] = np.minimum(last, (last - quickest)[:, self.ends].max(axis=1))[n : 2 * n]
-        last[:n] = np.minimum(last[:n], last[n : 2 * n] - quickest.diagonal(n)[:n])
-        return np.ascontiguousarray((last - quickest)[:, : 2 * n])
-
-
-def _closes(site: Site) -> float:
-    """The last moment at which the checker lets service start."""
-    return site.window[1] + TOLERANCE
+    def _lets_rides_end(self, arcs: Array) -> Array:
+        """Whether those who board at an arc's tail or leave at its head can keep their limits."""
+        n, nodes, keep = self.n, self.nodes, np.ones(len(arcs), dtype=bool)
+        first, last = nodes.opens + nodes.service, nodes.closes + nodes.service
+        for requests in (arcs["tail"], arcs["head"] - n):
+            own = (requests >= 0) & (requests < n)
+            arc, r = arcs[own], requests[own]
+            before, after = self.quickest[r, arc["tail"]], self.quickest[arc["head"], n + r]
+            ends = np.maximum(first[r] + before, arc["earliest"]) + arc["minutes"] + after
+            keep[own] &= ends <= last[n + r] + ROUNDING
+            keep[own] &= before + arc["minutes"] + after <= nodes.longest_ride[r] + ROUNDING
+        return keep

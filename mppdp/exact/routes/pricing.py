@@ -1,23 +1,42 @@
 """Pricing: finding the routes that would improve the linear program."""
 
 import math
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Iterator, Mapping
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from mppdp.engine.warm_up import TOY
 from mppdp.exact.clock import Clock, Stopped
-from mppdp.exact.routes import labels
-from mppdp.exact.routes.labels import LABEL, Array, Graph, Store
-from mppdp.exact.routes.network import NONE, Network
-from mppdp.problem.instance import Instance
-from mppdp.problem.parts import Depot
+from mppdp.exact.routes import extension
+from mppdp.exact.routes.cuts import Cut
+from mppdp.exact.routes.labels import (
+    BITS,
+    CLOSE,
+    CUT_WORDS,
+    EXACT,
+    LABELS,
+    QUICK,
+    WAITING,
+    Graph,
+    Query,
+    Store,
+    new_store,
+)
+from mppdp.exact.routes.network import NONE, ROUNDING, Network
+from mppdp.exact.routes.nodes import Array
+from mppdp.exact.routes.skipping import short_cuts, skipping_prices
+from mppdp.exact.routes.splicing import path_to, splice
+from mppdp.exact.routes.swaps import Swaps
+from mppdp.problem.parts import Request
 from mppdp.problem.values import TOLERANCE
 
-MOST_LABELS = 2**23  # about 800 MB
-STEPS_BETWEEN_CHECKS = 2_000
-ROUTES_PER_ROUND = 40
+FEWEST_LABELS, MOST_LABELS = 2**12, 2**22  # about 1 GB
+CHEAP = 50_000  # labels; a search with fewer takes about as long as a linear program
+STEPS_BETWEEN_CHECKS = 1_000
+NEAREST, TIME_WEIGHT = 16, 0.1  # pickups; what a minute between two windows counts beside a leg
+ROUTES_PER_ROUND = 20
 
 
 class Found(NamedTuple):
@@ -31,74 +50,149 @@ class Pricer:
     """Searches one network again and again, with new prices on its arcs."""
 
     def __init__(self, network: Network, clock: Clock) -> None:
-        self.network, self.clock = network, clock
-        instance, requests = network.instance, network.instance.requests
-        self.graph = Graph(
-            n=network.n,
-            arcs=network.arcs,
-            first_arc=np.searchsorted(network.arcs["tail"], np.arange(len(network.stops) + 1)),
-            deadlines=network.deadlines(),
-            quantity=np.array([r.quantity for r in requests], dtype=float),
-            capacity=np.array([instance.fleet.capacity[r.kind] + TOLERANCE for r in requests]),
-            per_min=instance.costs.per_hour / 60,
+        self.network = network
+        self.clock = clock
+        self.arcs = [_to_nearest(network), *[np.arange(len(network.arcs))] * 2]  # by level
+        self.graphs = _graphs(network, self.arcs)
+        self.most_labels = MOST_LABELS
+        self.stores: dict[int, Store] = {}  # by level
+        self.effort = [0, 0, 0]  # by level: the labels of its last search
+        self.swaps = Swaps(network)
+        self.short_cuts = np.where(short_cuts(network), np.inf, 0)
+        self.skipping = self.short_cuts + skipping_prices(network, network.arcs["cost"])
+        fleet = network.instance.fleet
+        limits = {"km": fleet.range_km, "duration": fleet.max_duration_min}
+        self.limits = {name: math.inf if x is None else x + TOLERANCE for name, x in limits.items()}
+        # Heeding a limit makes for many more labels, so that waits until a route breaks it.
+        self.heeded = dict.fromkeys(limits, math.inf)
+
+    def levels(self) -> range:
+        """The searches to try in turn, from the most thorough one that takes little time."""
+        cheap = [level for level in (CLOSE, EXACT) if self.effort[level] < CHEAP]
+        return range(max(cheap, default=QUICK), EXACT + 1)
+
+    def cheapest(
+        self, prices: Array, cuts: Mapping[Cut, float], level: int, unbarred: Array = None
+    ) -> list[Found]:
+        """Routes with a negative price, cheapest first. With the level EXACT, none is cheaper.
+
+        `cuts` gives each cut's dual. Where duals lie on single legs, `unbarred` must give the
+        prices with no arc barred.
+        """
+        store = self._search(query := self._query(prices, cuts, level, unbarred))
+        best, labels = _complete(store, 0), store.labels
+        for name, limit in self.limits.items():
+            if len(best) and labels[name][best[0]] > limit:
+                self.heeded[name] = limit
+                return self.cheapest(prices, cuts, level, unbarred)
+        searched = int(store.counts[LABELS])
+        if len(best):
+            splice(self.graphs[level], query, store, best.item(0))
+        chosen = np.array([*_varied(labels, best), *_complete(store, searched)], dtype=int)
+        for name, limit in self.limits.items():
+            chosen = chosen[labels[name][chosen] <= limit]
+        paths = ((self.arcs[level][labels["arc"][path_to(labels, i)]], i) for i in chosen.tolist())
+        routes = {tuple(arcs.tolist()): labels["cost"].item(i) for arcs, i in paths}
+        return [Found(*route) for route in routes.items()]
+
+    def _query(
+        self, prices: Array, cuts: Mapping[Cut, float], level: int, unbarred: Array
+    ) -> Query:
+        skipping = self.skipping
+        if unbarred is not None and level == EXACT:
+            skipping = self.short_cuts + skipping_prices(self.network, unbarred)
+        members = np.array(list(cuts), dtype=np.int64).reshape(-1, 3)
+        cuts_with = np.zeros((self.network.n, CUT_WORDS), dtype=np.int64)
+        for number, cut in enumerate(members):
+            cuts_with[cut, number // BITS] |= 1 << number % BITS
+        return Query(
+            prices=self.swaps.without_dominated(prices)[self.arcs[level]],
+            skipping=skipping,
+            cut_duals=np.array(list(cuts.values()), dtype=float),
+            cut_members=members,
+            cuts_with=cuts_with,
+            range_km=self.heeded["km"],
+            max_duration=self.heeded["duration"],
+            level=level,
         )
-        self.store = _new_store(2**14)
-        # Heeding the range makes for many more labels, so it waits until a route is too long.
-        self.range_km = math.inf
 
-    def cheapest(self, prices: Array, width: int) -> list[Found]:
-        """Routes with a negative price, cheapest first. With the width EXACT, none is cheaper."""
-        stored = self._search(prices, width)
-        complete = np.flatnonzero(stored["node"] == stored["end"])
-        best = complete[np.argsort(stored["cost"][complete], kind="stable")]
-        limit = self.network.instance.fleet.range_km
-        if limit is not None and len(best):
-            is_short = stored["km"][best] <= limit + TOLERANCE
-            if not is_short[0]:
-                self.range_km = limit + TOLERANCE
-                return self.cheapest(prices, width)
-            best = best[is_short]
-        return [Found(_arcs_to(stored, i), stored["cost"].item(i)) for i in _varied(stored, best)]
+    def _search(self, query: Query) -> Store:
+        """Each time that the store is full, it starts again with a larger one."""
+        size = len(self.stores[query.level].labels) if query.level in self.stores else FEWEST_LABELS
+        while True:
+            store, state = self._emptied_store(query.level, size), extension.PAUSED
+            while state == extension.PAUSED:
+                self.clock.check()
+                state = extension.grow(self.graphs[query.level], query, store, STEPS_BETWEEN_CHECKS)
+            self.effort[query.level] = int(store.counts[LABELS])
+            if state == extension.DONE:
+                return store
+            if size >= self.most_labels:
+                raise Stopped("memory")
+            size = min(4 * size, self.most_labels)
 
-    def _search(self, prices: Array, width: int) -> Array:
-        state = labels.PAUSED
-        self._reset()
-        while state != labels.DONE:
-            self.clock.check()
-            if state == labels.FULL:
-                if len(self.store.labels) >= MOST_LABELS:
-                    raise Stopped("memory")
-                self.store = _new_store(8 * len(self.store.labels))
-                self._reset()
-            state = labels.grow(
-                self.graph,
-                prices,
-                labels.Rule(self.range_km, width),
-                self.store,
-                STEPS_BETWEEN_CHECKS,
-            )
-        return self.store.labels[: self.store.counts[labels.USED]]
-
-    def _reset(self) -> None:
-        """Leave just a label at each depot."""
-        network, store = self.network, self.store
-        store.buckets[:] = NONE
-        store.counts[:] = len(network.starts)
-        for i, (start, end) in enumerate(zip(network.starts, network.ends, strict=True)):
-            site = network.sites[start]
-            opens, closes = (time + site.service_min for time in site.window)
-            store.labels[i] = 0, 0, 0, opens, closes, 0, 0, start, end, 0, NONE, NONE, NONE
-            store.queue[i], store.times[i] = i, -math.inf
+    def _emptied_store(self, level: int, size: int) -> Store:
+        """With just a label at each depot."""
+        network, nodes = self.network, self.network.nodes
+        if level not in self.stores or len(self.stores[level].labels) != size:
+            self.stores[level] = new_store(size, network.n)
+        store, count = self.stores[level], len(network.starts)
+        store.buckets["key"], store.counts[:] = NONE, 0
+        store.counts[[LABELS, WAITING]] = count
+        store.queue[:count], store.times[:count], store.sets[:count] = range(count), -math.inf, 0
+        labels, service = store.labels[:count], nodes.service[network.starts]
+        labels[:] = 0
+        labels["node"], labels["end"], labels["parent"] = network.starts, network.ends, NONE
+        labels["time"], labels["duration"] = nodes.opens[network.starts] + service, service
+        labels["latest_departure"] = nodes.closes[network.starts] + service
+        return store
 
 
-def _new_store(size: int) -> Store:
-    return Store(
-        labels=np.empty(size, dtype=LABEL),
-        queue=np.empty(size, dtype=np.int32),
-        times=np.empty(size),
-        buckets=np.empty(size // 8, dtype=np.int32),
-        counts=np.zeros(2, dtype=np.int64),
+def _to_nearest(network: Network) -> Array:
+    """The numbers of the arcs, without those from a request's stop to a pickup that is far off."""
+    arcs, n = network.arcs, network.n
+    is_choice = (arcs["tail"] < 2 * n) & (arcs["head"] < n)
+    group = (arcs["swap"] + 1) * len(network.stops) + np.where(is_choice, arcs["tail"], NONE)
+    middles = (network.nodes.opens + network.nodes.closes) / 2
+    apart = np.abs(middles[arcs["head"]] - middles[arcs["tail"]] - arcs["minutes"])
+    order = np.lexsort((arcs["minutes"] + TIME_WEIGHT * apart, group))
+    rank = np.arange(len(arcs)) - np.searchsorted(group[order], group[order])
+    return np.sort(order[(rank < NEAREST) | ~is_choice[order]])
+
+
+def _graphs(network: Network, choices: list[Array]) -> list[Graph]:
+    """One for each choice of arcs."""
+    n, nodes, size = network.n, network.nodes, len(network.stops)
+    last = (nodes.closes + nodes.service)[:size]
+    deadlines = last[:n] - network.quickest[:, :n] + ROUNDING
+    order = deadlines.argsort(axis=1, kind="stable")
+    out_of_reach = np.zeros((size, n + 1, CUT_WORDS + n // BITS + 1), dtype=np.int64)
+    node, rank = np.indices(order.shape)
+    out_of_reach[node, rank + 1, CUT_WORDS + order // BITS] = 1 << order.astype(np.int64) % BITS
+    graph = partial(
+        Graph,
+        n=n,
+        quickest=network.quickest,
+        first=(nodes.opens + nodes.service)[:size],
+        last=last,
+        deadlines=np.ascontiguousarray(np.sort(deadlines, axis=1)),
+        out_of_reach=out_of_reach.cumsum(axis=1),
+        quantity=nodes.quantity,
+        capacity=network.capacity,
+        longest_ride=nodes.longest_ride,
+        per_min=network.instance.costs.per_hour / 60,
     )
+    return [
+        graph(arcs=arcs, first_arc=np.searchsorted(arcs["tail"], np.arange(size + 1)))
+        for arcs in (network.arcs[chosen] for chosen in choices)
+    ]
+
+
+def _complete(store: Store, first: int) -> Array:
+    """The labels from this number on that are whole routes at a negative price, cheapest first."""
+    labels = store.labels[first : store.counts[LABELS]]
+    complete = np.flatnonzero((labels["node"] == labels["end"]) & (labels["cost"] < 0))
+    return first + complete[np.argsort(labels["cost"][complete], kind="stable")]
 
 
 def _varied(stored: Array, best: Array) -> Iterator[int]:
@@ -108,16 +202,9 @@ def _varied(stored: Array, best: Array) -> Iterator[int]:
     return (int(best[rank]) for rank in list(dict.fromkeys(ranks))[:ROUTES_PER_ROUND])
 
 
-def _arcs_to(stored: Array, number: int) -> tuple[int, ...]:
-    arcs, arc, parent = [], stored["arc"], stored["parent"]
-    while parent.item(number) != NONE:
-        arcs.append(arc.item(number))
-        number = parent.item(number)
-    return tuple(reversed(arcs))
-
-
 @cache
 def warm_up() -> None:
     """Compile the search or load it from the cache, so that no solve is timed with that in it."""
-    network = Network(Instance(locations={"here": (0, 0)}, depots=[Depot("D", "here")]))
-    Pricer(network, Clock(None)).cheapest(np.zeros(0), labels.EXACT)
+    requests = [Request(name, "freight", "here", "here", 16) for name in "ab"]  # one at a time
+    network = Network(TOY.replace(requests=requests))
+    Pricer(network, Clock(None)).cheapest(np.full(len(network.arcs), -1.0), {}, EXACT)

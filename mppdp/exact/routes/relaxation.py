@@ -1,132 +1,118 @@
-"""Column generation: solve the master problem's linear relaxation without listing every route.
+"""Column generation: solve the master problem's linear relaxation without listing every route."""
 
-Left to themselves, the duals π swing wildly from one round to the next. So they are kept in a box
-round the best duals so far, which moves as better ones turn up (the boxstep method).
-"""
-
-from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from mppdp.exact.clock import Clock
-from mppdp.exact.routes import master
-from mppdp.exact.routes.labels import EXACT, Array
-from mppdp.exact.routes.master import Column, Row
+from mppdp.exact.routes.box import Box
+from mppdp.exact.routes.branch import LEGS, Branch
+from mppdp.exact.routes.labels import EXACT
+from mppdp.exact.routes.master import Column, Master, departures
 from mppdp.exact.routes.network import Network
+from mppdp.exact.routes.nodes import Array
 from mppdp.exact.routes.pricing import Found, Pricer
+from mppdp.exact.routes.restricted import Duals, RestrictedMaster
 from mppdp.exact.solvers.base import Model
+from mppdp.problem.report import Report
 
-MOST_COLUMNS = 200  # in one LP, which keeps it quick and within every free licence
-QUICK = 2  # the width of the quick search for routes
-WHOLE = 1e-6
-SHRINK = 0.85  # the box, each time that it gave worse duals; it doubles when it is in the way
-
-
-@dataclass
-class Branch:
-    """A part of the search: the plans that keep these rows. None of them costs below `bound`."""
-
-    rows: list[Row]
-    columns: list[Column]
-    centre: Array  # of the box: a dual for each row
-    bound: float
-    shares: Array = field(default_factory=lambda: np.zeros(0))  # each column's λ in the last LP
+MOST_ROUNDS = 60  # on one branch, before another may have its turn
+FIRST_RADIUS = 0.15  # of a request's share of the cost
+# Column generation tails off. Once new routes can gain less than this share of the gap to the best
+# plan, branching is the better step.
+TAILING_OFF = 0.02
+# A search that may miss routes has to explain this share of the gap between the LP and the bound.
+ENOUGH_FOUND = 0.2
 
 
-class Round(NamedTuple):
-    """What one linear program says."""
+class Step(NamedTuple):
+    """What pricing makes of one set of duals."""
 
-    duals: Array
-    fleet_dual: float  # a route helps if its price is below this
-    is_boxed_in: bool
-    reduced_costs: Array  # by column
+    new: list[Column]
+    value: float  # the bound that they give, if no route was missed
+    helps: bool  # whether the new routes are worth another round
 
 
 class Relaxation:
-    """Raises a branch's bound as far as the linear relaxation allows."""
+    """Raises a branch's bounds as far as the linear relaxation allows."""
 
-    def __init__(self, network: Network, model: Callable[[], Model], clock: Clock) -> None:
-        self.network, self.solver, self.clock = network, model(), clock
-        self.pricer, self.costs = Pricer(network, clock), master.arc_costs(network)
+    def __init__(self, network: Network, solver: Model, clock: Clock) -> None:
+        self.network = network
+        self.solver = solver
+        self.clock = clock
+        self.pricer = Pricer(network, clock)
+        self.departures = departures(network, network.arcs)
         self.constant = network.instance.costs.unserved * network.n
         self.known: dict[tuple[int, ...], Column] = {}
         self.size = 0, 0  # of the largest LP
 
-    def solve(self, branch: Branch, best: float, enough: float) -> None:
-        """Add routes until none helps, or the bound is `enough`. A plan of cost `best` is known."""
-        counts, limits = master.as_matrix(branch.rows)
-        routes, n = self._most_routes(branch, best), self.network.n
-        radius = 0.3 * best / n * np.where(np.arange(len(limits)) < n, 1.0, 5.0)
-        barred = (counts[limits < 1] > 0).any(axis=0)
-        branch.columns = [c for c in branch.columns if not barred[list(c.arcs)].any()]
-        record = -np.inf
-        while branch.bound < enough:
-            lp = self._solve_lp(branch, counts, limits, routes, radius)
-            prices = np.where(barred, np.inf, self.costs + lp.duals @ counts)
-            for width in (QUICK, EXACT):
-                found = self.pricer.cheapest(prices, width)
-                # Lagrange: whatever the duals, no plan costs less, if no cheaper route was missed.
-                value = (
-                    self.constant - lp.duals @ limits + routes * (found[0].price if found else 0)
-                )
-                if width == EXACT:
-                    branch.bound = max(branch.bound, float(value))
-                new = self._new_columns(branch, found, prices, lp.fleet_dual)
-                if new or (lp.is_boxed_in and value < enough):
-                    break
-            if value > record or not new:
-                record, branch.centre = value, lp.duals
-            else:
-                radius = SHRINK * radius
-            if new:
-                _renew(branch, lp.reduced_costs, new)
-            elif lp.is_boxed_in:
-                radius = 2 * radius
-            else:
-                return
+    def solve(self, branch: Branch, best: Report, enough: float) -> bool:
+        """Add routes until none helps, or the bound is `enough`. False if it pauses instead."""
+        master = Master(self.network, branch.rows, branch.cuts)
+        lp = RestrictedMaster(master, branch, self.solver, self.clock)
+        box, branch.box = branch.box or self._box(branch, best), None
+        for _ in range(MOST_ROUNDS):
+            if not len(fleets := np.flatnonzero(branch.bounds < enough)):
+                return True
+            duals = lp.solve(box, fleets[0], fleets[-1])
+            self.size = max(self.size, lp.size)
+            new, value, helps = self._step(lp, duals, fleets, enough)
+            self.known |= {column.arcs: column for column in new}
+            if new:  # a search that may miss routes can have overrated the centre
+                used = master.coefficients([column.arcs for column in new])
+                cheapest = np.min([column.cost for column in new] + box.centre @ used)
+                box.value = min(box.value, self._bounds(master, box.centre, cheapest, fleets).min())
+            box.update(duals.rows, value, duals.pressed, is_settled=not helps)
+            branch.duals = box.centre[: len(branch.duals)]
+            if not helps and not duals.pressed.any():
+                return True
+            lp.renew(new, duals)
+        branch.box = box
+        return False
 
-    def column(self, route: Found, prices: Array) -> Column:
-        """A route with its duals taken off, which is now known."""
-        duals = (prices[list(route.arcs)] - self.costs[list(route.arcs)]).sum()
-        return self.known.setdefault(route.arcs, Column(route.arcs, float(route.price - duals)))
-
-    def _most_routes(self, branch: Branch, best: float) -> float:
-        """How many routes a plan of this branch can have, if it is no dearer than `best`."""
-        costs = self.network.instance.costs
-        limits = [row.limit for row in branch.rows if row.name == "platforms"]
-        if costs.platform + costs.module > 0:
-            limits.append((best + WHOLE) // (costs.platform + costs.module))
-        return min([self.network.n, *limits])
-
-    def _solve_lp(
-        self, branch: Branch, counts: Array, limits: Array, routes: float, radius: Array
-    ) -> Round:
-        """A row may be broken at its highest dual, and its slack sold at its lowest."""
-        low, high = np.maximum(branch.centre - radius, 0), branch.centre + radius
-        used, one = master.coefficients(counts, branch.columns), np.eye(len(limits))
-        costs = np.array([column.cost for column in branch.columns])
-        is_route = np.concatenate([np.ones(len(costs)), np.zeros(2 * len(limits))])
-        matrix = np.vstack([np.hstack([used, -one, one]), is_route])
-        self.size = max(self.size, matrix.shape[::-1])
-        values, signed = self.solver.solve_lp(
-            np.concatenate([costs, high, -low]), matrix, np.append(limits, routes), self.clock
+    def price(
+        self, branch: Branch, master: Master, duals: Duals, level: int
+    ) -> tuple[list[Found], Array]:
+        """The routes with a negative reduced cost; and the bounds, if none was missed."""
+        prices = master.prices(duals.rows) + duals.fleet * self.departures
+        on_cuts = zip(branch.cuts, duals.rows[len(branch.duals) :].tolist(), strict=True)
+        found = self.pricer.cheapest(
+            np.where(branch.barred(len(prices)), np.inf, prices),
+            {cut: dual for cut, dual in on_cuts if dual > 0},
+            level,
+            unbarred=prices if any(row.name == LEGS for row in branch.rows) else None,
         )
-        branch.shares, broken, sold = np.split(values, [len(costs), len(costs) + len(limits)])
-        duals = np.maximum(-signed[:-1], 0)
-        is_boxed_in = (broken > WHOLE).any() or (sold[low > 0] > WHOLE).any()
-        return Round(duals, min(signed[-1], 0), bool(is_boxed_in), costs + duals @ used)
+        cheapest = (found[0].price if found else 0) - duals.fleet
+        bounds = self._bounds(master, duals.rows, cheapest, np.arange(len(branch.bounds)))
+        if level == EXACT:
+            branch.bounds = np.maximum(branch.bounds, bounds)
+        return found, bounds
 
-    def _new_columns(
-        self, branch: Branch, found: list[Found], prices: Array, fleet_dual: float
-    ) -> list[Column]:
-        present = {column.arcs for column in branch.columns}
-        cheap = (route for route in found if route.price < fleet_dual - 1e-7)
-        return [self.column(route, prices) for route in cheap if route.arcs not in present]
+    def _step(self, lp: RestrictedMaster, duals: Duals, fleets: Array, enough: float) -> Step:
+        """Search ever more thoroughly, until a search finds enough or is exact."""
+        lp_value = self._bounds(lp.master, duals.rows, -duals.fleet, fleets).min()
+        for level in self.pricer.levels():
+            found, bounds = self.price(lp.branch, lp.master, duals, level)
+            new, value = lp.new_columns(found, duals), float(bounds[fleets].min())
+            helps = bool(new and lp_value - value > TAILING_OFF * (enough - lp_value))
+            is_enough = lp_value - value > ENOUGH_FOUND * (lp_value - lp.branch.bound)
+            if new and is_enough and (helps or duals.pressed.any()):
+                break
+        return Step(new, value, helps)
+
+    def _bounds(self, master: Master, duals: Array, cheapest: float, fleets: Array) -> Array:
+        """Lagrange: at any duals π, k routes cost at least k × the cheapest price - π · limits."""
+        return self.constant + cheapest * fleets - duals @ master.limits
+
+    def _box(self, branch: Branch, best: Report) -> Box:
+        n, (running, whole) = self.network.n, shares_of_cost(best)
+        radius = FIRST_RADIUS * np.array([running] * n + [whole] * len(branch.rows))
+        centre = np.append(branch.duals, np.zeros(len(branch.cuts)))
+        return Box(centre, np.append(radius, 10 * n * whole))
 
 
-def _renew(branch: Branch, reduced_costs: Array, new: list[Column]) -> None:
-    """Take the new columns in, in place of the least promising."""
-    promise = np.argsort(np.where(branch.shares > 0, -np.inf, reduced_costs), kind="stable")
-    branch.columns = [branch.columns[i] for i in np.sort(promise[: MOST_COLUMNS - len(new)])] + new
+def shares_of_cost(plan: Report) -> tuple[float, float]:
+    """A request's share of a plan's cost of distance and time, and of its whole cost. Never 0."""
+    n, terms = max(len(plan.instance.requests), 1), plan.cost_terms
+    whole = plan.objective / n or 1.0
+    return (terms["per_km"] + terms["per_hour"]) / n or whole, whole

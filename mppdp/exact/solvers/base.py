@@ -93,9 +93,12 @@ class Model(ABC):
         return self.LinExpr(coefficients[used].tolist(), [variables[i] for i in used.tolist()])
 
     def solve_lp(
-        self, costs: Array, matrix: Array, limits: Array, clock: Clock
-    ) -> tuple[Array, Array]:
-        """Minimise costs · x, where matrix · x ≤ limits and x ≥ 0. Gives x and the duals."""
+        self, costs: Array, matrix: Array, limits: Array, clock: Clock, basis: Array = None
+    ) -> tuple[Array, Array, Array]:
+        """Minimise costs · x, where matrix · x ≤ limits and x ≥ 0. Gives x, the duals and a basis.
+
+        A basis marks the basic rows and then the basic variables. A solver may start from one.
+        """
         model = self.blank()
         x = [model.addVar(name=f"x_{j}") for j in range(len(costs))]
         rows = {
@@ -111,4 +114,5 @@ class Model(ABC):
             raise Stopped(ending)
         duals = np.zeros(len(limits))
         duals[list(rows)] = model.duals(list(rows.values()))
-        return np.array(model.values(x)), duals
+        values = np.array(model.values(x))
+        return values, duals, np.append(duals == 0, values > 0)

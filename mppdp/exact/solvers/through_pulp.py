@@ -24,6 +24,7 @@ from mppdp.exact.clock import Clock
 from mppdp.exact.solvers.base import BINARY, STRICT, Array, Model, Outcome, Unavailable, Var
 
 OTHERWISE = "or use solver 'auto'."
+PRIMAL_SIMPLEX = 4  # in HiGHS; new columns and costs leave a basis feasible
 INFINITE = 1e20  # a bound beyond this is none
 
 
@@ -110,8 +111,8 @@ class HighsModel(PulpModel):
         super().__init__()
 
     def solve_lp(
-        self, costs: Array, matrix: Array, limits: Array, clock: Clock
-    ) -> tuple[Array, Array]:
+        self, costs: Array, matrix: Array, limits: Array, clock: Clock, basis: Array = None
+    ) -> tuple[Array, Array, Array]:
         """Hand HiGHS the arrays as they are: PuLP would take ten times as long as the solve."""
         highs, (columns, rows) = self.highspy.Highs(), matrix.T.nonzero()
         highs.setOptionValue("output_flag", False)
@@ -121,11 +122,27 @@ class HighsModel(PulpModel):
         bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)
         firsts = np.searchsorted(columns, np.arange(len(costs)))
         highs.addCols(len(costs), costs, *bounds, len(rows), firsts, rows, matrix[rows, columns])
+        if basis is not None:
+            highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
+            highs.setBasis(self._as_basis(basis, len(limits)))
         highs.run()
         if highs.getModelStatus().name != "kOptimal":
             return super().solve_lp(costs, matrix, limits, clock)
-        solution = highs.getSolution()
-        return np.array(solution.col_value), np.array(solution.row_dual)
+        solution, ended, status = (
+            highs.getSolution(),
+            highs.getBasis(),
+            self.highspy.HighsBasisStatus,
+        )
+        basis = np.array(list(map(int, ended.row_status + ended.col_status))) == int(status.kBasic)
+        return np.array(solution.col_value), np.array(solution.row_dual), basis
+
+    def _as_basis(self, is_basic: Array, rows: int) -> Any:
+        basis, status = self.highspy.HighsBasis(), self.highspy.HighsBasisStatus
+        basic, upper, lower = status.kBasic, status.kUpper, status.kLower
+        basis.row_status = [basic if x else upper for x in is_basic[:rows].tolist()]
+        basis.col_status = [basic if x else lower for x in is_basic[rows:].tolist()]
+        basis.alien = False
+        return basis
 
     def _run(self, options: dict[str, Any], clock: Clock) -> Outcome:
         def watch(_kind: Any, _text: Any, _state: Any, orders: Any, _data: Any) -> None:

@@ -14,7 +14,11 @@ AXES = ("x", "y", "lat", "lon")
 SITE = (*AXES, "place", "from", "until", "service_min")
 ENDS = ("pickup_", "dropoff_")
 COLUMNS = {
-    "requests": ("id", "kind", "quantity", *(end + column for end in ENDS for column in SITE)),
+    "requests": (
+        *("id", "kind", "quantity"),
+        *(end + column for end in ENDS for column in SITE),
+        "max_ride_min",
+    ),
     "depots": ("id", "role", *SITE, "max_visits"),
     "places": ("id", *AXES),
 }
@@ -137,6 +141,8 @@ def _advice(unused: Cells) -> str:
     names = [column_name(cell) for cell in unused]
     if any(DIMENSION.search(name) for name in names):
         return f"; {ONE_QUANTITY}, and --column quantity=HEAD says which column that is"
+    if any(re.search(r"(^|_)ride", name) for name in names):
+        return "; if one limits the time aboard, give --column max_ride_min=HEAD"
     if any(re.search(r"time|date|window|count|demand|earliest|latest|due", name) for name in names):
         return f"; to use one, {HOW_TO_MAP.format('pickup_from')}"
     return ""

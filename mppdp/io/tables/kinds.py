@@ -4,6 +4,7 @@ import difflib
 import unicodedata
 from collections import Counter
 
+from mppdp.io.ride_rules import RideRule
 from mppdp.io.tables.heads import DIMENSION, ONE_QUANTITY, column_name
 from mppdp.io.tables.options import Options
 from mppdp.io.tables.sheets import Notes, Row
@@ -46,7 +47,20 @@ class Kinds:
         kinds = dict.fromkeys([*map(self._spelt, self.declared), *usual, *self.counts] or USUAL)
         capacity = {kind: by_kind["capacity"].get(kind, values["capacity"]) for kind in kinds}
         modules = {self._spelt(kind): int(stock) for kind, stock in by_kind["modules"].items()}
-        return Fleet(values["platforms"], capacity, values["range_km"], modules)
+        return Fleet(
+            values["platforms"], capacity, values["range_km"], modules, values["max_duration_min"]
+        )
+
+    def ride_rules(self) -> dict[str, RideRule]:
+        """The settings' ride limits. One for a kind that no row has would limit nothing."""
+        rules = {self._spelt(kind): rule for kind, rule in self.options.ride_rules.items()}
+        for kind in [kind for kind in rules if kind not in self.counts]:
+            cause = f"no request is of the kind {shown(kind)}, so this limits nothing"
+            some = next(iter(self.counts), "freight")
+            fix = f"to name another kind, write 'max_ride {some}'"
+            self.notes.warnings.append(f"settings, max_ride: {cause}; {fix}")
+            del rules[kind]
+        return rules
 
     def _doubt_the_spelling(self) -> None:
         measures = [k for k in self.declared if DIMENSION.search(column_name(k))]

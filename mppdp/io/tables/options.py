@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from mppdp.io.ride_rules import RideRule, ride_rule
 from mppdp.io.tables.cells import Unreadable
 from mppdp.io.tables.grids import Cells, Grid, is_blank, trimmed
 from mppdp.io.tables.heads import COLUMNS, column_name, our_column
@@ -22,11 +23,15 @@ DEFAULTS: dict[str, tuple[float | None, str]] = {
     "detour_factor": (1, "assumed; the length of a road over that of the straight line"),
     "platforms": (None, "empty for no limit"),
     "range_km": (None, "empty for no limit"),
+    "max_duration_min": (None, "of a route; empty for no limit"),
+    "max_ride": (None, "for all passengers: 1.5x+10 is 1.5 times the direct time plus 10 minutes"),
     "capacity": (16, "assumed; for one kind alone, add a row such as: capacity freight"),
     **{f"cost_{k}": (v, f"{PRICE_ORIGINS[k]}; euros") for k, v in vars(Costs()).items()},
 }
 # A setting that is given for one kind, one unit or one column, such as "capacity freight".
-BY_NAME = re.compile(r"(capacity|modules|units?|columns?)[\s._:]+(.+)", re.IGNORECASE | re.DOTALL)
+BY_NAME = re.compile(
+    r"(capacity|modules|max[\s_]ride|units?|columns?)[\s._:]+(.+)", re.IGNORECASE | re.DOTALL
+)
 TEXTS = ("kind", "time_zone", "date_order")
 NAMES = ("name", *TEXTS, *DEFAULTS)
 HEADS = ("setting", "settings", "key", "parameter", "name")
@@ -41,6 +46,7 @@ class Options:
     by_kind: dict[str, dict[str, float]] = field(
         default_factory=lambda: {"capacity": {}, "modules": {}}
     )
+    ride_rules: dict[str, RideRule] = field(default_factory=dict)  # by kind
     kind: str | None = None
     time_zone: dt.tzinfo | None = None
     date_order: str | None = None
@@ -67,6 +73,9 @@ class Options:
             self.renamed[table][column] = text
         elif name.startswith("unit"):
             self.units |= checked_units({which.casefold(): text})
+        elif name.startswith("max_ride"):
+            is_bare = which.casefold() in ("", "min")  # "max_ride_min" names no kind
+            self.ride_rules["passenger" if is_bare else which] = ride_rule(text)
         elif name == "time_zone":
             try:
                 self.time_zone = zone_named(text)
@@ -132,7 +141,7 @@ def _from_first(row: Cells) -> Cells:
 def _take(options: Options, row: Row, name: str, kind: re.Match[str] | None) -> None:
     if name == "name":
         options.name = row.text("value", "")
-    elif row.has("value") and (name in TEXTS or name.startswith(("unit", "column"))):
+    elif row.has("value") and (name in TEXTS or name.startswith(("unit", "column", "max_ride"))):
         try:
             options.take_text(name, kind[2] if kind else "", row.text("value"))
         except InputError as error:

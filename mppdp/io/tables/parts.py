@@ -81,16 +81,19 @@ def requests_of(
         for end in ENDS:
             place = at_depot.get((row, end)) or places.of(row, end, f"{name} {end[:-1]}")
             window = windows.of(row, end, closing)
-            visits.append(Visit(place, window, _service(row, end + "service_min", units)))
+            visits.append(
+                Visit(place, window, _minutes(row, end + "service_min", "service", units))
+            )
         _doubt_the_night(row, visits[0], visits[1], depots)
-        requests.append(Request(name, kind, visits[0], visits[1], quantity))
+        limit = _minutes(row, "max_ride_min", "limits", units) if row.has("max_ride_min") else None
+        requests.append(Request(name, kind, visits[0], visits[1], quantity, limit))
     return requests
 
 
-def _service(row: Row, column: str, units: Units) -> float:
+def _minutes(row: Row, column: str, subject: str, units: Units) -> float:
     """In the stated unit, which the instance converts. A cell such as "5 min" names its own."""
     is_in_minutes = str(row.cells.get(column)).strip().lower().endswith("min")
-    return float(row.number(column, 0) / (converted(1, "service", units) if is_in_minutes else 1))
+    return float(row.number(column, 0) / (converted(1, subject, units) if is_in_minutes else 1))
 
 
 def _doubt_the_night(row: Row, pickup: Visit, dropoff: Visit, depots: Sequence[Depot]) -> None:

@@ -183,7 +183,7 @@ def _instance(grids: dict[str, Grid], chosen: Options, name: str, notes: Notes) 
     # The windows are in minutes by now, and only bare numbers of no stated unit are in doubt.
     units = {role: table.unit for role, table in tables.items() if table.unit} | chosen.units
     units |= {} if windows.has_bare_numbers else {"windows": "minutes"}
-    return Instance(
+    instance = Instance(
         name=name if chosen.name is None else chosen.name,
         locations=locations,
         depots=depots,
@@ -194,6 +194,9 @@ def _instance(grids: dict[str, Grid], chosen: Options, name: str, notes: Notes) 
         speed_kmh=values["speed_kmh"],
         **_matrices(tables, locations, values, units),
     )
+    for kind, rule in kinds.ride_rules().items():
+        instance = instance.limit_rides(*rule, kind)
+    return instance
 
 
 def _matrices(

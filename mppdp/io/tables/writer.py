@@ -31,11 +31,12 @@ TEMPLATE: Sheets = {
         [
             "id", "kind", "quantity",
             *(f"{end}_{c}" for end in ("pickup", "dropoff") for c in ("x", "y", *SITE[1:])),
+            "max_ride_min",
         ],
-        ["flour", "freight", 4, 2, 1, None, None, 3, 4, 3, "06:00", "07:00", 3],
-        ["bread", "freight", 2, 4, 3, "06:30", None, 3, 3, 5, "07:00", "07:30", 3],
-        ["class", "passenger", 12, 4, 4, "08:15", "08:45", 2, 1, 5, None, "09:00", 2],
-        ["dentist", "passenger", 1, 1, 4, "09:00", "09:30", 1, 0, 1, None, "10:00", 1],
+        ["flour", "freight", 4, 2, 1, None, None, 3, 4, 3, "06:00", "07:00", 3, None],
+        ["bread", "freight", 2, 4, 3, "06:30", None, 3, 3, 5, "07:00", "07:30", 3, None],
+        ["class", "passenger", 12, 4, 4, "08:15", "08:45", 2, 1, 5, None, "09:00", 2, None],
+        ["dentist", "passenger", 1, 1, 4, "09:00", "09:30", 1, 0, 1, None, "10:00", 1, 20],
     ],
     "depots": [
         ["id", "role", "x", "y", *SITE[1:], "max_visits"],
@@ -97,6 +98,9 @@ def _sheets(instance: Instance) -> Sheets:
         ],
         "settings": [["setting", "value"], *_settings(instance).items()],
     }
+    if instance.has_ride_limits:
+        limits = ["max_ride_min", *(request.max_ride_min for request in instance.requests)]
+        sheets["requests"] = [[*r, x] for r, x in zip(sheets["requests"], limits, strict=True)]
     places = instance.locations
     if axes := [axis for axis in AXES if any(getattr(p, axis) is not None for p in places)]:
         sheets["places"] = [
@@ -121,12 +125,13 @@ def _site(site: Site) -> list[Any]:
 
 
 def _settings(instance: Instance) -> dict[str, Any]:
-    fleet = instance.fleet
+    fleet, duration = instance.fleet, instance.fleet.max_duration_min
     return {
         "name": instance.name,
         "speed_kmh": instance.speed_kmh,
         "platforms": fleet.platforms,
         "range_km": fleet.range_km,
+        **({} if duration is None else {"max_duration_min": duration}),
         **{f"capacity {kind}": capacity for kind, capacity in fleet.capacity.items()},
         **{f"modules {kind}": stock for kind, stock in (fleet.modules or {}).items()},
         **{f"cost_{price}": amount for price, amount in vars(instance.costs).items()},

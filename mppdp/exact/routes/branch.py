@@ -1,0 +1,40 @@
+"""A node of the branch-and-bound tree."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mppdp.exact.routes.box import Box
+from mppdp.exact.routes.cuts import Cut
+from mppdp.exact.routes.master import Column, Row
+from mppdp.exact.routes.nodes import Array
+
+LEGS = "legs"  # the name of a row that tells one leg or time of day from another
+
+
+@dataclass
+class Branch:
+    """A part of the search: the plans that keep these rows."""
+
+    rows: list[Row]
+    bounds: Array  # by number of platforms: no such plan costs less
+    duals: Array  # the best so far, for each request and row
+    columns: list[Column]
+    cuts: list[Cut] = field(default_factory=list)
+    shares: Array = field(default_factory=lambda: np.zeros(0))  # each column's λ in the last LP
+    cut_duals: Array = field(default_factory=lambda: np.zeros(0))
+    box: Box | None = None  # while its column generation is paused
+
+    @property
+    def bound(self) -> float:
+        """No plan of this branch costs less."""
+        return float(self.bounds.min())
+
+    def barred(self, arcs: int) -> Array:
+        """The arcs that a row rules out. Single legs are left to the duals: were one barred, a
+        route could no longer skip a drop-off, and far fewer labels would dominate."""
+        barred = np.zeros(arcs, dtype=bool)
+        for row in self.rows:
+            if row.limit < 1 and row.name != LEGS:
+                barred |= row.arcs > 0
+        return barred

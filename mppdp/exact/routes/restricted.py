@@ -1,0 +1,79 @@
+"""The restricted master problem: the linear program over the routes that a branch has at hand."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mppdp.exact.clock import Clock
+from mppdp.exact.routes.box import Box
+from mppdp.exact.routes.branch import Branch
+from mppdp.exact.routes.master import Column, Master
+from mppdp.exact.routes.nodes import Array
+from mppdp.exact.routes.pricing import Found
+from mppdp.exact.solvers.base import Model
+
+FEWEST_COLUMNS, MOST_COLUMNS = 500, 1_000  # that are kept; so many fit Gurobi's restricted licence
+ZERO = 1e-6
+
+
+class Duals(NamedTuple):
+    """What one linear program says."""
+
+    rows: Array
+    fleet: float  # on each route
+    pressed: Array  # by radius of the box: whether the dual would go beyond it
+
+
+class RestrictedMaster:
+    """It keeps the branch's columns and their shares up to date."""
+
+    def __init__(self, master: Master, branch: Branch, solver: Model, clock: Clock) -> None:
+        barred = branch.barred(len(master.network.arcs))
+        branch.columns = [c for c in branch.columns if not barred[list(c.arcs)].any()]
+        self.master = master
+        self.branch = branch
+        self.solver = solver
+        self.clock = clock
+        self.used = master.coefficients([column.arcs for column in branch.columns])
+        self.basis: Array = None
+        self.size = 0, 0
+
+    def solve(self, box: Box, fewest: int, most: int) -> Duals:
+        """Each row's lowest dual is moved into the costs, and it may be broken at its highest.
+
+        Two more rows keep the number of routes from `fewest` to `most`.
+        """
+        branch, limits = self.branch, self.master.limits
+        boxed, rows = len(branch.duals), len(limits)
+        low, breaking = box.sides()
+        costs = np.array([column.cost for column in branch.columns]) + low @ self.used
+        ones, slacks = np.ones(len(costs)), -np.eye(rows + 2)[:, [*range(boxed), rows]]
+        matrix = np.hstack([slacks, np.vstack([self.used, -ones, ones])])
+        self.size = max(self.size, matrix.shape[::-1])
+        program = np.append(breaking, costs), matrix, np.append(limits, [-fewest, most])
+        values, signed, self.basis = self.solver.solve_lp(*program, self.clock, self.basis)
+        above = np.maximum(-signed, 0)
+        broken, branch.shares = np.split(values, [boxed + 1])
+        branch.cut_duals = above[boxed:rows]
+        is_too_dear = (limits - self.used @ branch.shares > ZERO) & (low > 0)
+        pressed = (broken > ZERO) | np.append(is_too_dear[:boxed], False)
+        return Duals(low + above[:rows], float(above[-1] - above[-2]), pressed)
+
+    def new_columns(self, found: Sequence[Found], duals: Duals) -> list[Column]:
+        """The routes that would help, with the duals taken off their prices again."""
+        present = {column.arcs for column in self.branch.columns}
+        new = [route for route in found if route.price < -ZERO and route.arcs not in present]
+        paid = duals.rows @ self.master.coefficients([route.arcs for route in new]) + duals.fleet
+        return [Column(r.arcs, r.price - own) for r, own in zip(new, paid.tolist(), strict=True)]
+
+    def renew(self, new: list[Column], duals: Duals) -> None:
+        """Take new columns in, in place of those with the highest reduced cost."""
+        branch = self.branch
+        room = min(max(FEWEST_COLUMNS, 4 * len(self.used)), MOST_COLUMNS) - len(new)
+        others, is_basic = np.split(self.basis, [len(self.basis) - len(branch.columns)])
+        reduced_costs = [column.cost for column in branch.columns] + duals.rows @ self.used
+        kept = np.sort(np.where(is_basic, -np.inf, reduced_costs).argsort(kind="stable")[:room])
+        branch.columns = [branch.columns[i] for i in kept] + new
+        self.used = np.hstack([self.used[:, kept], self.master.coefficients([c.arcs for c in new])])
+        self.basis = np.concatenate([others, is_basic[kept], np.zeros(len(new), dtype=bool)])
