@@ -18,7 +18,7 @@ from mppdp.engine import routes
 from mppdp.engine.arrays import BANKED, NONE, Array, copy_state, empty_state
 from mppdp.engine.plan import with_state
 
-LONGER = 3  # times a lone walk's batch: dealing the routes out takes Python a while
+LONGER = 5  # times a lone walk's batch: dealing the routes out takes Python a while
 FEWEST_ROUTES = 6  # in a group; with fewer, requests have too few routes to move to
 
 
@@ -35,12 +35,12 @@ class Team:
         walk, before = self.walk, self.walk.best_cost
         if most < count * len(self.members) or walk.data.n <= SMALL:
             return walk.run(count, most)
-        whole, count = walk.current, min(LONGER * count, most // len(self.members))
+        whole = walk.current
         groups = min(len(self.members), len(whole.routes) // FEWEST_ROUTES)
         if walk.terms.phase == "squeeze" or groups < 2:
             rows = self._race(whole, count)
         else:
-            rows = self._decompose(whole, groups, count)
+            rows = self._decompose(whole, groups, min(LONGER * count, most // groups))
         rows["best"] = before
         rows["outcome"][rows["outcome"] == BEST] = BETTER
         if walk.best_cost < before:
