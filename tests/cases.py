@@ -128,3 +128,50 @@ def with_short_cuts(seed):
     fleet = dataclasses.replace(instance.fleet, range_km=rng.uniform(15, 45))
     units = {"distances": "km", "times": "minutes"}
     return instance.replace(distance_km=km, travel_min=minutes, fleet=fleet, units=units)
+
+
+def with_limits(instance, seed):
+    """Ride limits of 0.9 to 3 times the direct time on most requests, and often a short day.
+
+    A ride can hardly be shorter than the time between its windows, so the limit starts from that.
+    """
+    rng = np.random.default_rng([seed, 2])
+
+    def limited(r):
+        apart = r.dropoff.window[0] - r.pickup.window[1]
+        least = max(min(instance.direct_min(r), 60), apart if apart < 100 else 0)
+        limit = least * rng.uniform(0.9, 3) + rng.choice([0, 0, 5, 15])
+        return dataclasses.replace(r, max_ride_min=limit if rng.random() < 0.8 else None)
+
+    duration = rng.uniform(60, 350) if rng.random() < 0.4 else None
+    fleet = dataclasses.replace(instance.fleet, max_duration_min=duration)
+    return instance.replace(requests=[limited(r) for r in instance.requests], fleet=fleet)
+
+
+def rush_hour(seed, requests=5):
+    """Passengers within one hour, so that many are aboard together and their limits interact."""
+    rng, instance = np.random.default_rng([seed, 3]), random_instance(seed, requests)
+
+    def visit(end):
+        opens = rng.uniform(480, 540)
+        window = (0, 1440) if rng.random() < 0.4 else (opens, opens + rng.choice([5, 20, 60]))
+        return dataclasses.replace(end, window=window)
+
+    crowd = [
+        Request(r.id, "passenger", visit(r.pickup), visit(r.dropoff)) for r in instance.requests
+    ]
+    fleet = Fleet(int(rng.integers(1, 4)), {"passenger": 4})
+    costs = Costs(rng.choice([0, 50]), 0, 1, rng.choice([0, 30]), 0, 400)
+    changes = {"requests": crowd, "fleet": fleet, "costs": costs, "speed_kmh": 60}
+    if instance.travel_min is not None:
+        changes["travel_min"] = instance.travel_min / 3
+    return with_limits(instance.replace(**changes), seed)
+
+
+def limited_instance(seed, requests=5):
+    """In turn, the awkward rules and a rush hour. Some have missing legs."""
+    if seed % 2:
+        instance = rush_hour(seed, requests)
+    else:
+        instance = with_limits(random_instance(seed, requests), seed)
+    return with_missing_legs(instance, seed, 0.15) if seed % 10 > 7 else instance

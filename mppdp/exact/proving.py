@@ -1,6 +1,7 @@
 """Starting an exact method: its clock, and the plan that it sets out from."""
 
 import os
+from functools import partial
 
 from mppdp.exact.clock import Clock
 from mppdp.exact.paper.method import solve_paper_model
@@ -14,8 +15,8 @@ from mppdp.problem.report import Report
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution
 
-START_ITERATIONS = 200  # for each request; beyond SMALL, where a proof takes long, ever more
-SMALL = 30
+START_ITERATIONS = 200  # for each request
+SMALL = 30  # requests; beyond that a search needs far longer to find the best plan
 
 
 def prove(
@@ -48,21 +49,25 @@ def prove(
         warm_up(False)
     with deferred_interrupt() as interrupt:
         clock = Clock(time_limit, interrupt)
+        n, search = len(instance.requests), partial(_searched, instance, initial, seed, clock)
         if alns_start:
-            start = min(start, _searched(instance, initial, seed, clock), key=lambda r: r.objective)
-        return routes.solve_by_routes(start, solver, gap, clock, path)
+            start = min(start, search(START_ITERATIONS * n), key=lambda r: r.objective)
+        longer = partial(search, START_ITERATIONS * n**3 // SMALL**2)
+        search_longer = longer if alns_start and n > SMALL else None
+        return routes.solve_by_routes(start, search_longer, solver, gap, clock, path)
 
 
-def _searched(instance: Instance, initial: Solution | None, seed: int, clock: Clock) -> Report:
-    """A short search's plan. It lets branches close sooner, and adds nothing to any bound."""
+def _searched(
+    instance: Instance, initial: Solution | None, seed: int, clock: Clock, iterations: int
+) -> Report:
+    """A search's plan. It lets branches close sooner, and adds nothing to any bound."""
     from mppdp.alns.run import run_search
 
-    n = len(instance.requests)
     return run_search(
         instance,
         preset="default",
         seed=seed,
-        iterations=int(START_ITERATIONS * n * max(n / SMALL, 1) ** 2),
+        iterations=iterations,
         time_limit=min(clock.left() / 4, 60),
         initial=initial,
         stop=clock.interrupt.is_set,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from mppdp.problem.errors import InputError, shown
 
+SMALL = 5  # a bare number below this is more likely a factor than minutes
 NUMBER = r"(\d{1,9}(?:[.,]\d{1,9})?|[.,]\d{1,9})"
 FACTOR, MINUTES = rf"{NUMBER} ?[x×]", rf"{NUMBER}(?: ?min)?"
 RULE = re.compile(rf"{FACTOR}(?: ?\+ ?{MINUTES})?|{MINUTES}(?: ?\+ ?{FACTOR})?", re.IGNORECASE)
@@ -27,7 +28,7 @@ def ride_rule(given: object) -> RideRule:
         )
     numbers = parts[1] or parts[4] or "0", parts[2] or parts[3] or "0"
     rule = RideRule(*(float(number.replace(",", ".")) for number in numbers))
-    if not rule.factor and rule.plus_min % 1 and rule.plus_min < 5 and "min" not in parts[0]:
+    if not rule.factor and rule.plus_min < SMALL and "min" not in parts[0].lower():
         number = f"{rule.plus_min:g}"
         raise InputError(f"{number} could be a factor or minutes; write {number}x or {number} min")
     return rule

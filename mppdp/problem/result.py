@@ -47,7 +47,7 @@ class Result(Described):
     bound: float | None = None
     """No plan costs less. None where the method gives no bound."""
     fleet_bound: int | None = None
-    """No plan with fewer platforms is cheaper than this one, beyond the gap. From "exact" only."""
+    """From "exact": no smaller fleet serves as many requests for less, beyond the gap."""
     iterations: int = 0
     best_iteration: int = 0
     """The iteration that found the plan; 0 for the first plan."""
@@ -144,8 +144,8 @@ class Result(Described):
     def _fewest_platforms(self) -> str:
         fewest = counted(self.fleet_bound or 0, "platform")
         if self.fleet_bound == self.report.platforms:
-            return f"{fewest}, so no smaller fleet than this plan's is cheaper"
-        return f"{fewest}; a cheaper plan has at least so many"
+            return f"{fewest}, so no smaller fleet serves as many requests for less"
+        return f"{fewest}; a cheaper plan that serves as many requests has at least so many"
 
     def _what_is_unproven(self) -> str:
         if not self.gap:

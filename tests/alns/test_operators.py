@@ -9,7 +9,7 @@ import mppdp
 from mppdp import InputError, Route, Solution, alns, dropoff, pickup, swap
 from mppdp.alns import PRESETS, Plan, Settings
 from mppdp.alns.destroy import relatedness, removal_size
-from tests.cases import case, random_instance, street
+from tests.cases import case, limited_instance, random_instance, street
 
 DESTROY = list(dict.fromkeys(op for preset in PRESETS.values() for op in preset.destroy))
 REPAIR = list(dict.fromkeys(op for preset in PRESETS.values() for op in preset.repair))
@@ -25,10 +25,11 @@ def some_plan(instance, rng):
     return alns.insertion_with_swaps(Plan(instance), rng)
 
 
+@pytest.mark.parametrize("make", [random_instance, limited_instance])
 @pytest.mark.parametrize("seed", range(40))
-def test_operators_keep_plans_feasible_and_leave_the_original_alone(seed):
+def test_operators_keep_plans_feasible_and_leave_the_original_alone(seed, make):
     rng = np.random.default_rng(seed)
-    plan = some_plan(random_instance(seed, 4 + seed % 17), rng)
+    plan = some_plan(make(seed, 4 + seed % 17), rng)
     for destroy in DESTROY:
         for repair in REPAIR:
             for operator in (destroy, repair):
@@ -54,9 +55,10 @@ def every_insertion(instance, solution, request):
                 yield [*routes[:k], Route(route.depot, order), *routes[k + 1 :]]
 
 
+@pytest.mark.parametrize("make", [random_instance, limited_instance])
 @pytest.mark.parametrize("seed", range(40))
-def test_the_cheapest_insertion_is_the_checkers(seed):
-    rng, instance = np.random.default_rng(seed), random_instance(seed, 6)
+def test_the_cheapest_insertion_is_the_checkers(seed, make):
+    rng, instance = np.random.default_rng(seed), make(seed, 6)
     plan = some_plan(instance, rng).without(rng.permutation(6)[:2])
     for request in plan.unserved:
         tries = every_insertion(instance, plan.solution(), instance.requests[request].id)
@@ -66,9 +68,10 @@ def test_the_cheapest_insertion_is_the_checkers(seed):
         assert plan.cost + price - instance.costs.unserved == pytest.approx(best)
 
 
+@pytest.mark.parametrize("make", [random_instance, limited_instance])
 @pytest.mark.parametrize("seed", range(20))
-def test_savings_are_the_checkers(seed):
-    plan = some_plan(random_instance(seed, 10), np.random.default_rng(seed))
+def test_savings_are_the_checkers(seed, make):
+    plan = some_plan(make(seed, 10), np.random.default_rng(seed))
     after = [plan.without([request]).report().objective for request in plan.served]
     saved = plan.report().objective - np.array(after) + plan.instance.costs.unserved
     assert plan.savings() == pytest.approx(saved, abs=1e-6)

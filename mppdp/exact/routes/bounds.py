@@ -19,20 +19,23 @@ PAIRED_SHARES = (
 
 
 def arc_bounds(network: Network) -> Array:
-    """By number of platforms, a cost that no plan is below. Each stop is reached by some arc."""
+    """By unserved requests and platforms, a cost that no plan is below: each stop takes an arc."""
     instance, n = network.instance, network.n
     costs, fleet = instance.costs, instance.fleet
     km, minutes = (_least_into(network, measure) for measure in ("km", "minutes"))
     possible = km < np.inf
     km, minutes, kinds = km[possible], minutes[possible], network.kind[:n][possible]
     gains = np.maximum(costs.unserved - costs.per_km * km - costs.per_hour / 60 * minutes, 0)
-    fleets = np.arange(1 + (n if fleet.platforms is None else min(n, fleet.platforms)))
+    fleets = np.arange(network.most_platforms + 1)
     day = max(depot.window[1] - depot.window[0] for depot in instance.depots)
     gained = _with_few_kinds(network, np.bincount(kinds, gains), fleets)
     for needs, limit in ((minutes, day), (minutes, fleet.max_duration_min), (km, fleet.range_km)):
         if limit is not None:
             gained = np.minimum(gained, _knapsack(gains, needs, fleets * (limit + 2 * TOLERANCE)))
-    return (costs.platform + costs.module) * fleets + costs.unserved * n - gained * (fleets > 0)
+    served = np.arange(n, -1, -1)[:, None]
+    penalties = costs.unserved * n - np.minimum(gained, costs.unserved * served)
+    is_possible = (fleets <= served) & (served <= fleets * possible.sum())
+    return np.where(is_possible, (costs.platform + costs.module) * fleets + penalties, np.inf)
 
 
 def _least_into(network: Network, measure: str) -> Array:

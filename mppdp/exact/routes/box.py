@@ -20,7 +20,9 @@ class Box:
     The `centre` goes on with the cuts' duals, which are free.
     """
 
-    def __init__(self, centre: Array, radius: Array) -> None:
+    def __init__(self, centre: Array, radius: Array, equations: int) -> None:
+        """The first rows are `equations`, whose duals may be negative."""
+        self.lowest = np.where(np.arange(len(radius) - 1) < equations, -np.inf, 0)
         self.centre = centre
         self.radius = radius
         self.least_radius = np.append(LEAST * radius[:-1], radius[-1])
@@ -29,7 +31,7 @@ class Box:
     def sides(self) -> tuple[Array, Array]:
         """Each row's lowest dual; and, for each radius, how far above that it may go."""
         low, boxed = np.zeros(len(self.centre)), len(self.radius) - 1
-        low[:boxed] = np.maximum(self.centre[:boxed] - self.radius[:-1], 0)
+        low[:boxed] = np.maximum(self.centre[:boxed] - self.radius[:-1], self.lowest)
         return low, np.append((self.centre - low)[:boxed], 0) + self.radius
 
     def update(self, duals: Array, value: float, pressed: Array, is_settled: bool) -> None:

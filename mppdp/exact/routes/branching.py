@@ -13,14 +13,15 @@ from mppdp.exact.routes.network import NONE, Network
 from mppdp.exact.routes.nodes import Array
 
 FRACTION = 1e-4
+UNSERVED, PLATFORMS = range(2)  # the axes of a branch's bounds
 
 Choice = Callable[[Array], Array]
 """Says which of some arcs are counted."""
 
 
-def by_fleet(branch: Branch, most: int) -> list[Branch]:
-    """Two branches: up to so many platforms, and more."""
-    is_small = np.arange(len(branch.bounds)) <= most
+def by_number(branch: Branch, axis: int, most: int) -> list[Branch]:
+    """Two branches: up to so many UNSERVED requests or PLATFORMS, and more."""
+    is_small = np.indices(branch.bounds.shape, sparse=True)[axis] <= most
     return [
         replace(branch, bounds=np.where(own, branch.bounds, np.inf))
         for own in (is_small, ~is_small)
@@ -28,12 +29,13 @@ def by_fleet(branch: Branch, most: int) -> list[Branch]:
 
 
 def by_totals(network: Network, branch: Branch) -> list[Branch]:
-    """Split on platforms, swaps, requests or trips; no branches if all those counts are whole.
+    """Split on platforms, requests, swaps or trips; no branches if all those counts are whole.
 
     The dearest decision goes first: half a platform hides far more than half a leg.
     """
-    if _fraction(platforms := branch.shares.sum()) > FRACTION:
-        return by_fleet(branch, math.floor(platforms))
+    for axis, count in ((PLATFORMS, branch.shares.sum()), (UNSERVED, branch.unserved)):
+        if _fraction(count) > FRACTION:
+            return by_number(branch, axis, math.floor(count))
     arcs, flow = _flow(network, branch)
     for name, choice in _totals(network):
         if _fraction(count := flow[choice(arcs)].sum()) > FRACTION:
@@ -73,7 +75,6 @@ def _split(branch: Branch, name: str, arcs: Array, count: float) -> list[Branch]
 def _totals(network: Network) -> Iterator[tuple[str, Choice]]:
     n, kinds = network.n, range(len(network.instance.kinds))
     yield "swaps", _swaps
-    yield "served", lambda arcs: arcs["head"] < n
     for kind in kinds:
         yield "trips", partial(trips_of, network, kind=kind)
     for kind in kinds:

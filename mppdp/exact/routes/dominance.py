@@ -22,6 +22,8 @@ from mppdp.exact.routes.labels import (
 )
 from mppdp.exact.routes.network import NONE
 
+WIDTH = 4
+
 
 @helper
 def is_dominated(graph: Graph, query: Query, store: Store, number: int) -> bool:
@@ -31,22 +33,26 @@ def is_dominated(graph: Graph, query: Query, store: Store, number: int) -> bool:
     if store.buckets[root].key == NONE:
         return False
     stack[0].bucket, stack[0].position, stack[0].skipped = root, 0, 0.0
-    depth = 1
+    depth, beaten = 1, 0
     while depth:
         depth -= 1
         bucket, position, skipped = stack[depth].bucket, stack[depth].position, stack[depth].skipped
         for i in range(position, label.aboard):
             request = store.riders[label.first_rider + i].request
-            slot = _slot(store, bucket * graph.n + request)
+            slot = _slot(store, _child_key(graph, query, bucket, request))
             child, top = store.buckets[slot], stack[depth]
             if child.key != NONE and child.cheapest + skipped <= label.cost:
                 top.bucket, top.position, top.skipped = slot, i + 1, skipped
                 depth += 1
             skipped += query.skipping[request]
+            if skipped == inf:
+                break
         other = store.buckets[bucket].first
         while other != NONE and store.labels[other].cost + skipped <= label.cost:
             if other != number and _dominates(graph, query, store, other, number, skipped):
-                return True
+                beaten += _weight(query, store, other, number)
+                if beaten >= WIDTH:
+                    return True
             other = store.labels[other].next_in_bucket
     return False
 
@@ -116,7 +122,7 @@ def add_to_bucket(graph: Graph, query: Query, store: Store, number: int) -> None
     slot = _opened(store, _root_key(graph, query, label), label.cost)
     for i in range(label.aboard):
         request = store.riders[label.first_rider + i].request
-        slot = _opened(store, slot * graph.n + request, label.cost)
+        slot = _opened(store, _child_key(graph, query, slot, request), label.cost)
     before, other = NONE, store.buckets[slot].first
     while other != NONE and store.labels[other].cost < label.cost:
         before, other = other, store.labels[other].next_in_bucket
@@ -124,13 +130,30 @@ def add_to_bucket(graph: Graph, query: Query, store: Store, number: int) -> None
         store.buckets[slot].first = number
     else:
         store.labels[before].next_in_bucket = number
-    last = label
+    last, label.beaten = label, 0
     while other != NONE:
         rival = store.labels[other]
-        if not _dominates(graph, query, store, number, other, 0.0):
+        if _dominates(graph, query, store, number, other, 0.0):
+            rival.beaten += _weight(query, store, number, other)
+        if rival.beaten < WIDTH:
             last.next_in_bucket, last = other, rival
         other = rival.next_in_bucket
     last.next_in_bucket = NONE
+
+
+@inlined
+def _weight(query: Query, store: Store, first: int, second: int) -> int:
+    """A quick search keeps a label until WIDTH others beat it, or one that has served the same."""
+    for word in range(CUT_WORDS, store.sets.shape[1] if query.level == QUICK else 0):
+        if store.sets[first, word] != store.sets[second, word]:
+            return 1
+    return WIDTH
+
+
+@inlined
+def _child_key(graph: Graph, query: Query, bucket: int, request: int) -> int:
+    """To a quick search all riders are alike, so it has a bucket for each number of them."""
+    return int(bucket * graph.n + (query.level != QUICK) * request)
 
 
 @inlined

@@ -17,7 +17,7 @@ Record = Any
 # The node can be left at `time` at the earliest, and as late as `latest_departure` by starting
 # later, at no cost in waiting. The requests `aboard` are in `Store.riders`, from `first_rider` on.
 LABEL = record_type(
-    whole="next_in_bucket first_rider aboard node end arc parent",
+    whole="next_in_bucket beaten first_rider aboard node end arc parent",
     real="cost latest_departure time km duration load",
 )
 # A rider's drop-off must be left within `left` minutes of driving and service, and by `due`.
@@ -30,8 +30,8 @@ BITS = 63  # of a set in each number
 CUT_WORDS = 2
 MOST_CUTS = CUT_WORDS * BITS
 # How thorough a search is. A CLOSE one takes no notice of depots, closed requests or cuts in
-# dominance. A QUICK one also ignores ride limits there, and drives only to the nearest pickups.
-# Both may miss routes, but those that they find are feasible.
+# dominance. A QUICK one keeps just a few labels for each number of riders, and drives only to the
+# nearest pickups. Both may miss routes, but those that they find are feasible.
 QUICK, CLOSE, EXACT = range(3)
 LABELS, RIDERS, BUCKETS, WAITING = range(4)  # in `Store.counts`
 

@@ -2,15 +2,15 @@
 
 import dataclasses
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-
-import numpy as np
 
 from mppdp.exact.clock import Clock, Stopped
 from mppdp.exact.proof import concluded
 from mppdp.exact.routes import master, pricing
 from mppdp.exact.routes.bounds import arc_bounds, relaxed_networks
 from mppdp.exact.routes.network import Network
+from mppdp.exact.routes.plans import greedy_routes
 from mppdp.exact.routes.relaxation import Relaxation
 from mppdp.exact.routes.tree import Tree
 from mppdp.exact.solvers.choice import Choice, with_solver
@@ -23,6 +23,9 @@ from mppdp.problem.result import Result
 MAX_REQUESTS = 300
 MAX_ARCS = 1_500_000
 FEW_LABELS, MANY_LABELS = 2**18, 2**20  # in one pricing, which takes about one second and five
+FIRST_TURNS = 4
+
+Search = Callable[[], Report]
 
 
 def refuse_oversize(instance: Instance) -> None:
@@ -37,7 +40,12 @@ def refuse_oversize(instance: Instance) -> None:
 
 
 def solve_by_routes(
-    start: Report, solver: str, gap: float | None, clock: Clock, export: Path | None
+    start: Report,
+    search_longer: Search | None,
+    solver: str,
+    gap: float | None,
+    clock: Clock,
+    export: Path | None,
 ) -> Result:
     """Improve on the `start` plan until it is proven to be within the gap."""
 
@@ -47,7 +55,7 @@ def solve_by_routes(
         tree = Tree(Relaxation(network, choice.model(), clock), start, arc_bounds(network), gap)
         build_time, stopped_by = clock.elapsed() - began, "proof"
         try:
-            _search(tree)
+            _search(tree, search_longer)
         except KeyboardInterrupt:
             stopped_by = "interrupt"
         except Stopped as stop:
@@ -59,32 +67,40 @@ def solve_by_routes(
             export_model(model, export)
         facts = gap, stopped_by, choice, clock, tree.relaxation.size, build_time
         result = concluded("exact", tree.best, float(tree.bounds.min()), *facts)
-        fewest = min([tree.best.platforms, *np.flatnonzero(tree.bounds < tree.enough).tolist()])
-        return dataclasses.replace(result, fleet_bound=fewest)
+        return dataclasses.replace(result, fleet_bound=tree.fleet_bound)
 
     return with_solver(solver, work)
 
 
-def _search(tree: Tree) -> None:
-    """Where pricing takes many labels, a relaxed network first makes sure of a good bound."""
+def _search(tree: Tree, search_longer: Search | None) -> None:
+    """Where a proof is not soon found, look for a better plan. Where pricing takes many labels,
+    first make sure of a good bound on a relaxed network."""
     if not tree.best.platforms:
-        _fits(tree, tree.start_greedily, MANY_LABELS)
-    if _is_tractable(tree):
-        return
+        _fits(tree, lambda: tree.take(greedy_routes(tree.relaxation)), MANY_LABELS)
+    is_tractable = _is_tractable(tree, FIRST_TURNS)
+    if tree.bounds.min() < tree.enough and search_longer:
+        tree.take(search_longer().solution.routes)
+    if not (is_tractable and _fits(tree, tree.search, MANY_LABELS)):
+        _relax(tree)
+        tree.search()
+
+
+def _relax(tree: Tree) -> None:
+    """Raise the bounds by the tightest relaxation that can be searched."""
     for network in relaxed_networks(tree.network):
         relaxation = Relaxation(network, tree.relaxation.solver, tree.relaxation.clock)
         relaxed = Tree(relaxation, tree.best, tree.bounds, tree.gap)
         try:
             if _is_tractable(relaxed):
-                break
+                return
         finally:
             tree.raise_bounds(relaxed.bounds)
-    tree.search()
 
 
-def _is_tractable(tree: Tree) -> bool:
+def _is_tractable(tree: Tree, turns: int | None = None) -> bool:
     """Search the tree, unless pricing shows that this would take very long."""
-    return _fits(tree, tree.try_pricing, FEW_LABELS) and _fits(tree, tree.search, MANY_LABELS)
+    search = partial(tree.search, turns)
+    return _fits(tree, tree.try_pricing, FEW_LABELS) and _fits(tree, search, MANY_LABELS)
 
 
 def _fits(tree: Tree, work: Callable[[], None], labels: int) -> bool:

@@ -38,6 +38,8 @@ class Network:
         self.ends = range(self.starts.stop, len(self.stops))
         self.kind = np.array([instance.kinds.index(r.kind) for r in requests] * 2, dtype=int)
         self.capacity = np.array([instance.fleet.capacity[r.kind] + TOLERANCE for r in requests])
+        platforms = instance.fleet.platforms
+        self.most_platforms = self.n if platforms is None else min(platforms, self.n)
         self.is_relaxed = nodes is not None
         self.is_metric = instance.distance_km is None and instance.travel_min is None
         self.nodes = nodes or nodes_of(instance)

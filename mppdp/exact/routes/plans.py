@@ -20,8 +20,7 @@ def greedy_routes(relaxation: Relaxation) -> Iterator[Route]:
     network = relaxation.network
     rules = Master(network, list(master.rules(network)))
     room, costs = rules.limits.copy(), rules.prices(np.zeros(len(rules.limits)))
-    platforms = network.instance.fleet.platforms
-    for _ in range(network.n if platforms is None else platforms):
+    for _ in range(network.most_platforms):
         prices = np.where(rules.prices(1.0 * (room < 1)) > costs, np.inf, costs)
         found = [route.arcs for route in relaxation.pricer.cheapest(prices, {}, QUICK)]
         used = rules.coefficients(found)

@@ -33,7 +33,8 @@ from mppdp.problem.parts import Request
 from mppdp.problem.values import TOLERANCE
 
 FEWEST_LABELS, MOST_LABELS = 2**12, 2**22  # about 1 GB
-CHEAP = 50_000  # labels; a search with fewer takes about as long as a linear program
+CHEAP = 10_000  # labels; a search with fewer takes about as long as a linear program
+SAVING = 1.5  # the least factor in labels that makes a less thorough search worth trying
 STEPS_BETWEEN_CHECKS = 1_000
 NEAREST, TIME_WEIGHT = 16, 0.1  # pickups; what a minute between two windows counts beside a leg
 ROUTES_PER_ROUND = 20
@@ -66,10 +67,13 @@ class Pricer:
         # Heeding a limit makes for many more labels, so that waits until a route breaks it.
         self.heeded = dict.fromkeys(limits, math.inf)
 
-    def levels(self) -> range:
-        """The searches to try in turn, from the most thorough one that takes little time."""
-        cheap = [level for level in (CLOSE, EXACT) if self.effort[level] < CHEAP]
-        return range(max(cheap, default=QUICK), EXACT + 1)
+    def levels(self) -> list[int]:
+        """The searches to try in turn. One is left out where the next takes little more time."""
+        levels = [EXACT]
+        for level in (CLOSE, QUICK):
+            if self.effort[levels[0]] > max(CHEAP, SAVING * self.effort[level]):
+                levels.insert(0, level)
+        return levels
 
     def cheapest(
         self, prices: Array, cuts: Mapping[Cut, float], level: int, unbarred: Array = None
@@ -98,7 +102,7 @@ class Pricer:
     def _query(
         self, prices: Array, cuts: Mapping[Cut, float], level: int, unbarred: Array
     ) -> Query:
-        skipping = self.skipping
+        skipping = np.full(self.network.n, np.inf) if level == QUICK else self.skipping
         if unbarred is not None and level == EXACT:
             skipping = self.short_cuts + skipping_prices(self.network, unbarred)
         members = np.array(list(cuts), dtype=np.int64).reshape(-1, 3)

@@ -6,7 +6,7 @@ import numpy as np
 
 from mppdp.exact.clock import Clock
 from mppdp.exact.routes.box import Box
-from mppdp.exact.routes.branch import LEGS, Branch
+from mppdp.exact.routes.branch import LEGS, Branch, Region
 from mppdp.exact.routes.labels import EXACT
 from mppdp.exact.routes.master import Column, Master, departures
 from mppdp.exact.routes.network import Network
@@ -21,7 +21,7 @@ FIRST_RADIUS = 0.15  # of a request's share of the cost
 # Column generation tails off. Once new routes can gain less than this share of the gap to the best
 # plan, branching is the better step.
 TAILING_OFF = 0.02
-# A search that may miss routes has to explain this share of the gap between the LP and the bound.
+# A search that may miss routes will do while it gains this share of what the last exact one did.
 ENOUGH_FOUND = 0.2
 
 
@@ -44,6 +44,7 @@ class Relaxation:
         self.departures = departures(network, network.arcs)
         self.constant = network.instance.costs.unserved * network.n
         self.known: dict[tuple[int, ...], Column] = {}
+        self.exact_gain = 0.0  # how far the last exact search left the bound below the LP
         self.size = 0, 0  # of the largest LP
 
     def solve(self, branch: Branch, best: Report, enough: float) -> bool:
@@ -51,17 +52,19 @@ class Relaxation:
         master = Master(self.network, branch.rows, branch.cuts)
         lp = RestrictedMaster(master, branch, self.solver, self.clock)
         box, branch.box = branch.box or self._box(branch, best), None
-        for _ in range(MOST_ROUNDS):
-            if not len(fleets := np.flatnonzero(branch.bounds < enough)):
+        self.exact_gain = 0.0
+        for rounds_left in range(MOST_ROUNDS)[::-1]:
+            if not (region := branch.region(enough)):
                 return True
-            duals = lp.solve(box, fleets[0], fleets[-1])
+            duals = lp.solve(box, region)
             self.size = max(self.size, lp.size)
-            new, value, helps = self._step(lp, duals, fleets, enough)
+            levels = self.pricer.levels() if rounds_left else [EXACT]  # a pause needs a bound
+            new, value, helps = self._step(lp, duals, region, enough, levels)
             self.known |= {column.arcs: column for column in new}
             if new:  # a search that may miss routes can have overrated the centre
                 used = master.coefficients([column.arcs for column in new])
                 cheapest = np.min([column.cost for column in new] + box.centre @ used)
-                box.value = min(box.value, self._bounds(master, box.centre, cheapest, fleets).min())
+                box.value = min(box.value, self._bounds(master, box.centre, cheapest)[region].min())
             box.update(duals.rows, value, duals.pressed, is_settled=not helps)
             branch.duals = box.centre[: len(branch.duals)]
             if not helps and not duals.pressed.any():
@@ -83,32 +86,42 @@ class Relaxation:
             unbarred=prices if any(row.name == LEGS for row in branch.rows) else None,
         )
         cheapest = (found[0].price if found else 0) - duals.fleet
-        bounds = self._bounds(master, duals.rows, cheapest, np.arange(len(branch.bounds)))
+        bounds = self._bounds(master, duals.rows, cheapest)
         if level == EXACT:
             branch.bounds = np.maximum(branch.bounds, bounds)
         return found, bounds
 
-    def _step(self, lp: RestrictedMaster, duals: Duals, fleets: Array, enough: float) -> Step:
+    def _step(
+        self, lp: RestrictedMaster, duals: Duals, region: Region, enough: float, levels: list[int]
+    ) -> Step:
         """Search ever more thoroughly, until a search finds enough or is exact."""
-        lp_value = self._bounds(lp.master, duals.rows, -duals.fleet, fleets).min()
-        for level in self.pricer.levels():
+        lp_value = self._bounds(lp.master, duals.rows, -duals.fleet)[region].min()
+        for level in levels:
             found, bounds = self.price(lp.branch, lp.master, duals, level)
-            new, value = lp.new_columns(found, duals), float(bounds[fleets].min())
+            new, value = lp.new_columns(found, duals), float(bounds[region].min())
             helps = bool(new and lp_value - value > TAILING_OFF * (enough - lp_value))
-            is_enough = lp_value - value > ENOUGH_FOUND * (lp_value - lp.branch.bound)
-            if new and is_enough and (helps or duals.pressed.any()):
+            if level == EXACT:
+                self.exact_gain = lp_value - value
+            elif helps and lp_value - value > ENOUGH_FOUND * self.exact_gain:
+                break
+            elif not helps and duals.pressed.any() and value < enough:  # the box must open first
                 break
         return Step(new, value, helps)
 
-    def _bounds(self, master: Master, duals: Array, cheapest: float, fleets: Array) -> Array:
-        """Lagrange: at any duals π, k routes cost at least k × the cheapest price - π · limits."""
-        return self.constant + cheapest * fleets - duals @ master.limits
+    def _bounds(self, master: Master, duals: Array, cheapest: float) -> Array:
+        """Lagrange's bound at any duals π, for u unserved requests and k routes:
+
+        unserved · n - π · limits + the u least of the requests' π + k × the cheapest price
+        """
+        unserved = np.cumsum(np.append(0, np.sort(duals[: self.network.n])))
+        routes = cheapest * np.arange(self.network.most_platforms + 1)
+        return self.constant - duals @ master.limits + unserved[:, None] + routes
 
     def _box(self, branch: Branch, best: Report) -> Box:
         n, (running, whole) = self.network.n, shares_of_cost(best)
         radius = FIRST_RADIUS * np.array([running] * n + [whole] * len(branch.rows))
         centre = np.append(branch.duals, np.zeros(len(branch.cuts)))
-        return Box(centre, np.append(radius, 10 * n * whole))
+        return Box(centre, np.append(radius, 10 * n * whole), n)
 
 
 def shares_of_cost(plan: Report) -> tuple[float, float]:

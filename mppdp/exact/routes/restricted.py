@@ -7,7 +7,7 @@ import numpy as np
 
 from mppdp.exact.clock import Clock
 from mppdp.exact.routes.box import Box
-from mppdp.exact.routes.branch import Branch
+from mppdp.exact.routes.branch import Branch, Region
 from mppdp.exact.routes.master import Column, Master
 from mppdp.exact.routes.nodes import Array
 from mppdp.exact.routes.pricing import Found
@@ -39,26 +39,30 @@ class RestrictedMaster:
         self.basis: Array = None
         self.size = 0, 0
 
-    def solve(self, box: Box, fewest: int, most: int) -> Duals:
+    def solve(self, box: Box, region: Region) -> Duals:
         """Each row's lowest dual is moved into the costs, and it may be broken at its highest.
 
-        Two more rows keep the number of routes from `fewest` to `most`.
+        The variables are those breaks, then whether each request is unserved, and then λ.
         """
-        branch, limits = self.branch, self.master.limits
+        branch, limits, n = self.branch, self.master.limits, self.master.network.n
         boxed, rows = len(branch.duals), len(limits)
         low, breaking = box.sides()
-        costs = np.array([column.cost for column in branch.columns]) + low @ self.used
-        ones, slacks = np.ones(len(costs)), -np.eye(rows + 2)[:, [*range(boxed), rows]]
-        matrix = np.hstack([slacks, np.vstack([self.used, -ones, ones])])
+        used = np.hstack([np.eye(rows, n), self.used])
+        costs = np.append(np.zeros(n), [column.cost for column in branch.columns]) + low @ used
+        is_route = 1.0 * (np.arange(len(costs)) >= n)
+        totals = np.array([-is_route, is_route, is_route - 1, 1 - is_route])
+        ranges = [x for part in region[::-1] for x in (-part.start, part.stop - 1)]
+        slacks = -np.eye(rows + len(totals))[:, [*range(boxed), rows]]
+        matrix = np.hstack([slacks, np.vstack([used, totals])])
         self.size = max(self.size, matrix.shape[::-1])
-        program = np.append(breaking, costs), matrix, np.append(limits, [-fewest, most])
+        program = np.append(breaking, costs), matrix, np.append(limits, ranges)
         values, signed, self.basis = self.solver.solve_lp(*program, self.clock, self.basis)
-        above = np.maximum(-signed, 0)
-        broken, branch.shares = np.split(values, [boxed + 1])
+        above, (broken, shares) = np.maximum(-signed, 0), np.split(values, [boxed + 1])
+        branch.unserved, branch.shares = shares[:n].sum(), shares[n:]
         branch.cut_duals = above[boxed:rows]
-        is_too_dear = (limits - self.used @ branch.shares > ZERO) & (low > 0)
-        pressed = (broken > ZERO) | np.append(is_too_dear[:boxed], False)
-        return Duals(low + above[:rows], float(above[-1] - above[-2]), pressed)
+        is_too_dear = (limits - used @ shares > ZERO)[:boxed] & (low[:boxed] > box.lowest)
+        pressed = (broken > ZERO) | np.append(is_too_dear, False)
+        return Duals(low + above[:rows], float(above[rows + 1] - above[rows]), pressed)
 
     def new_columns(self, found: Sequence[Found], duals: Duals) -> list[Column]:
         """The routes that would help, with the duals taken off their prices again."""

@@ -1,6 +1,8 @@
 """Branch, cut and price: branch and bound, with each bound found by column generation and cuts."""
 
 import math
+from collections.abc import Iterable
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -34,13 +36,13 @@ class Tree:
         self.network = relaxation.network
         self.best = start
         self.gap = gap
-        self.closed = np.full(len(bounds), math.inf)  # the least bounds of the closed branches
+        self.closed = np.full(bounds.shape, math.inf)  # the least bounds of the closed branches
         self.open = self._roots(bounds)
-        self.branches = 0
+        self.solved = 0  # linear relaxations whose totals were whole
 
     @property
     def bounds(self) -> Array:
-        """By number of platforms: no plan costs less."""
+        """By number of unserved requests, and of platforms: no plan costs less."""
         return np.min([self.closed, *(branch.bounds for branch in self.open)], axis=0)
 
     @property
@@ -53,12 +55,17 @@ class Tree:
         """A branch with this bound holds no plan that is better by more than the gap."""
         return self.best.objective - self.allowed - rounding(self.best.objective) / 2
 
-    def start_greedily(self) -> None:
-        """Make a first plan."""
-        routes: list[Route] = []
-        for route in plans.greedy_routes(self.relaxation):
-            self._offer(routes := [*routes, route])
-        self.open = self._roots(self.bounds)
+    @property
+    def fleet_bound(self) -> int:
+        """No cheaper plan that serves as many requests as the best has fewer platforms."""
+        is_open = (self._of_smaller_fleets(self.bounds) < self.enough).any(axis=0)
+        return int(np.append(is_open, True).argmax())
+
+    def take(self, routes: Iterable[Route]) -> None:
+        """Take a plan from elsewhere, if it is better. With another fleet, branch anew."""
+        before = self.best.platforms, len(self.best.unserved)
+        if self._offer(list(routes)) and before != (self.best.platforms, len(self.best.unserved)):
+            self.open = self._roots(self.bounds)
 
     def try_pricing(self) -> None:
         """Price once at the first guess of the duals, which shows how many labels it takes."""
@@ -73,14 +80,21 @@ class Tree:
         for branch in self.open:
             branch.bounds = np.maximum(branch.bounds, bounds)
 
-    def search(self) -> None:
-        """Work on the branch with the lowest bound, until every branch is closed.
+    def search(self, turns: int | None = None) -> None:
+        """Work on the branch with the lowest bound, for so many turns or until all are closed.
 
         Of those within the gap of the lowest, the deepest goes first: it is nearest to a plan.
+        Every other turn goes to the question whether a smaller fleet would do, while that is open.
         """
-        while self.open:
+        for is_fleets_turn in islice(cycle((True, False)), turns):
+            if not self.open:
+                return
             near = min(branch.bound for branch in self.open) + self.allowed
             self.open.sort(key=lambda branch: (-max(branch.bound, near), len(branch.rows)))
+            if is_fleets_turn:
+                self.open.sort(
+                    key=lambda b: -self._of_smaller_fleets(b.bounds).min(initial=self.enough)
+                )
             children = self._children(branch := self.open[-1])
             if not children:
                 self.closed = np.minimum(self.closed, branch.bounds)
@@ -105,8 +119,13 @@ class Tree:
         columns = [] if self.network.is_relaxed else self.columns_of_best()
         self.relaxation.known |= {column.arcs: column for column in columns}
         root = Branch(rows, bounds, duals, columns)
-        is_priced = costs.platform + costs.module > 0
-        return branching.by_fleet(root, self.best.platforms - 1) if is_priced else [root]
+        if not costs.platform + costs.module:
+            return [root]
+        fewer, others = branching.by_number(root, branching.PLATFORMS, self.best.platforms - 1)
+        return [*branching.by_number(fewer, branching.UNSERVED, len(self.best.unserved)), others]
+
+    def _of_smaller_fleets(self, bounds: Array) -> Array:
+        return bounds[: len(self.best.unserved) + 1, : self.best.platforms]
 
     def _children(self, branch: Branch) -> list[Branch]:
         """Solve a branch, with as many rounds of cuts as pay. A closed one has no children."""
@@ -117,21 +136,25 @@ class Tree:
             children = branching.by_totals(self.network, branch)
             if children or self.network.is_relaxed:
                 return children
+            self._combine(branch)
             gain, before = branch.bound - before, branch.bound
             if gain < LEAST_GAIN * (self.enough - branch.bound) or not self._add_cuts(branch):
                 return self._split_or_take(branch)
         return [branch]  # it has paused, as another may have the lowest bound by now
 
     def _split_or_take(self, branch: Branch) -> list[Branch]:
-        self.branches += 1
         if children := branching.by_details(self.network, branch):
-            if self.branches.bit_count() == 1:  # ever more rarely
-                gap = self.allowed / self.best.objective / 4
-                self._offer(plans.combined(self.relaxation, branch, gap))
             return children
         # With a new best plan, the branch's bound may have been left too far short of it.
         is_better = self._offer(plans.chosen(self.network, branch.columns, branch.shares))
         return [branch] if is_better else []
+
+    def _combine(self, branch: Branch) -> None:
+        """Look for a better plan among the known routes, ever more rarely."""
+        self.solved += 1
+        if math.isqrt(self.solved) ** 2 == self.solved:
+            gap = self.allowed / self.best.objective / 4
+            self._offer(plans.combined(self.relaxation, branch, gap))
 
     def _add_cuts(self, branch: Branch) -> bool:
         """Add violated cuts in place of those that have no dual, and say whether there were any."""

@@ -174,7 +174,7 @@ def workbook_bytes(sheets: Mapping[str, Iterable[Cells]]) -> bytes:
 
 def _put(cell: Any, value: Any) -> None:
     if isinstance(value, float) and float(f"{value:.16g}") != value:
-        value = repr(value)  # the library writes only 16 digits, and a number may need 17
+        value = repr(float(value))  # the library writes only 16 digits, and a number may need 17
     if isinstance(value, str):
         cell.value = CONTROL_CHARACTERS.sub(lambda sign: repr(sign[0])[1:-1], value)
         cell.data_type, cell.number_format = "s", "@"
