@@ -13,6 +13,7 @@ from mppdp.exact.routes.cuts import violated_cuts
 from mppdp.exact.routes.labels import EXACT, MOST_CUTS
 from mppdp.exact.routes.master import Column, Master
 from mppdp.exact.routes.nodes import Array
+from mppdp.exact.routes.pricing import CHEAP
 from mppdp.exact.routes.relaxation import Relaxation, shares_of_cost
 from mppdp.exact.routes.restricted import Duals
 from mppdp.problem.checker import check
@@ -20,6 +21,7 @@ from mppdp.problem.report import Report
 from mppdp.problem.solution import Route, Solution
 
 CUTS_PER_ROUND = 30
+MOST_SLOWING = 1.3  # the factor by which cuts may multiply the labels, before no more are added
 LEAST_GAIN = 0.05  # of the gap, for a round of cuts to be followed by another
 
 
@@ -38,6 +40,7 @@ class Tree:
         self.gap = gap
         self.closed = np.full(bounds.shape, math.inf)  # the least bounds of the closed branches
         self.open = self._roots(bounds)
+        self.labels_without_cuts = 0
         self.solved = 0  # linear relaxations whose totals were whole
 
     @property
@@ -81,20 +84,11 @@ class Tree:
             branch.bounds = np.maximum(branch.bounds, bounds)
 
     def search(self, turns: int | None = None) -> None:
-        """Work on the branch with the lowest bound, for so many turns or until all are closed.
-
-        Of those within the gap of the lowest, the deepest goes first: it is nearest to a plan.
-        Every other turn goes to the question whether a smaller fleet would do, while that is open.
-        """
-        for is_fleets_turn in islice(cycle((True, False)), turns):
+        """Work on one branch after another, for so many turns or until all are closed."""
+        for order in islice(cycle((self._by_bound, self._by_depth)), turns):
             if not self.open:
                 return
-            near = min(branch.bound for branch in self.open) + self.allowed
-            self.open.sort(key=lambda branch: (-max(branch.bound, near), len(branch.rows)))
-            if is_fleets_turn:
-                self.open.sort(
-                    key=lambda b: -self._of_smaller_fleets(b.bounds).min(initial=self.enough)
-                )
+            order()
             children = self._children(branch := self.open[-1])
             if not children:
                 self.closed = np.minimum(self.closed, branch.bounds)
@@ -124,6 +118,16 @@ class Tree:
         fewer, others = branching.by_number(root, branching.PLATFORMS, self.best.platforms - 1)
         return [*branching.by_number(fewer, branching.UNSERVED, len(self.best.unserved)), others]
 
+    def _by_bound(self) -> None:
+        """Put the lowest bound last, and so next. Smaller fleets go before all others."""
+        self.open.sort(key=lambda branch: -branch.bound)
+        self.open.sort(key=lambda b: -self._of_smaller_fleets(b.bounds).min(initial=self.enough))
+
+    def _by_depth(self) -> None:
+        """Of those within the gap of the lowest bound, the deepest is nearest to a plan."""
+        near = min(branch.bound for branch in self.open) + self.allowed
+        self.open.sort(key=lambda branch: (-max(branch.bound, near), len(branch.rows)))
+
     def _of_smaller_fleets(self, bounds: Array) -> Array:
         return bounds[: len(self.best.unserved) + 1, : self.best.platforms]
 
@@ -136,7 +140,7 @@ class Tree:
             children = branching.by_totals(self.network, branch)
             if children or self.network.is_relaxed:
                 return children
-            self._combine(branch)
+            self._look_for_a_plan(branch)
             gain, before = branch.bound - before, branch.bound
             if gain < LEAST_GAIN * (self.enough - branch.bound) or not self._add_cuts(branch):
                 return self._split_or_take(branch)
@@ -149,8 +153,8 @@ class Tree:
         is_better = self._offer(plans.chosen(self.network, branch.columns, branch.shares))
         return [branch] if is_better else []
 
-    def _combine(self, branch: Branch) -> None:
-        """Look for a better plan among the known routes, ever more rarely."""
+    def _look_for_a_plan(self, branch: Branch) -> None:
+        """Among the known routes; and ever more rarely, as that takes time from the bound."""
         self.solved += 1
         if math.isqrt(self.solved) ** 2 == self.solved:
             gap = self.allowed / self.best.objective / 4
@@ -158,7 +162,11 @@ class Tree:
 
     def _add_cuts(self, branch: Branch) -> bool:
         """Add violated cuts in place of those that have no dual, and say whether there were any."""
-        network, n = self.network, self.network.n
+        network, n, labels = self.network, self.network.n, self.relaxation.pricer.effort[EXACT]
+        if not branch.cuts:
+            self.labels_without_cuts = labels
+        if labels > max(MOST_SLOWING * self.labels_without_cuts, CHEAP):
+            return False
         kept = [cut for cut, dual in zip(branch.cuts, branch.cut_duals, strict=True) if dual > 0]
         served = Master(network, []).coefficients([column.arcs for column in branch.columns])
         room = min(CUTS_PER_ROUND, MOST_CUTS - len(kept))
