@@ -5,7 +5,7 @@ from bench import Row, measure, parser, publish
 import mppdp
 
 SECONDS, SEED = 300, 7
-LIMITED = {"none": (), "passengers": ("passenger",), "all": ("passenger", "freight")}
+LIMITED = {"none": (), "passengers": ("passenger",)}
 
 
 def bounded(pattern: str, limited: str) -> Row:
@@ -21,7 +21,7 @@ def bounded(pattern: str, limited: str) -> Row:
 
 if __name__ == "__main__":
     options = parser(__doc__).parse_args()
-    patterns = ("distributed", "cluster")
+    patterns = ("central", "distributed", "cluster")
     runs = measure(
         bounded, [{"pattern": p, "limited": x} for p in patterns for x in LIMITED], options
     )

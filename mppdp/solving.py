@@ -53,8 +53,9 @@ def solve(
     """Find a plan, and have the checker pass and price it.
 
     Args:
-        method: "alns" to search; "exact" to prove an optimum, for up to about 30 requests;
-            "milp" for the paper's own model; "exhaustive" to try every plan, for up to 8.
+        method: "alns" to search; "exact" to prove an optimum, for 20 to 100 requests by how
+            tight they are, or to bound it for up to 300; "milp" for the paper's own model;
+            "exhaustive" to try every plan, for up to 8.
         preset: "default" for our search, "paper" for the paper's, or the path of a .toml
             file that the tuning or the tuner saved.
         seed: The same seed and `iterations` give the same plan.
@@ -74,7 +75,7 @@ def solve(
         solver: For "exact" and "milp": "auto" (the default), "gurobi", "highs", "cbc" or "cplex".
         gap: Stop once the plan is proven within this share of its whole cost. Without it, the plan
             is proven within 0.4% of its cost of distance and time.
-        alns_start: Whether "exact" starts from a short search's plan. By default it does.
+        alns_start: Whether "exact" starts from a search's plan. By default it does.
         export: A file ending in .lp or .mps, to save the model in.
 
     An interrupt ends the search, which returns the best plan so far.

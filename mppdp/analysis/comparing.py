@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from mppdp.problem.checker import check
@@ -82,7 +83,8 @@ class Comparison(Described):
             for name, own in rides.items()
             for label, words in ride_facts(kinds, own)
         ]
-        return [*facts, *(long_rides(rides["multi_purpose"]) or long_rides(rides["conventional"]))]
+        worse = max(rides.values(), key=lambda own: max((r.ride_min for r in own), default=0))
+        return [*facts, *(long_rides(worse) or long_rides(chain(*rides.values())))]
 
     def _repr_html_(self) -> str:
         title, _, rides = as_html(self._describe()[0], self._rides()).partition("<table>")

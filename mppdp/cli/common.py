@@ -1,7 +1,6 @@
 """What the commands share."""
 
 import argparse
-import dataclasses
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -9,10 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import mppdp
+from mppdp.cli.limits import add_limit_flags, with_limits
 from mppdp.io.edge_weights import ROUNDINGS
-from mppdp.io.ride_rules import ride_rule
 from mppdp.io.text import refuse_unwritable, write_bytes
-from mppdp.problem import values
 from mppdp.problem.display import printable
 from mppdp.problem.errors import InputError, refuse
 from mppdp.problem.instance import remarks_on
@@ -56,38 +54,12 @@ def add_table_flags(parser: argparse.ArgumentParser) -> None:
         choices=list(ROUNDINGS),
         help="of a CVRPLIB, Solomon or TSPLIB file's distances",
     )
-    add = parser.add_argument_group("limits, beside any that the instance has").add_argument
-    add(
-        "--max-ride",
-        action="append",
-        metavar="[KIND=]LIMIT",
-        help="1.5x+10 limits each passenger's ride to 1.5 times the direct time plus 10 minutes",
-    )
-    add("--max-duration", type=float, metavar="MINUTES", help="of each platform's route")
+    add_limit_flags(parser)
 
 
 def instance_from(path: Path, options: argparse.Namespace) -> mppdp.Instance:
     """A file that must be an instance, or its requests with the other tables beside them."""
     return with_limits(_read_instance(path, options), options)
-
-
-def with_limits(instance: mppdp.Instance, options: argparse.Namespace) -> mppdp.Instance:
-    """The instance under the limits that the flags set. Of two limits, the tighter holds."""
-    for text in options.max_ride or ():
-        kind, _, rule = text.rpartition("=")
-        kind = kind.strip() or "passenger"
-        kind = {own.casefold(): own for own in instance.kinds}.get(kind.casefold(), kind)
-        try:
-            instance = instance.limit_rides(*ride_rule(rule), kind)
-        except InputError as error:
-            raise InputError(f"--max-ride {text}: {error}") from None
-    if options.max_duration is not None:
-        refuse(values.number("--max-duration", options.max_duration))
-        limits = options.max_duration, instance.fleet.max_duration_min
-        minutes = min(limit for limit in limits if limit is not None)
-        fleet = dataclasses.replace(instance.fleet, max_duration_min=minutes)
-        instance = instance.replace(fleet=fleet)
-    return instance
 
 
 def _read_instance(path: Path, options: argparse.Namespace) -> mppdp.Instance:

@@ -8,6 +8,7 @@ import mppdp
 from mppdp.analysis.explaining import reasons
 from mppdp.cli import common
 from mppdp.cli.common import DONE, command, read_solution, tell
+from mppdp.cli.limits import with_limits
 from mppdp.io.geojson import refuse_unmappable
 from mppdp.problem.display import as_text
 from mppdp.problem.errors import InputError
@@ -103,7 +104,7 @@ def _instance(options: argparse.Namespace) -> mppdp.Instance:
     if given := [name for name in flags if getattr(options, name)]:
         raise InputError(f"--{given[0].replace('_', '-')}: needs a file of requests to go with")
     tell("No file was given, so this is the bundled example.")
-    return common.with_limits(mppdp.example(), options)
+    return with_limits(mppdp.example(), options)
 
 
 def _show(result: mppdp.Result) -> None:

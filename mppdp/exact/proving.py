@@ -49,18 +49,21 @@ def prove(
         warm_up(False)
     with deferred_interrupt() as interrupt:
         clock = Clock(time_limit, interrupt)
-        n, search = len(instance.requests), partial(_searched, instance, initial, seed, clock)
+        search_longer = None
         if alns_start:
-            start = min(start, search(START_ITERATIONS * n), key=lambda r: r.objective)
-        longer = partial(search, START_ITERATIONS * n**3 // SMALL**2)
-        search_longer = longer if alns_start and n > SMALL else None
+            first = _searched(
+                instance, initial, seed, clock, START_ITERATIONS * len(instance.requests)
+            )
+            start = min(start, first.report, key=lambda report: report.objective)
+            if len(instance.requests) > SMALL:
+                search_longer = partial(_searched_longer, first, initial, seed, clock)
         return routes.solve_by_routes(start, search_longer, solver, gap, clock, path)
 
 
 def _searched(
-    instance: Instance, initial: Solution | None, seed: int, clock: Clock, iterations: int
-) -> Report:
-    """A search's plan. It lets branches close sooner, and adds nothing to any bound."""
+    instance: Instance, initial: Solution | None, seed: int, clock: Clock, iterations: int | None
+) -> Result:
+    """A search's plan lets branches close sooner, and adds nothing to any bound."""
     from mppdp.alns.run import run_search
 
     return run_search(
@@ -68,8 +71,20 @@ def _searched(
         preset="default",
         seed=seed,
         iterations=iterations,
-        time_limit=min(clock.left() / 4, 60),
+        time_limit=_search_seconds(clock),
         initial=initial,
         stop=clock.interrupt.is_set,
         progress=False,
-    ).report
+    )
+
+
+def _searched_longer(first: Result, initial: Solution | None, seed: int, clock: Clock) -> Report:
+    """If the time would run out before the iterations, the search fits its phases to the time."""
+    times = (len(first.instance.requests) / SMALL) ** 2
+    fits = first.stopped_by == "iterations" and times * first.runtime < _search_seconds(clock)
+    iterations = round(times * first.iterations) if fits else None
+    return _searched(first.instance, initial, seed, clock, iterations).report
+
+
+def _search_seconds(clock: Clock) -> float:
+    return min(clock.left() / 4, 60)

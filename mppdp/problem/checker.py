@@ -105,10 +105,10 @@ def _time_limits(instance: Instance, timed: Schedule) -> Broken:
     for position, call in enumerate(timed.calls):
         limit = None if call.ride_min is None else instance.index.request[call.id].max_ride_min
         if limit is not None and (call.ride_min or 0) > limit + TOLERANCE + 2 * ROUNDING:
-            yield "ride-time", _why_too_long(timed.calls[: position + 1], limit)
+            yield "ride-time", _why_too_long(instance, timed.calls[: position + 1], limit)
 
 
-def _why_too_long(calls: Sequence[Call], limit: float) -> str:
+def _why_too_long(instance: Instance, calls: Sequence[Call], limit: float) -> str:
     """The last call is the drop-off."""
     name = calls[-1].id
     boards = max(i for i, call in enumerate(calls) if (call.type, call.id) == ("pickup", name))
@@ -117,7 +117,9 @@ def _why_too_long(calls: Sequence[Call], limit: float) -> str:
     minutes, most = told_apart(busy, limit, digits=4)
     cause = f"driving and the stops on the way take {minutes} min"
     if busy <= limit + TOLERANCE:
-        cause = "the windows and the earlier ride limits make the platform wait with it aboard"
+        others = (instance.index.request[c.id] for c in calls[boards:-1] if c.type == "dropoff")
+        too = " and other ride limits" * any(r.max_ride_min is not None for r in others)
+        cause = f"the windows{too} make the platform wait on the way"
     return f"no schedule keeps the ride of {name} within {most} min, as {cause}"
 
 

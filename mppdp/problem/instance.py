@@ -45,7 +45,7 @@ class Instance(Described):
 
     The instance holds km and minutes. `units` says what else the numbers are given in, such as
     `{"distances": "metres", "times": "seconds"}`; it also takes "coordinates", "windows",
-    "service" and "limits". Where a unit is not stated and looks wrong, there is an `InputWarning`.
+    "service" and "rides". Where a unit is not stated and looks wrong, there is an `InputWarning`.
     """
 
     name: str
@@ -139,7 +139,9 @@ class Instance(Described):
             is_tighter = normalised(request.kind) == normalised(kind) and limit < own
             return dataclasses.replace(request, max_ride_min=limit) if is_tighter else request
 
-        return self.replace(requests=map(limited, self.requests))
+        if factor >= 10 and not plus_min:
+            warn(f"limit_rides: {factor:g} is a factor; for minutes, write (0, {factor:g})")
+        return self.replace(requests=map(limited, self.requests), units={"rides": "minutes"})
 
     @property
     def has_ride_limits(self) -> bool:

@@ -50,19 +50,10 @@ def doubts(fields: Mapping[str, Any], stated: Collection[str]) -> Iterator[Doubt
     ends = (end for request in fields["requests"] for end in (request.pickup, request.dropoff))
     if (service := _typical([end.service_min for end in ends])) >= 120:
         yield Doubt("service", "seconds", f"a typical stop takes {service:g} minutes")
-    yield from _limits(fields)
-
-
-def _limits(fields: Mapping[str, Any]) -> Iterator[Doubt]:
-    """A limit in seconds would never bind, and nothing else would show it."""
-    ride = _typical([r.max_ride_min for r in fields["requests"] if r.max_ride_min is not None])
-    duration = fields["fleet"].max_duration_min or math.nan
-    if ride >= 600:
-        yield Doubt("limits", "seconds", f"a typical ride may take {ride:g} minutes")
-    elif duration >= 7200:
-        yield Doubt("limits", "seconds", f"a route may take {duration:g} minutes")
-    elif duration <= 12:
-        yield Doubt("limits", "hours", f"a route may take {duration:g} minutes")
+    ride = _typical([request.max_ride_min or 0 for request in fields["requests"]])
+    if ride >= 600 or ride <= 1.5:
+        unit = "seconds" if ride >= 600 else "hours"
+        yield Doubt("rides", unit, f"a typical ride may take {ride:g} minutes")
 
 
 def _is_at_the_speed(fields: Mapping[str, Any]) -> bool:

@@ -64,8 +64,9 @@ def long_rides(rides: Iterable[Ride]) -> Facts:
 
 def _remedy(kind: str) -> str:
     flag, argument = ("", "") if kind == "passenger" else (f"{kind}=", f", {kind!r}")
+    flag = f"{flag}1.5x+10" if kind.isalnum() else f'"{flag}1.5x+10"'
     call = f"instance.limit_rides(1.5, 10{argument})"
-    return f"To limit rides, give --max-ride {flag}1.5x+10, or in Python solve {call}"
+    return f"To limit rides, give --max-ride {flag}, or in Python solve {call}"
 
 
 def _summary(rides: Sequence[Ride]) -> str:
@@ -75,4 +76,5 @@ def _summary(rides: Sequence[Ride]) -> str:
     with_a_leg = [ride for ride in rides if ride.direct_min < math.inf]
     if direct := sum(ride.direct_min for ride in with_a_leg):
         words += f", {sum(r.ride_min for r in with_a_leg) / direct:.2f} times the direct time"
-    return words
+    limits = sum(ride.max_ride_min is not None for ride in rides)
+    return words + f"; {counted(limits, 'limit')}" * bool(limits)

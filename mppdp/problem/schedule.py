@@ -80,7 +80,7 @@ def schedule(instance: Instance, route: Route) -> Schedule:
         waited += call.start - call.arrival
     calls = _drive(instance, route, opens + max(0.0, min(waited, allowed)))
     if limits := _ride_limits(instance, calls):
-        calls = _drive(instance, route, calls[0].start, postponed(_timeline(calls), limits))
+        calls = _drive(instance, route, calls[0].start, _with_short_rides(calls, limits))
     return Schedule(tuple(calls))
 
 
@@ -106,6 +106,15 @@ def _ride_limits(instance: Instance, calls: Sequence[Call]) -> list[RideLimit]:
                 minutes = request.pickup.service_min + request.max_ride_min
                 limits.append(RideLimit(pickups[call.id], position, minutes))
     return limits
+
+
+def _with_short_rides(calls: Sequence[Call], limits: Sequence[RideLimit]) -> list[float]:
+    """The earliest times that keep the limits; then each pickup as late as the next stop allows."""
+    starts = postponed(line := _timeline(calls), limits)
+    for i in range(len(calls) - 2, 0, -1):
+        if calls[i].type == "pickup":
+            starts[i] = max(starts[i], min(calls[i].window[1], starts[i + 1] - line.gaps[i]))
+    return starts
 
 
 def _timeline(calls: Sequence[Call]) -> Timeline:

@@ -15,7 +15,7 @@ UNITS = {  # the first of each is ours
     "times": MINUTES,
     "windows": MINUTES | {"days": 1440.0, "unix": 1 / 60, "unix-ms": 1 / 60_000},
     "service": MINUTES,
-    "limits": MINUTES,  # on rides and on a route's duration
+    "rides": MINUTES,  # the requests' own limits
 }
 OTHER_NAMES = {
     **dict.fromkeys(["m", "metre", "meter", "meters"], "metres"),
@@ -80,16 +80,15 @@ def converted_fields(fields: Mapping[str, Any], units: Units) -> dict[str, Any]:
         changes["requests"] = tuple(
             replace(r, pickup=visit(r.pickup), dropoff=visit(r.dropoff)) for r in fields["requests"]
         )
-    if "limits" in foreign:
+    if "rides" in foreign:
         requests = changes.get("requests", fields["requests"])
-        changes["requests"] = tuple(_with_limit(r, "max_ride_min", units) for r in requests)
-        changes["fleet"] = _with_limit(fields["fleet"], "max_duration_min", units)
+        changes["requests"] = tuple(_with_limit(request, units) for request in requests)
     return changes
 
 
-def _with_limit(part: Any, name: str, units: Units) -> Any:
-    limit = getattr(part, name)
-    return part if limit is None else replace(part, **{name: converted(limit, "limits", units)})
+def _with_limit(request: Any, units: Units) -> Any:
+    limit = request.max_ride_min
+    return replace(request, max_ride_min=limit and converted(limit, "rides", units))
 
 
 def _on_the_map(place: Any, units: Units) -> Any:

@@ -1,5 +1,6 @@
 """Limits on rides and duration in JSON, tables, benchmark files and on the command line."""
 
+import datetime as dt
 import json
 
 import pandas as pd
@@ -8,7 +9,7 @@ import pytest
 import mppdp
 from mppdp import InputError, InputWarning
 from mppdp.cli import main
-from mppdp.io.ride_rules import ride_rule
+from mppdp.io.limits import longest_day, ride_rule
 from tests.cases import BENCHMARKS, ROOT, limited_instance, needs_benchmarks, street
 
 REQUESTS, DEPOTS = (
@@ -43,13 +44,15 @@ def test_limits_survive_each_format(seed, tmp_path):
         ("2x", (2, 0)),
         (30.0, (0, 30)),
         ("1.5 min", (0, 1.5)),
+        ("2x + 0:30", (2, 30)),
+        ("1800 s", (0, 30)),
     ],
 )
 def test_each_way_to_write_a_rule(text, rule):
     assert ride_rule(text) == rule
 
 
-@pytest.mark.parametrize("text", ["1.5", "2", "-3", "1.5x-10", "x", "1.5+10", "0:30", "1,200"])
+@pytest.mark.parametrize("text", ["1.5", "2", "-3", "1.5x-10", "x", "1.5+10", "1800", "1,200"])
 def test_a_rule_that_could_be_misread_is_refused(text):
     with pytest.raises(InputError):
         ride_rule(text)
@@ -64,7 +67,7 @@ def test_the_setting_limits_all_passengers(name):
 
 
 def test_a_setting_that_limits_nothing_is_noticed():
-    with pytest.warns(InputWarning, match="no request is of the kind 'freight'"):
+    with pytest.warns(InputWarning, match="limits nothing: unknown kind 'freight'"):
         mppdp.read_tables(REQUESTS, DEPOTS, {"max_ride freight": 30})
     with pytest.raises(InputError, match=r"row 1, column value: 'soon' is no limit such as"):
         mppdp.read_tables(REQUESTS, DEPOTS, {"max_ride": "soon"})
@@ -72,10 +75,25 @@ def test_a_setting_that_limits_nothing_is_noticed():
 
 def test_limits_in_seconds_are_noticed_and_converted():
     table = pd.read_csv(REQUESTS, dtype=str).assign(max_ride_min=["900", "", "12 min"])
-    instance = mppdp.read_tables(table, DEPOTS, units={"limits": "seconds"})
+    instance = mppdp.read_tables(table, DEPOTS, units={"rides": "seconds"})
     assert [r.max_ride_min for r in instance.requests] == [15, None, 12]
-    with pytest.warns(InputWarning, match="limits=seconds"):
-        mppdp.read_tables(table.assign(max_ride_min="900"), DEPOTS)
+    for cell, unit in (("900", "seconds"), ("0.5", "hours")):
+        with pytest.warns(InputWarning, match=f"rides={unit}"):
+            mppdp.read_tables(table.assign(max_ride_min=cell), DEPOTS)
+
+
+@pytest.mark.parametrize("text", [480, "480 min", "8h", "8 hours", "8:00", dt.time(8), "28800 s"])
+def test_each_way_to_write_the_length_of_a_day(text):
+    assert longest_day(text) == 480
+    instance = mppdp.read_tables(REQUESTS, DEPOTS, {"max_duration_min": text})
+    assert instance.fleet.max_duration_min == 480
+
+
+def test_the_tightest_limit_holds_and_a_flag_that_changes_nothing_says_so(capsys):
+    instance = mppdp.read_tables(REQUESTS, DEPOTS, {"max_ride": 30, "max_ride passenger": 60})
+    assert {request.max_ride_min for request in instance.requests} == {30}
+    main(["solve", "--iterations", "1", "--max-ride", "30", "--max-ride", "60"])
+    assert "--max-ride 60: changes nothing" in capsys.readouterr().err
 
 
 def test_a_long_ride_is_pointed_out_and_the_remedy_works(capsys, tmp_path):
@@ -100,7 +118,7 @@ def test_a_comparison_points_out_long_rides():
     assert all("is aboard for 8 h" in words for words in (str(both), both._repr_html_()))
 
 
-@pytest.mark.parametrize("flags", ["--max-ride goods=2x", "--max-ride 2y", "--max-duration -1"])
+@pytest.mark.parametrize("flags", ["--max-ride goods=2x", "--max-ride 2y", "--max-duration 8"])
 def test_a_bad_flag_is_named(flags, capsys):
     assert main(["solve", *flags.split()]) == 2
     assert flags.split()[0] in capsys.readouterr().err

@@ -75,18 +75,19 @@ def chain(first_limit, second_limit, early_closes=1440):
 
 
 def test_one_pickup_that_is_put_off_puts_off_another():
-    # b boards at 200 - 25. Then a is set down at 185, and so boards at 185 - 30.
+    # b boards at 200 - 25. Then a is set down at 185. It may board from 185 - 30 on, and does so
+    # as late as it can.
     report = chain(30, 25)
-    assert list(report.timetable()["start"]) == [0, 0, 0, 155, 175, 185, 200, 240]
-    assert list(report.timetable()["arrival"][3:5]) == [10, 165]
-    assert report.ride_table()["ride_min"].to_dict() == {"c": 0, "a": 30, "b": 25}
+    assert list(report.timetable()["start"]) == [0, 0, 0, 165, 175, 185, 200, 240]
+    assert list(report.timetable()["arrival"][3:5]) == [10, 175]
+    assert report.ride_table()["ride_min"].to_dict() == {"c": 0, "a": 20, "b": 25}
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         ((19, 25), "ride of a within 19 min, as driving and the stops on the way take 20 min"),
-        ((30, 25, 154), "ride of b within 25 min, as the windows and the earlier ride limits"),
+        ((30, 25, 154), "ride of b within 25 min, as the windows and other ride limits"),
     ],
 )
 def test_a_limit_that_no_schedule_keeps_is_named_alone(arguments, message):

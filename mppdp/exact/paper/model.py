@@ -38,7 +38,7 @@ def refuse_oversize(instance: Instance) -> None:
     if (size := estimated_variables(instance)) > MAX_VARIABLES:
         raise InputError(
             f"the paper's model of this instance would have about {size:,} variables, and the "
-            f"limit is {MAX_VARIABLES:,}; use method 'alns', or 'exact' for up to about 30 requests"
+            f"limit is {MAX_VARIABLES:,}; use method 'alns', or 'exact' for a proof"
         )
 
 

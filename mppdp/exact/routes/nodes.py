@@ -37,7 +37,7 @@ def nodes_of(instance: Instance) -> Nodes:
     service = np.array([site.service_min for site in sites], dtype=float)
     service[2 * len(requests) + len(depots) :][: len(depots)] = 0
     places = np.ix_(*[[instance.index.row[site.location] for site in sites]] * 2)
-    limits = [np.inf if r.max_ride_min is None else r.max_ride_min for r in requests]
+    limits = [np.inf if r.max_ride_min is None else float(r.max_ride_min) for r in requests]
     return Nodes(
         opens=opens,
         closes=closes + TOLERANCE,

@@ -102,9 +102,9 @@ class Relaxation:
             helps = bool(new and lp_value - value > TAILING_OFF * (enough - lp_value))
             if level == EXACT:
                 self.exact_gain = lp_value - value
-            elif helps and lp_value - value > ENOUGH_FOUND * self.exact_gain:
-                break
-            elif not helps and duals.pressed.any() and value < enough:  # the box must open first
+            is_enough = helps and lp_value - value > ENOUGH_FOUND * self.exact_gain
+            box_must_open = not helps and duals.pressed.any() and value < enough
+            if is_enough or box_must_open:
                 break
         return Step(new, value, helps)
 

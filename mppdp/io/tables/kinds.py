@@ -3,12 +3,13 @@
 import difflib
 import unicodedata
 from collections import Counter
+from collections.abc import Iterator
 
-from mppdp.io.ride_rules import RideRule
+from mppdp.io.limits import RideRule
 from mppdp.io.tables.heads import DIMENSION, ONE_QUANTITY, column_name
 from mppdp.io.tables.options import Options
 from mppdp.io.tables.sheets import Notes, Row
-from mppdp.problem.errors import InputError, shown
+from mppdp.problem.errors import InputError, shown, unknown
 from mppdp.problem.parts import Fleet
 
 USUAL = ("passenger", "freight")
@@ -51,16 +52,14 @@ class Kinds:
             values["platforms"], capacity, values["range_km"], modules, values["max_duration_min"]
         )
 
-    def ride_rules(self) -> dict[str, RideRule]:
+    def ride_rules(self) -> Iterator[tuple[str, RideRule]]:
         """The settings' ride limits. One for a kind that no row has would limit nothing."""
-        rules = {self._spelt(kind): rule for kind, rule in self.options.ride_rules.items()}
-        for kind in [kind for kind in rules if kind not in self.counts]:
-            cause = f"no request is of the kind {shown(kind)}, so this limits nothing"
-            some = next(iter(self.counts), "freight")
-            fix = f"to name another kind, write 'max_ride {some}'"
-            self.notes.warnings.append(f"settings, max_ride: {cause}; {fix}")
-            del rules[kind]
-        return rules
+        for name, rule in self.options.ride_rules:
+            if (kind := self._spelt(name)) in self.counts:
+                yield kind, rule
+            else:
+                cause = f"this limits nothing: {unknown('kind', kind, self.counts)}"
+                self.notes.warnings.append(f"settings, max_ride {name}: {cause}")
 
     def _doubt_the_spelling(self) -> None:
         measures = [k for k in self.declared if DIMENSION.search(column_name(k))]

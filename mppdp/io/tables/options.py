@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from mppdp.io.ride_rules import RideRule, ride_rule
+from mppdp.io.limits import RideRule, longest_day, ride_rule
 from mppdp.io.tables.cells import Unreadable
 from mppdp.io.tables.grids import Cells, Grid, is_blank, trimmed
 from mppdp.io.tables.heads import COLUMNS, column_name, our_column
@@ -24,7 +24,7 @@ DEFAULTS: dict[str, tuple[float | None, str]] = {
     "platforms": (None, "empty for no limit"),
     "range_km": (None, "empty for no limit"),
     "max_duration_min": (None, "of a route; empty for no limit"),
-    "max_ride": (None, "for all passengers: 1.5x+10 is 1.5 times the direct time plus 10 minutes"),
+    "max_ride": (None, "for the kind passenger: 1.5x+10 is 1.5 times the direct time plus 10 min"),
     "capacity": (16, "assumed; for one kind alone, add a row such as: capacity freight"),
     **{f"cost_{k}": (v, f"{PRICE_ORIGINS[k]}; euros") for k, v in vars(Costs()).items()},
 }
@@ -32,6 +32,7 @@ DEFAULTS: dict[str, tuple[float | None, str]] = {
 BY_NAME = re.compile(
     r"(capacity|modules|max[\s_]ride|units?|columns?)[\s._:]+(.+)", re.IGNORECASE | re.DOTALL
 )
+SPLIT = r"\d+( ?x.*)?"  # what a decimal comma leaves in the next cell
 TEXTS = ("kind", "time_zone", "date_order")
 NAMES = ("name", *TEXTS, *DEFAULTS)
 HEADS = ("setting", "settings", "key", "parameter", "name")
@@ -46,7 +47,7 @@ class Options:
     by_kind: dict[str, dict[str, float]] = field(
         default_factory=lambda: {"capacity": {}, "modules": {}}
     )
-    ride_rules: dict[str, RideRule] = field(default_factory=dict)  # by kind
+    ride_rules: list[tuple[str, RideRule]] = field(default_factory=list)  # with their kinds
     kind: str | None = None
     time_zone: dt.tzinfo | None = None
     date_order: str | None = None
@@ -75,7 +76,9 @@ class Options:
             self.units |= checked_units({which.casefold(): text})
         elif name.startswith("max_ride"):
             is_bare = which.casefold() in ("", "min")  # "max_ride_min" names no kind
-            self.ride_rules["passenger" if is_bare else which] = ride_rule(text)
+            self.ride_rules.append(("passenger" if is_bare else which, ride_rule(text)))
+        elif name == "max_duration_min":
+            self.values[name] = longest_day(text)
         elif name == "time_zone":
             try:
                 self.time_zone = zone_named(text)
@@ -123,7 +126,7 @@ def read_options(grid: Grid, notes: Notes) -> Options:
                 row.object("setting", unknown("setting", trimmed(str(label)), known))
         elif (key := f"{kind[1].lower()} {kind[2]}" if kind else name) in seen:
             row.object("setting", f"{key} is set twice")
-        elif grid.delimiter == "," and not remarks and str(remark).strip().isdigit():
+        elif grid.delimiter == "," and not remarks and re.fullmatch(SPLIT, str(remark).strip()):
             row.object("value", "has a decimal comma that splits it in two; use a point")
         else:
             seen.add(key)
@@ -141,9 +144,10 @@ def _from_first(row: Cells) -> Cells:
 def _take(options: Options, row: Row, name: str, kind: re.Match[str] | None) -> None:
     if name == "name":
         options.name = row.text("value", "")
-    elif row.has("value") and (name in TEXTS or name.startswith(("unit", "column", "max_ride"))):
+    elif row.has("value") and (name in TEXTS or name.startswith(("unit", "column", "max_"))):
         try:
-            options.take_text(name, kind[2] if kind else "", row.text("value"))
+            text = str(row.cells["value"]) if name.startswith("max_") else row.text("value")
+            options.take_text(name, kind[2] if kind else "", text)
         except InputError as error:
             row.object("value", str(error))
     elif row.has("value"):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from mppdp.io.limits import stated_minutes
 from mppdp.io.tables.heads import ENDS, HOW_TO_MAP, column_name
 from mppdp.io.tables.kinds import Kinds
 from mppdp.io.tables.places import Places
@@ -81,19 +82,28 @@ def requests_of(
         for end in ENDS:
             place = at_depot.get((row, end)) or places.of(row, end, f"{name} {end[:-1]}")
             window = windows.of(row, end, closing)
-            visits.append(
-                Visit(place, window, _minutes(row, end + "service_min", "service", units))
-            )
+            visits.append(Visit(place, window, _service(row, end + "service_min", units)))
         _doubt_the_night(row, visits[0], visits[1], depots)
-        limit = _minutes(row, "max_ride_min", "limits", units) if row.has("max_ride_min") else None
-        requests.append(Request(name, kind, visits[0], visits[1], quantity, limit))
+        requests.append(
+            Request(name, kind, visits[0], visits[1], quantity, _ride_limit(row, units))
+        )
     return requests
 
 
-def _minutes(row: Row, column: str, subject: str, units: Units) -> float:
+def _service(row: Row, column: str, units: Units) -> float:
     """In the stated unit, which the instance converts. A cell such as "5 min" names its own."""
     is_in_minutes = str(row.cells.get(column)).strip().lower().endswith("min")
-    return float(row.number(column, 0) / (converted(1, subject, units) if is_in_minutes else 1))
+    return float(row.number(column, 0) / (converted(1, "service", units) if is_in_minutes else 1))
+
+
+def _ride_limit(row: Row, units: Units) -> float | None:
+    """In the stated unit too, unless the cell names its own, as "0:30" does."""
+    if not row.has("max_ride_min"):
+        return None
+    minutes = stated_minutes(row.cells["max_ride_min"])
+    if minutes is None:
+        return row.number("max_ride_min", 0)
+    return float(minutes / converted(1, "rides", units))
 
 
 def _doubt_the_night(row: Row, pickup: Visit, dropoff: Visit, depots: Sequence[Depot]) -> None:

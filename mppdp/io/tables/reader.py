@@ -194,7 +194,7 @@ def _instance(grids: dict[str, Grid], chosen: Options, name: str, notes: Notes) 
         speed_kmh=values["speed_kmh"],
         **_matrices(tables, locations, values, units),
     )
-    for kind, rule in kinds.ride_rules().items():
+    for kind, rule in kinds.ride_rules():
         instance = instance.limit_rides(*rule, kind)
     return instance
 

@@ -10,6 +10,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from mppdp.io.tables.grids import Cells, needs_guard
 from mppdp.io.tables.heads import AXES
 from mppdp.io.tables.options import DEFAULTS
@@ -131,7 +133,11 @@ def _settings(instance: Instance) -> dict[str, Any]:
         "speed_kmh": instance.speed_kmh,
         "platforms": fleet.platforms,
         "range_km": fleet.range_km,
-        **({} if duration is None else {"max_duration_min": duration}),
+        **(
+            {}
+            if duration is None
+            else {"max_duration_min": f"{np.format_float_positional(duration, trim='-')} min"}
+        ),
         **{f"capacity {kind}": capacity for kind, capacity in fleet.capacity.items()},
         **{f"modules {kind}": stock for kind, stock in (fleet.modules or {}).items()},
         **{f"cost_{price}": amount for price, amount in vars(instance.costs).items()},

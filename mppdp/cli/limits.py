@@ -1,0 +1,59 @@
+"""The flags that limit rides and the length of a route."""
+
+import argparse
+import dataclasses
+from collections.abc import Callable
+
+from mppdp.io.limits import longest_day, ride_rule
+from mppdp.problem.errors import InputError, unknown, warn
+from mppdp.problem.instance import Instance
+
+
+def add_limit_flags(parser: argparse.ArgumentParser) -> None:
+    """Add both."""
+    group = parser.add_argument_group("limits; where the instance has a tighter one, that holds")
+    group.add_argument(
+        "--max-ride",
+        action="append",
+        metavar="[KIND=]LIMIT",
+        help="1.5x+10 limits each passenger's ride to 1.5 times the direct time plus 10 minutes",
+    )
+    group.add_argument("--max-duration", metavar="MINUTES", help="of each route: 480, 8h or 8:00")
+
+
+def with_limits(instance: Instance, options: argparse.Namespace) -> Instance:
+    """The instance under the limits that the flags set."""
+    for text in options.max_ride or ():
+        instance = _applied("--max-ride", text, _with_ride_limit, instance)
+    if options.max_duration is not None:
+        instance = _applied("--max-duration", options.max_duration, _with_duration, instance)
+    return instance
+
+
+def _applied(
+    flag: str, text: str, change: Callable[[Instance, str], Instance], instance: Instance
+) -> Instance:
+    try:
+        limited = change(instance, text)
+    except InputError as error:
+        raise InputError(f"{flag} {text}: {error}") from None
+    if (limited.requests, limited.fleet) == (instance.requests, instance.fleet):
+        warn(f"{flag} {text}: changes nothing; a flag can only tighten the instance's own limits")
+    return limited
+
+
+def _with_ride_limit(instance: Instance, text: str) -> Instance:
+    name, _, rule = (part.strip() for part in text.rpartition("="))
+    kinds = {kind.casefold(): kind for kind in instance.kinds}
+    kind = name if name in instance.kinds else kinds.get((name or "passenger").casefold())
+    if kind is None and not name:
+        raise InputError(f"there is no kind passenger; name one, as in KIND={rule}")
+    if kind is None:
+        raise InputError(unknown("kind", name, instance.kinds))
+    return instance.limit_rides(*ride_rule(rule), kind)
+
+
+def _with_duration(instance: Instance, text: str) -> Instance:
+    limits = longest_day(text), instance.fleet.max_duration_min
+    minutes = min(limit for limit in limits if limit is not None)
+    return instance.replace(fleet=dataclasses.replace(instance.fleet, max_duration_min=minutes))
