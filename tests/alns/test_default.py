@@ -211,3 +211,12 @@ def test_a_long_history_keeps_every_new_best_and_a_sample_of_the_rest(monkeypatc
 def test_the_papers_operators_still_run_under_the_defaults_phases():
     options = {"preset": "paper", "iterations": 300, "settings": {"squeeze_share": 0.45}}
     assert "squeeze" in set(mppdp.solve(mppdp.example(), **options).history["phase"])
+
+
+def test_the_squeeze_trades_three_swaps_for_a_platform():
+    # Three swaps with their modules cost 497, and a platform with its module 471.
+    instance = case("large/distributed-peak-sd3")
+    squeezed = mppdp.solve(
+        instance, iterations=20_000, runs=4, settings={"squeeze_share": 0.7}
+    ).runs
+    assert ((squeezed["platforms"] == 3) & (squeezed["swaps"] == 0)).any()

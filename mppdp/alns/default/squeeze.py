@@ -7,10 +7,16 @@ stays out, until it pushes easier requests aside. These are the counters of guid
 (Nagata & Kobayashi 2010) and the absence counters of Christiaens & Vanden Berghe (2020).
 """
 
+import math
 from collections.abc import Callable, Iterator
+
+import numpy as np
 
 from mppdp.alns.default.walk import CENT, Terms, Walk, light_weight, step_cost, unit_cost
 from mppdp.alns.plan import Plan
+from mppdp.engine.arrays import copy_state
+from mppdp.engine.plan import with_state
+from mppdp.engine.routes import load_route
 
 ENDS = 0.7  # as a share of the run
 STALL = 0.2  # the share of the run that an attempt may take to place its last request
@@ -52,7 +58,7 @@ def attempts(walk: Walk, progress: Callable[[], float]) -> Iterator[Terms]:
 
 
 def _targets(base: Plan) -> list[Groups]:
-    """What could go: routes, or trips; or nothing, with the aim of serving more."""
+    """What could go: routes, trips, or all swaps; or nothing, with the aim of serving more."""
     costs, trips = base.instance.costs, base.trips
     routes: dict[int, list[int]] = {}
     for trip in trips:
@@ -61,9 +67,34 @@ def _targets(base: Plan) -> list[Groups]:
     targets: list[Groups] = [
         list(routes.values()) if len(routes) > 1 and costs.platform + costs.module else [],
         swapped if costs.module + costs.module_change else [],
+        *([group] for group in _for_one_more_platform(base, swapped)),
         [[]] if routes and len(base.unserved) else [],
     ]
     return [groups for groups in targets if groups]
+
+
+def _for_one_more_platform(base: Plan, swapped: Groups) -> Groups:
+    """Where all swaps together cost a little more than a platform, the trips of one kind.
+
+    Taking one trip away at a time never frees enough to pay for that platform.
+    """
+    costs, by_kind = base.instance.costs, dict[str, list[int]]()
+    swaps = (len(base.trips) - len(base.routes)) * (costs.module + costs.module_change)
+    if 0 < swaps - costs.platform - costs.module < costs.module + costs.module_change:
+        for trip in swapped:
+            by_kind.setdefault(base.instance.requests[trip[0]].kind, []).extend(trip)
+    return list(by_kind.values())
+
+
+def _without(base: Plan, group: list[int]) -> Plan:
+    """Where the swaps that go would pay for a platform, that is taken at once, lest they return."""
+    plan, costs = base.without(group), base.instance.costs
+    can_pay = base.fixed_cost - plan.fixed_cost > costs.platform + costs.module + CENT
+    if not can_pay or len(plan.routes) < len(base.routes) or plan.spare_route is None:
+        return plan
+    state, stops = copy_state(plan.state), np.array([0, plan.data.n], dtype=np.int64) + group[0]
+    load_route(plan.data, state, plan.spare_route, 0, stops)
+    return opened if (opened := with_state(plan, state)).cost < math.inf else plan
 
 
 def _begin(walk: Walk, base: Plan, groups: Groups, unit: float) -> Terms:
@@ -73,7 +104,7 @@ def _begin(walk: Walk, base: Plan, groups: Groups, unit: float) -> Terms:
     if len(base.unserved) and walk.rng.random() < 0.5:  # spend a penalty on the fleet instead
         most_fixed = base.fixed_cost + base.instance.costs.unserved - CENT
     walk.penalties[:] = KEPT * walk.penalties + (1 - KEPT) * PENALTY * unit
-    walk.go_to(base.without(group))
+    walk.go_to(_without(base, group))
     return Terms(
         "squeeze",
         TEMPERATURE * unit,

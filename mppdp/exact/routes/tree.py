@@ -137,14 +137,22 @@ class Tree:
         while self.relaxation.solve(branch, self.best, self.enough):
             if branch.bound >= self.enough:
                 return []
-            children = branching.by_totals(self.network, branch)
-            if children or self.network.is_relaxed:
+            if children := branching.by_totals(self.network, branch):
                 return children
+            if self.network.is_relaxed:
+                return self._split_off_smaller_fleets(branch)
             self._look_for_a_plan(branch)
             gain, before = branch.bound - before, branch.bound
             if gain < LEAST_GAIN * (self.enough - branch.bound) or not self._add_cuts(branch):
                 return self._split_or_take(branch)
         return [branch]  # it has paused, as another may have the lowest bound by now
+
+    def _split_off_smaller_fleets(self, branch: Branch) -> list[Branch]:
+        """The LP's fleet is settled. A smaller one may well be ruled out by an LP of its own."""
+        platforms = round(branch.shares.sum())
+        if (self._of_smaller_fleets(branch.bounds)[:, :platforms] < self.enough).any():
+            return branching.by_number(branch, branching.PLATFORMS, platforms - 1)
+        return []
 
     def _split_or_take(self, branch: Branch) -> list[Branch]:
         if children := branching.by_details(self.network, branch):
