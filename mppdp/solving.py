@@ -53,8 +53,8 @@ def solve(
     """Find a plan, and have the checker pass and price it.
 
     Args:
-        method: "alns" to search; "exact" to prove an optimum, for 20 to 100 requests by how
-            tight they are, or to bound it for up to 300; "milp" for the paper's own model;
+        method: "alns" to search; "exact" to prove an optimum, for 20 to 100 requests, or to
+            bound it, for up to 300; "milp" for the paper's own model;
             "exhaustive" to try every plan, for up to 8.
         preset: "default" for our search, "paper" for the paper's, or the path of a .toml
             file that the tuning or the tuner saved.

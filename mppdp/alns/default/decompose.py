@@ -18,7 +18,6 @@ from mppdp.engine import routes
 from mppdp.engine.arrays import BANKED, NONE, Array, copy_state, empty_state
 from mppdp.engine.plan import with_state
 
-LONGER = 5  # times a lone walk's batch: dealing the routes out takes Python a while
 FEWEST_ROUTES = 6  # in a group; with fewer, requests have too few routes to move to
 
 
@@ -40,7 +39,7 @@ class Team:
         if walk.terms.phase == "squeeze" or groups < 2:
             rows = self._race(whole, count)
         else:
-            rows = self._decompose(whole, groups, min(LONGER * count, most // groups))
+            rows = self._decompose(whole, groups, count)
         rows["best"] = before
         rows["outcome"][rows["outcome"] == BEST] = BETTER
         if walk.best_cost < before:
