@@ -250,5 +250,6 @@ def light_weight(plan: Plan) -> float:
 
 
 def _overwrite(target: State, source: State) -> None:
+    """All but the notes, which no kernel keeps from one call to the next."""
     for into, values in zip(target[:-1], source[:-1], strict=True):
         into.view(np.int64)[...] = values.view(np.int64)

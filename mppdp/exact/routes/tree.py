@@ -141,7 +141,8 @@ class Tree:
                 return children
             if self.network.is_relaxed:
                 return self._split_off_smaller_fleets(branch)
-            self._look_for_a_plan(branch)
+            if self._finds_a_better_plan(branch):
+                continue  # the gap is smaller now, so column generation has to go further
             gain, before = branch.bound - before, branch.bound
             if gain < LEAST_GAIN * (self.enough - branch.bound) or not self._add_cuts(branch):
                 return self._split_or_take(branch)
@@ -161,12 +162,13 @@ class Tree:
         is_better = self._offer(plans.chosen(self.network, branch.columns, branch.shares))
         return [branch] if is_better else []
 
-    def _look_for_a_plan(self, branch: Branch) -> None:
+    def _finds_a_better_plan(self, branch: Branch) -> bool:
         """Among the known routes; and ever more rarely, as that takes time from the bound."""
         self.solved += 1
-        if math.isqrt(self.solved) ** 2 == self.solved:
-            gap = self.allowed / self.best.objective / 4
-            self._offer(plans.combined(self.relaxation, branch, gap))
+        if math.isqrt(self.solved) ** 2 != self.solved:
+            return False
+        gap = self.allowed / self.best.objective / 4
+        return self._offer(plans.combined(self.relaxation, branch, gap))
 
     def _add_cuts(self, branch: Branch) -> bool:
         """Add violated cuts in place of those that have no dual, and say whether there were any."""
