@@ -230,13 +230,14 @@ class Trials:
                 replace(s, max_visits=s.max_visits + 2) for s in instance.service_depots
             ]
         }
-        unlimited = [replace(request, max_ride_min=None) for request in instance.requests]
-        trials: dict[str, tuple[dict[str, Any], str]] = {
-            "ride-time": ({"requests": unlimited}, "it would fit but for the ride limits"),
-            "duration": (
-                {"fleet": replace(fleet, max_duration_min=None)},
-                "it would fit if a route could take longer",
-            ),
+        trials: dict[str, tuple[dict[str, Any], str]] = {}
+        if instance.has_ride_limits:
+            unlimited = [replace(request, max_ride_min=None) for request in instance.requests]
+            trials["ride-time"] = {"requests": unlimited}, "it would fit but for the ride limits"
+        if fleet.max_duration_min is not None:
+            all_day = {"fleet": replace(fleet, max_duration_min=None)}
+            trials["duration"] = all_day, "it would fit if a route could take longer"
+        trials |= {
             "no-module": (stock, "no module is left, and with more it would fit"),
             "no-swap": (swaps, "the service depots have no swap left, and with more it would fit"),
             "no-platform": (
