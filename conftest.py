@@ -17,3 +17,4 @@ def pytest_collection_finish(session):
         from mppdp.solving import prepare_all
 
         prepare_all()
+        prepare_all(planning=True)

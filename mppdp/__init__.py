@@ -22,7 +22,16 @@ from mppdp.io.tables.writer import to_tables, write_tables
 from mppdp.problem.checker import check
 from mppdp.problem.errors import InputError, InputWarning
 from mppdp.problem.instance import Instance
-from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Visit
+from mppdp.problem.parts import (
+    Costs,
+    Depot,
+    Fleet,
+    Location,
+    PlatformType,
+    Request,
+    ServiceDepot,
+    Visit,
+)
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Route, Solution, dropoff, pickup, swap
@@ -48,6 +57,7 @@ __all__ = [
     "InputWarning",
     "Instance",
     "Location",
+    "PlatformType",
     "Report",
     "Request",
     "Result",

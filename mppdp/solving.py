@@ -160,10 +160,13 @@ def _problems(
             yield f"callback: must be a function of one step, not {shown(value)}"
 
 
-def prepare_all() -> None:
-    """Compile all inner loops, or load them from the cache. Otherwise each waits until used."""
+def prepare_all(planning: bool = False) -> None:
+    """Compile the inner loops, or load them from the cache. Otherwise each waits until used.
+
+    Instances with `planning` rules (types of platform, module inventory, sites) have their own.
+    """
     from mppdp.alns import run
     from mppdp.exact.routes import pricing
 
-    run.prepare_all()
+    run.prepare_all(planning)
     pricing.warm_up()

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import mppdp
-from mppdp import Costs, Depot, Fleet, Instance, Request, ServiceDepot, Visit
+from mppdp import Costs, Depot, Fleet, Instance, PlatformType, Request, ServiceDepot, Visit
+from mppdp.problem.parts import TYPE_PRICES
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "data" / "cases"
@@ -175,3 +176,81 @@ def limited_instance(seed, requests=5):
     else:
         instance = with_limits(random_instance(seed, requests), seed)
     return with_missing_legs(instance, seed, 0.15) if seed % 10 > 7 else instance
+
+
+def with_planning_rules(instance, seed, reuse=True):
+    """Types of platform, stock, reuse, rebalancing and site choice, each about half of the time."""
+    rng, kinds, costs = np.random.default_rng([seed, 4]), instance.kinds, instance.costs
+
+    def sometimes(chance, value, otherwise=None):
+        return value if rng.random() < chance else otherwise
+
+    def one_of(items):
+        return items[rng.integers(len(items))]
+
+    def platform_type(i):
+        carried = [kind for kind in kinds if rng.random() < 0.7] or [one_of(kinds)]
+        prices = {name: getattr(costs, name) * rng.uniform(0.2, 1.6) for name in TYPE_PRICES}
+        return PlatformType(
+            f"T{i}",
+            count=sometimes(0.5, int(rng.integers(3 + len(instance.requests) // 10))),
+            capacity=sometimes(0.6 if i else 0.2, {k: one_of([3, 5, 20]) for k in carried}),
+            swaps=bool(rng.random() < (0.3 if i else 0.9)),
+            depot=sometimes(0.3, one_of(instance.depots).id),
+            range_km=sometimes(0.3, rng.uniform(20, 80)),
+            max_duration_min=sometimes(0.3, rng.uniform(100, 600)),
+            costs={name: price for name, price in prices.items() if rng.random() < 0.6},
+        )
+
+    bases = [depot.location for depot in instance.depots]
+    sites = [
+        dataclasses.replace(
+            site,
+            location=sometimes(0.3, one_of(bases), site.location),
+            opening_cost=sometimes(0.5, costs.platform * rng.uniform(0, 0.6), 0),
+        )
+        for site in instance.service_depots
+    ]
+    places = dict.fromkeys([*bases, *(site.location for site in sites)])
+    most = 3 + len(instance.requests) // 10
+    stock = {p: {k: int(rng.integers(most)) for k in kinds if rng.random() < 0.7} for p in places}
+    fleet = dataclasses.replace(
+        instance.fleet,
+        types=sometimes(0.55, [platform_type(i) for i in range(rng.integers(1, 4))], ()),
+        stock=sometimes(0.45, stock),
+        reuse_modules=sometimes(0.4, reuse, False),
+        max_service_depots=sometimes(0.3, one_of([0, 1, 1, 1, 2])),
+    )
+    rebalance = sometimes(0.5, costs.module * rng.uniform(0, 1.2), 0)
+    prices = dataclasses.replace(costs, rebalance=rebalance)
+    return instance.replace(fleet=fleet, service_depots=sites, costs=prices)
+
+
+def planning_instance(seed, requests=5, reuse=True):
+    """In turn, the awkward rules, and a day on which the kinds alternate so that swaps pay."""
+    instance, rng = random_instance(seed, requests), np.random.default_rng([seed, 5])
+    if seed % 3:
+
+        def in_turn(i, r):
+            opens = 300 + 700 * i / requests + rng.uniform(0, 40)
+            pickup = dataclasses.replace(r.pickup, window=(opens, opens + 60))
+            dropoff = dataclasses.replace(r.dropoff, window=(opens, opens + 120))
+            kind = instance.kinds[(i + (rng.random() < 0.2)) % len(instance.kinds)]
+            return Request(r.id, kind, pickup, dropoff, r.quantity)
+
+        places = rng.choice([place.id for place in instance.locations], rng.integers(1, 4))
+        instance = instance.replace(
+            requests=[in_turn(i, r) for i, r in enumerate(instance.requests)],
+            service_depots=[
+                ServiceDepot(f"S{i}", str(place), service_min=10, max_visits=rng.integers(1, 5))
+                for i, place in enumerate(places)
+            ],
+            depots=[Depot(depot.id, depot.location) for depot in instance.depots],
+            fleet=Fleet(
+                int(rng.integers(1, 3 + requests // 5)),
+                instance.fleet.capacity,
+                modules=instance.fleet.modules,
+            ),
+        )
+    instance = with_limits(instance, seed) if seed % 7 == 0 else instance
+    return with_planning_rules(instance, seed, reuse)

@@ -13,9 +13,9 @@ from mppdp.alns.progress import progress_bar
 from mppdp.alns.search import Search
 from mppdp.alns.settings import Preset, Settings, adjusted
 from mppdp.alns.stopping import Budget
-from mppdp.engine.warm_up import warm_up
+from mppdp.engine.warm_up import TOYS, warm_up
 from mppdp.problem.errors import InputError, shown, unknown
-from mppdp.problem.instance import Instance
+from mppdp.problem.instance import Instance, planning_rules
 from mppdp.problem.interrupts import deferred_interrupt
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution
@@ -54,7 +54,7 @@ def run_search(
     chosen = customised(preset, settings, destroy, repair)
     is_ours = _needs_our_loop(preset, chosen)
     is_watched = callback is not None and not isinstance(callback, StopWhen)
-    prepare(preset, chosen, workers)
+    prepare(instance, preset, chosen, workers)
     budget, rng = Budget(iterations, time_limit, chosen.settings), np.random.default_rng(seed)
     with deferred_interrupt() as interrupt, progress_bar(progress) as show:
         first = Plan(instance, initial, chosen.settings)
@@ -103,15 +103,15 @@ def _needs_our_loop(name: str, preset: Preset) -> bool:
     return name == "default" or default.has_phases(preset.settings)
 
 
-def prepare(name: str, preset: Preset, workers: int = 1) -> None:
+def prepare(instance: Instance, name: str, preset: Preset, workers: int = 1) -> None:
     """Compile what a search needs and no more, or load it from the cache."""
     if _needs_our_loop(name, preset):
-        default.warm_up(workers > 1)
+        default.warm_up(bool(planning_rules(instance)), workers > 1)
     ours = PRESETS["default"]
     if name != "default" or not all(
         op in ours.destroy + ours.repair for op in preset.destroy + preset.repair
     ):
-        warm_up()
+        warm_up(instance)
 
 
 def customised(
@@ -150,7 +150,7 @@ def _departures(chosen: Preset, base: Preset) -> dict[str, object]:
     return {key: value for key, value in departures.items() if value}
 
 
-def prepare_all() -> None:
-    """Compile whatever any search may need."""
-    default.warm_up(True)
-    warm_up()
+def prepare_all(planning: bool = False) -> None:
+    """Compile whatever any search may need, without the planning rules or with them."""
+    default.warm_up(planning, True)
+    warm_up(TOYS[planning])

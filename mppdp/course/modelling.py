@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from mppdp.exact.clock import Clock
 from mppdp.exact.paper.graph import Graph
 from mppdp.exact.paper.method import REPAIRS
-from mppdp.exact.paper.model import PaperModel, refuse_oversize
+from mppdp.exact.paper.model import PaperModel, refuse_unsuited
 from mppdp.exact.solvers.base import BINARY, Unavailable, Var
 from mppdp.exact.solvers.choice import Choice, with_solver
 from mppdp.exact.solvers.gurobi import GurobiModel
@@ -36,7 +36,7 @@ def gurobi() -> Any:
 
 def paper_graph(instance: Instance) -> Graph:
     """The paper's nodes, arcs and symbols for an instance."""
-    refuse_oversize(instance)
+    refuse_unsuited(instance)
     graph = Graph(instance)
     graph.connect()
     return graph

@@ -16,8 +16,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mppdp.problem.geometry import Matrix
-from mppdp.problem.instance import Instance
+from mppdp.problem.instance import Instance, has_inventory, planning_rules
 from mppdp.problem.parts import Site
+from mppdp.problem.platform_types import Specification
 from mppdp.problem.values import TOLERANCE
 
 Array = Any  # the type checker cannot see the fields of a record array
@@ -33,23 +34,34 @@ def record_type(whole: str, real: str) -> np.dtype[Any]:
 
 
 # A pickup's `longest_ride` runs from the start of its service, and includes the tolerance.
-SITE = record_type(whole="place kind", real="earliest latest service quantity longest_ride")
+# A depot's modules of each kind are counted in `State.stores`, from `store` on.
+SITE = record_type(
+    whole="place kind store visits", real="earliest latest service quantity longest_ride opening"
+)
+
+# A type of platform. A fleet without types has one. `depot` is NONE where any will do.
+TYPE = record_type(
+    whole="count depot swaps", real="platform module per_km per_min range_km max_duration"
+)
+
+# The modules of one kind at one place. `left` and `surplus` are counted afresh when needed.
+STORE = record_type(whole="stock left surplus", real="")
 
 # `head` sums up the route from its start to this stop, and `tail` from this stop to its end.
 # `module`, `aboard` (requests), `load` and the leg are as the platform leaves the stop.
 # `home` is the route that a request was on last, and `leg_to` the place that the leg was to.
-# `slot` is where in the bank an unserved request is.
+# `slot` is where in the bank an unserved request is. A swap `reuses` a module, or draws one.
 STOP = record_type(
-    whole="site place route prev next module aboard home leg_to slot",
+    whole="site place route prev next module aboard home leg_to slot reuses",
     real="load leg_km leg_min head_km head_busy head_finish head_latest head_warp "
     "tail_km tail_busy tail_finish tail_latest tail_warp",
 )
 
-# `running` is the part of `cost` that comes from distance and time.
-# It includes the price of any `excess`. No trip has fewer requests than `smallest_trip`.
-# A route has `changed` since its depots were chosen; `touched` is for a search to clear.
+# `modules` counts the trips that draw one. `running` is the part of `cost` that comes from
+# distance and time. It includes the price of any `excess`. No trip has fewer requests than
+# `smallest_trip`. A route has `changed` since its depots were chosen; `touched` is for a search.
 ROUTE = record_type(
-    whole="requests trips smallest_trip changed touched", real="running cost excess"
+    whole="type requests trips modules smallest_trip changed touched", real="running cost excess"
 )
 
 # What the check of ride limits notes on its way: two things by request, and `latest` by position.
@@ -68,18 +80,19 @@ class Data(NamedTuple):
     km: Matrix
     minutes: Matrix  # times `pace`, so that one matrix can serve as both
     pace: float
-    capacity: Array  # by kind
-    range_km: float
-    max_duration: float
+    types: Array
+    capacity: Array  # by type and kind; negative for a kind that the type cannot carry
+    has_planning_rules: bool
+    reuse: bool
+    most_open: int  # service depots
     has_ride_limits: bool
     longest_km: float  # of the legs that have a way
     metric: bool  # whether a detour is sure never to be a short cut
     symmetric: bool
-    platform: float
-    module: float
     module_change: float
-    per_km: float
-    per_min: float
+    rebalance: float
+    cheapest_route: float  # the least that a platform and its module cost
+    cheapest_swap: float  # and a swap with its module
     unserved: float
     per_excess: float  # for a minute or a km beyond a limit; infinite where none may be passed
 
@@ -89,9 +102,10 @@ class State(NamedTuple):
 
     stops: Array
     routes: Array
-    trips: Array  # by route and kind
+    modules: Array  # drawn, by route and kind
     modules_left: Array  # by kind
     visits_left: Array  # by service depot
+    stores: Array  # empty unless it matters where modules are
     bank: Array  # the unserved requests, in no order (Ropke & Pisinger's request bank)
     counts: Array
     notes: Array  # of NOTE; empty without ride limits
@@ -100,9 +114,13 @@ class State(NamedTuple):
 def pack(instance: Instance) -> Data:
     """Turn an instance into arrays. The matrices are shared, not copied."""
     kind = {name: i for i, name in enumerate(instance.kinds)}
+    stores = {place: i * len(kind) for i, place in enumerate(_store_places(instance))}
+    types = instance.specifications
+    modules = [own.costs.module * (not instance.fleet.reuse_modules) for own in types if own.swaps]
 
     def row(site: Site, service: float, kind: int = NONE, quantity: float = 0) -> tuple[Any, ...]:
-        return *site.window, service, quantity, math.inf, instance.index.row[site.location], kind
+        times, place = (*site.window, service), instance.index.row[site.location]
+        return *times, quantity, math.inf, 0, place, kind, stores.get(site.location, NONE), 0
 
     requests, fleet, costs = instance.requests, instance.fleet, instance.costs
     has_times = instance.travel_min is not None
@@ -120,21 +138,25 @@ def pack(instance: Instance) -> Data:
         km=_read_only(instance.km),
         minutes=_read_only(instance.minutes if has_times else instance.km),
         pace=1.0 if has_times else 60 / instance.speed_kmh,
-        capacity=np.array(list(fleet.capacity.values()), dtype=float),
-        range_km=math.inf if fleet.range_km is None else float(fleet.range_km),
-        max_duration=math.inf if fleet.max_duration_min is None else float(fleet.max_duration_min),
+        types=np.array([_type_row(instance, own) for own in types], dtype=TYPE),
+        capacity=np.array([[own.capacity.get(k, -1) for k in kind] for own in types], dtype=float),
+        has_planning_rules=bool(planning_rules(instance)),
+        reuse=fleet.reuse_modules,
+        most_open=_at_most(fleet.max_service_depots, len(instance.service_depots)),
         has_ride_limits=instance.has_ride_limits,
         longest_km=max(float(row.max(where=row < np.inf, initial=0)) for row in instance.km),
         metric=instance.distance_km is None and instance.travel_min is None,
         symmetric=_is_symmetric(instance.distance_km) and _is_symmetric(instance.travel_min),
-        platform=float(costs.platform),
-        module=float(costs.module),
         module_change=float(costs.module_change),
-        per_km=float(costs.per_km),
-        per_min=float(costs.per_hour) / 60,
+        rebalance=float(costs.rebalance),
+        cheapest_route=float(min(own.first_trip for own in types)),
+        cheapest_swap=float(min(modules, default=math.inf) + costs.module_change),
         unserved=float(costs.unserved),
         per_excess=math.inf,
     )
+    for site, depot in zip(data.sites[::-1], instance.service_depots[::-1], strict=False):
+        # A route of m requests has at most m + 1 swaps: m - 1 between trips, and one at each end.
+        site["visits"], site["opening"] = min(depot.max_visits, 2 * data.n), depot.opening_cost
     for number, request in enumerate(requests):
         if request.max_ride_min is not None:
             direct = instance.direct_min(request) if data.metric else 0.0
@@ -142,6 +164,35 @@ def pack(instance: Instance) -> Data:
                 data.sites[number], data.sites[data.n + number], request.max_ride_min, direct
             )
     return data
+
+
+def _store_places(instance: Instance) -> list[str]:
+    """The locations at which modules are counted."""
+    depots = (*instance.depots, *instance.service_depots) if has_inventory(instance) else ()
+    return list(dict.fromkeys(depot.location for depot in depots))
+
+
+def _type_row(instance: Instance, own: Specification) -> tuple[float, ...]:
+    costs, depots = own.costs, [depot.id for depot in instance.depots]
+    prices = costs.platform, costs.module, costs.per_km, costs.per_hour / 60
+    depot = NONE if own.depot is None else depots.index(own.depot)
+    count = _at_most(own.count, len(instance.requests))
+    return *prices, own.range_km, own.max_duration_min, count, depot, own.swaps
+
+
+def _at_most(limit: float | None, enough: int) -> int:
+    return enough if limit is None else int(min(limit, enough))
+
+
+def with_weight(data: Data, weight: float) -> Data:
+    """The same with a weight on each price but those of distance, time and unserved requests."""
+    types, sites = data.types.copy(), data.sites.copy()
+    types["platform"] *= weight
+    types["module"] *= weight
+    sites["opening"] *= weight
+    names = "module_change", "rebalance", "cheapest_route", "cheapest_swap"
+    prices: dict[str, Any] = {name: weight * getattr(data, name) for name in names}
+    return data._replace(types=types, sites=sites, **prices)
 
 
 def _limit_ride(pickup: Record, dropoff: Record, limit: float, shortest: float) -> None:
@@ -160,9 +211,8 @@ def _narrow(site: Record, earliest: float, latest: float) -> None:
 def empty_state(instance: Instance, data: Data) -> State:
     """The plan that serves nothing."""
     n, fleet = data.n, instance.fleet
-    routes = n if fleet.platforms is None else min(n, fleet.platforms)
-    # A route of m requests has at most m + 1 swaps: m - 1 between trips, and one at each end.
-    visits = [min(int(depot.max_visits), n + routes) for depot in instance.service_depots]
+    routes = min(_at_most(fleet.platforms, n), int(data.types["count"].sum()))
+    visits = data.sites["visits"][2 * n + 2 * data.depots :].tolist()
     stops = _records(2 * n + 2 * routes + min(sum(visits), n + routes), STOP)
     for name in ("route", "prev", "next", "module", "home", "leg_to"):
         stops[name] = NONE
@@ -170,13 +220,19 @@ def empty_state(instance: Instance, data: Data) -> State:
     stops["site"][: 2 * n] = np.arange(2 * n)
     stops["place"][: 2 * n] = data.sites["place"][: 2 * n]
     # No plan, nor any step towards one, takes 2n + 2 modules: that many is no limit.
-    stock = [min((fleet.modules or {}).get(kind, math.inf), 2 * n + 2) for kind in instance.kinds]
+    stock = [_at_most((fleet.modules or {}).get(kind), 2 * n + 2) for kind in instance.kinds]
+    stores = [
+        (_at_most((fleet.stock or {}).get(place, {}).get(kind), 2 * n + 2), 0, 0)
+        for place in _store_places(instance)
+        for kind in instance.kinds
+    ]
     return State(
         stops=stops,
         routes=_records(routes, ROUTE),
-        trips=np.zeros((routes, len(stock)), dtype=np.int64),
+        modules=np.zeros((routes, len(stock)), dtype=np.int64),
         modules_left=np.array(stock, dtype=np.int64),
         visits_left=np.array(visits, dtype=np.int64),
+        stores=np.array(stores, dtype=STORE),
         bank=np.arange(n, dtype=np.int64),
         counts=np.array([n, 0], dtype=np.int64),
         notes=np.zeros((2 * n + 1) * data.has_ride_limits, NOTE),

@@ -3,14 +3,16 @@
 Run with the environment variable NUMBA_DISABLE_JIT=1 to step through kernels in a debugger.
 """
 
+import gc
 import hashlib
 import pickle
 import re
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, wraps
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -23,6 +25,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # No kernel allocates, so Numba's reference counting is turned off: it would cost more than the
 # arithmetic. Nor does C call any, and a wrapper for that would take long to compile.
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+# Code under `if PLANNING` serves mixed fleets, module inventory and the choice of sites. Without
+# those rules, an instance gets kernels that are compiled with False here, and pays nothing for them.
+PLANNING = True
 
 DAMAGE = (EOFError, OSError, LookupError, TypeError, ValueError, pickle.UnpicklingError)
 
@@ -44,54 +50,74 @@ def kernel(function: Function) -> Function:
     """
     if numba.config.DISABLE_JIT:
         return function
-    # Numba notices a change to the function's own file only. The cache's name comes from
-    # __qualname__, so the stamp makes a change to compiled code beside it or in the engine count.
-    function.__qualname__ += f"_{_stamp(Path(function.__code__.co_filename).parent)}"
-    try:
-        dispatcher = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
-    except RuntimeError:  # there is no folder that the cache can be written to
-        dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
-    compiled = None
+    compiled: list[Any] = [None, None]  # without the planning rules, and with them
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        nonlocal compiled
-        if compiled is None:
-            with event.install_listener("numba:compile", NOTICE):
-                compiled = _compile(dispatcher, tuple(map(numba.typeof, arguments)))
-        return compiled(*arguments)
+        planning = getattr(arguments[0], "has_planning_rules", False)
+        if compiled[planning] is None:
+            with event.install_listener("numba:compile", NOTICE), _no_garbage_collection():
+                types = tuple(map(numba.typeof, arguments))
+                compiled[planning] = _compile(_variant(function, planning), types)
+        return compiled[planning](*arguments)
 
     return cast(Function, call)
 
 
-def _compile(dispatcher: Any, types: tuple[Any, ...]) -> Any:
+def _compile(function: Any, types: tuple[Any, ...]) -> Any:
     """A cache file that a crash or a full disk has damaged is made again, or done without."""
-    with suppress(*DAMAGE):
-        return dispatcher.compile(types)
-    with suppress(*DAMAGE):
-        dispatcher.recompile()  # empties the cache
-        return dispatcher.compile(types)
-    return numba.njit(**OPTIONS)(dispatcher.py_func).compile(types)
+    # Numba notices a change to the function's own file only. The cache's name comes from
+    # __qualname__, so the stamp makes a change to compiled code beside it or in the engine count.
+    function.__qualname__ += f"_{_stamp(Path(function.__code__.co_filename).parent)}"
+    with suppress(RuntimeError):  # there is no folder that the cache can be written to
+        dispatcher = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
+        with suppress(*DAMAGE):
+            return dispatcher.compile(types)
+        with suppress(*DAMAGE):
+            dispatcher.recompile()  # empties the cache
+            return dispatcher.compile(types)
+    return numba.njit(nogil=True, **OPTIONS)(function).compile(types)
 
 
 def helper(function: Function) -> Function:
     """Compile a function into the kernels that call it. From Python it stays plain Python."""
-    return _for_kernels(function, False)
+    vars(function)["forceinline"] = False
+    return function
 
 
 def inlined(function: Function) -> Function:
     """The same for a function on the hot path: handing it the arrays would take as long as it."""
-    return _for_kernels(function, True)
-
-
-def _for_kernels(function: Function, forceinline: bool) -> Function:
-    """Numba's `register_jitable` does the same, but compiles anew for each kind of caller."""
-    if not numba.config.DISABLE_JIT:
-        options = {"forceinline": forceinline, "no_cpython_wrapper": True, **OPTIONS}
-        # The type holds only a weak reference to the dispatcher.
-        dispatcher = vars(function)["dispatcher"] = numba.njit(**options)(function)
-        vars(function)["_numba_type_"] = numba.typeof(dispatcher)
+    vars(function)["forceinline"] = True
     return function
+
+
+def _variant(function: Any, planning: bool) -> Any:
+    """A copy that sees this value of PLANNING, and calls compiled helpers that see it too."""
+    scope = function.__globals__ | {"PLANNING": planning}
+    for name in function.__code__.co_names:
+        if hasattr(scope.get(name), "forceinline"):
+            scope[name] = _compiled_helper(scope[name], planning)
+    copy = FunctionType(function.__code__, scope)
+    copy.__qualname__ += "_planning" * planning
+    return copy
+
+
+@cache
+def _compiled_helper(function: Any, planning: bool) -> Any:
+    options = {"forceinline": function.forceinline, "no_cpython_wrapper": True, **OPTIONS}
+    return numba.njit(**options)(_variant(function, planning))
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Numba makes millions of objects, and looking them over takes a tenth of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class _Notice(event.Listener):  # type: ignore[misc]

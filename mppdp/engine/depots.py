@@ -1,82 +1,26 @@
-"""Choosing where routes start and where they swap."""
+"""Choosing where routes start, where they swap, and with which type of platform."""
 
 from math import inf
 
 from mppdp.engine.arrays import NONE, OPENED, Data, State
-from mppdp.engine.compiler import helper, kernel
-from mppdp.engine.removal import mend, tidy_routes, unlink_request
-from mppdp.engine.routes import (
+from mppdp.engine.compiler import PLANNING, helper, inlined, kernel
+from mppdp.engine.links import (
     end_site,
-    is_request,
     is_swap,
-    link_swap,
-    refresh,
+    move_swap,
     set_depot,
-    set_site,
     start_of,
     start_site,
     swap_site,
+    type_of,
 )
-from mppdp.engine.summary import cost_on_to, drive, head, join, running_cost, visit
+from mppdp.engine.modules import cost_of_trips, fixed_cost, is_open
+from mppdp.engine.platform_types import can_take_over, depot_of, may_start_at
+from mppdp.engine.removal import tidy_routes
+from mppdp.engine.routes import refresh
+from mppdp.engine.summary import Summary, cost_on_to, drive, head, join, running_cost, visit
 
 GAIN = 1e-7  # less is rounding
-
-
-@kernel
-def insert_end_swap(
-    data: Data, state: State, service_depot: int, only_route: int, first_fit: bool
-) -> bool:
-    """Put a swap next to a route's start or end, and say whether there was room.
-
-    It opens a trip with no request yet, which a request of another kind can then take.
-    """
-    if state.visits_left[service_depot] == 0:
-        return False
-    best, best_after = inf, NONE
-    first, last = (0, len(state.routes)) if only_route == NONE else (only_route, only_route + 1)
-    for route in range(first, last):
-        if state.routes[route].requests == 0 or (first_fit and best < inf):
-            continue
-        start = start_of(data, route)
-        for at_end in (False, True):
-            after = state.stops[start + 1].prev if at_end else start
-            following = state.stops[after].next
-            if is_request(data, after) or is_request(data, following):
-                cost = _cost_with_swap(data, state, after, service_depot, following)
-                cost -= state.routes[route].running
-                if cost < best and not (first_fit and best < inf):
-                    best, best_after = cost, after
-    if best < inf:
-        link_swap(data, state, service_depot, best_after)
-        refresh(data, state, state.stops[best_after].route)
-    return best < inf
-
-
-@kernel
-def move_depot(data: Data, state: State, request: int, choice: int, reach: int) -> None:
-    """`begin_elsewhere`, for Python to call."""
-    begin_elsewhere(data, state, request, choice, reach)
-
-
-@helper
-def begin_elsewhere(data: Data, state: State, request: int, choice: int, reach: int) -> None:
-    """Begin a request's trip at another depot or service depot, and clear the stops beside it."""
-    stops, route = state.stops, state.stops[request].route
-    if route == NONE:
-        return
-    begin = end = request
-    while is_request(data, begin):
-        begin = end = stops[begin].prev
-    if not is_swap(data, state, begin):
-        set_depot(data, state, route, choice % data.depots)
-        end = begin + 1
-    elif state.visits_left[choice % len(state.visits_left)] > 0:
-        _move_swap(data, state, begin, choice % len(state.visits_left))
-    for _ in range(reach):
-        for stop in (stops[begin].next, stops[end].prev):
-            if is_request(data, stop) and stops[stop].route != NONE:
-                unlink_request(data, state, stop % data.n)
-    mend(data, state, route)
 
 
 @kernel
@@ -84,69 +28,118 @@ def tidy(data: Data, state: State, keep_depots: bool) -> None:
     """Mend the routes and choose their depots."""
     tidy_routes(data, state)
     if not keep_depots:
-        choose_depots(data, state)
+        choose_depots(data, state, max(data.unserved, inf))  # a constant would be compiled apart
 
 
 @helper
-def choose_depots(data: Data, state: State) -> None:
-    """Give each changed route its cheapest depot, and each of its swaps its cheapest place."""
+def choose_depots(data: Data, state: State, allowance: float) -> None:
+    """Give each changed route its cheapest depot and type, and its swaps their cheapest places.
+
+    No choice adds more than `allowance` to the fixed cost.
+    """
     for route in range(state.counts[OPENED]):
         if state.routes[route].requests and state.routes[route].changed:
-            if data.depots > 1:
-                _choose_depot(data, state, route)
+            if data.depots > 1 or len(data.types) > 1:
+                _choose_depot_and_type(data, state, route, allowance)
             stop = start_of(data, route) if state.routes[route].trips > 1 else NONE
             while stop != NONE:
                 if is_swap(data, state, stop):
-                    _choose_service_depot(data, state, stop)
+                    _choose_service_depot(data, state, stop, allowance)
                 stop = state.stops[stop].next
             state.routes[route].changed = 0
 
 
-@helper
-def _cost_with_swap(data: Data, state: State, after: int, service_depot: int, before: int) -> float:
+@inlined
+def cost_with_swap(data: Data, state: State, after: int, service_depot: int, before: int) -> float:
     """A route's running cost with just this swap between two of its stops."""
     site, stop = data.sites[swap_site(data, service_depot)], state.stops[after]
     run = drive(data, head(stop), stop.place, site.place, visit(site))
-    return cost_on_to(data, run, site.place, state.stops[before])
+    return cost_on_to(data, type_of(data, state, stop.route), run, site.place, state.stops[before])
 
 
-@helper
-def _choose_depot(data: Data, state: State, route: int) -> None:
-    start = start_of(data, route)
+@inlined
+def _choose_depot_and_type(data: Data, state: State, route: int, allowance: float) -> None:
+    start, record = start_of(data, route), state.routes[route]
     first = last = state.stops[state.stops[start].next]
     inner = visit(data.sites[first.site])
     while last.next != start + 1:
         following = state.stops[last.next]
         inner = join(inner, last.leg_km, last.leg_min, visit(data.sites[following.site]))
         last = following
-    best, best_depot = state.routes[route].running - GAIN, NONE
+    best, best_depot, best_type = record.running - GAIN, NONE, NONE
     for depot in range(data.depots):
         leave, back = data.sites[start_site(data, depot)], data.sites[end_site(data, depot)]
         run = drive(data, visit(leave), leave.place, first.place, inner)
-        cost = running_cost(data, drive(data, run, last.place, back.place, visit(back)))
+        run = drive(data, run, last.place, back.place, visit(back))
+        if not PLANNING:
+            cost, type = running_cost(data, data.types[0], run), record.type
+        else:
+            cost, type = _best_type(data, state, route, depot, run, allowance)
         if cost < best:
-            best, best_depot = cost, depot
+            best, best_depot, best_type = cost, depot, type
     if best_depot != NONE:
+        record.type = best_type
         set_depot(data, state, route, best_depot)
         refresh(data, state, route)
 
 
-@helper
-def _choose_service_depot(data: Data, state: State, swap: int) -> None:
+@inlined
+def _best_type(
+    data: Data, state: State, route: int, depot: int, run: Summary, allowance: float
+) -> tuple[float, int]:
+    """The least running cost plus rise in fixed cost, if the route were `run` from this depot."""
+    record, best, best_type = state.routes[route], inf, NONE
+    offset = -fixed_cost(data, type_of(data, state, route), record)
+    if len(state.stores) and depot != depot_of(data, state, route):
+        offset += _price_of_move(data, state, start_of(data, route), depot)
+    for type in range(len(data.types)):
+        more = fixed_cost(data, data.types[type], record) + offset
+        cost = more + running_cost(data, data.types[type], run)
+        is_better = cost < best and more <= allowance + GAIN and may_start_at(data, type, depot)
+        if is_better and (type == record.type or can_take_over(data, state, route, type)):
+            best, best_type = cost, type
+    return best, best_type
+
+
+@inlined
+def _choose_service_depot(data: Data, state: State, swap: int, allowance: float) -> None:
     stop = state.stops[swap]
     best, best_depot = state.routes[stop.route].running - GAIN, NONE
+    # The most that a move can save: this site's opening, and two modules' price and night moves.
+    module = type_of(data, state, stop.route).module
+    saving = data.sites[stop.site].opening + 2 * (data.rebalance + data.reuse * module)
     for service_depot in range(len(state.visits_left)):
-        if state.visits_left[service_depot] > 0:
-            cost = _cost_with_swap(data, state, stop.prev, service_depot, stop.next)
-            if cost < best:
-                best, best_depot = cost, service_depot
+        if state.visits_left[service_depot] > 0 and swap_site(data, service_depot) != stop.site:
+            cost, more = cost_with_swap(data, state, stop.prev, service_depot, stop.next), 0.0
+            if PLANNING:
+                opening = data.sites[swap_site(data, service_depot)].opening
+                has_hope = (
+                    cost + opening * (not is_open(data, state, service_depot)) - saving < best
+                )
+                more = _price_of_move(data, state, swap, service_depot) if has_hope else inf
+            if cost + more < best and more <= allowance + GAIN:
+                best, best_depot = cost + more, service_depot
     if best_depot != NONE:
-        _move_swap(data, state, swap, best_depot)
+        move_swap(data, state, swap, best_depot)
         refresh(data, state, stop.route)
 
 
 @helper
-def _move_swap(data: Data, state: State, swap: int, service_depot: int) -> None:
-    state.visits_left[state.stops[swap].site - swap_site(data, 0)] += 1
-    state.visits_left[service_depot] -= 1
-    set_site(data, state, swap, swap_site(data, service_depot))
+def _price_of_move(data: Data, state: State, stop: int, to: int) -> float:
+    """What it would add to `cost_of_trips` if a start or a swap were at another depot."""
+    route = state.stops[stop].route
+    back = _move(data, state, stop, to)
+    moved = cost_of_trips(data, state, route)
+    _move(data, state, stop, back)
+    return moved - cost_of_trips(data, state, route)
+
+
+@inlined
+def _move(data: Data, state: State, stop: int, to: int) -> int:
+    """Gives the number of the depot or service depot that it was at."""
+    site = state.stops[stop].site
+    if is_swap(data, state, stop):
+        move_swap(data, state, stop, to)
+        return int(site - swap_site(data, 0))
+    set_depot(data, state, state.stops[stop].route, to)
+    return int(site - start_site(data, 0))

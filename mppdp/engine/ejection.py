@@ -5,10 +5,11 @@ from math import inf
 from mppdp.engine.arrays import NONE, Array, Data, State
 from mppdp.engine.compiler import helper, inlined, kernel
 from mppdp.engine.insertion import put
+from mppdp.engine.links import is_alone_on_trip, link, unlink
 from mppdp.engine.on_trips import on_trips_pruned
-from mppdp.engine.places import InsertionQuery, Place
+from mppdp.engine.places import InsertionQuery, Place, nowhere
 from mppdp.engine.removal import mend_stale, unlink_request
-from mppdp.engine.routes import is_alone_on_trip, link, refresh_between, unlink
+from mppdp.engine.routes import refresh_between
 
 
 @kernel
@@ -25,7 +26,7 @@ def eject_among(
 ) -> None:
     """Serve the request in place of the other whose penalty, plus the change in cost, is least."""
     query = InsertionQuery(request, False, 0.2, seed, 0.0, True)
-    best, ejected = Place(inf, NONE, NONE, NONE, NONE, NONE, NONE), NONE
+    best, ejected = nowhere(inf), NONE
     for other in others:
         if _may_give_way(data, state, other, request):
             place = _in_place_of(data, state, query, other, penalties[other], best)
@@ -57,7 +58,7 @@ def _in_place_of(
     unlink(stops, other + data.n)
     refresh_between(data, state, first, last)
     offset = record.running - running + penalty
-    found = Place(best.cost - offset, NONE, NONE, NONE, NONE, NONE, NONE)
+    found = nowhere(best.cost - offset)
     if offset < best.cost:
         found = on_trips_pruned(data, state, query, route, found)
     link(stops, other + data.n, stops[other + data.n].prev)

@@ -7,14 +7,13 @@ price takes constant time however long the route is.
 from math import inf
 
 from mppdp.engine.arrays import NONE, Data, Record, State
-from mppdp.engine.compiler import helper, inlined
+from mppdp.engine.compiler import PLANNING, helper, inlined
+from mppdp.engine.links import is_request, start_of, type_of
+from mppdp.engine.modules import price_of_trip
 from mppdp.engine.new_trips import can_fill_trip
 from mppdp.engine.places import InsertionQuery, Place, beats
+from mppdp.engine.platform_types import can_carry
 from mppdp.engine.rides import price_of_rides
-from mppdp.engine.routes import (
-    is_request,
-    start_of,
-)
 from mppdp.engine.summary import (
     cost_on_to,
     drive,
@@ -34,7 +33,7 @@ from mppdp.problem.values import TOLERANCE
 def on_trips(data: Data, state: State, query: InsertionQuery, route: int, best: Place) -> Place:
     """Try the pickup behind each stop where the module is right, or is still to be chosen."""
     pickup, dropoff = data.sites[query.request], data.sites[query.request + data.n]
-    room = data.capacity[pickup.kind] - pickup.quantity + TOLERANCE
+    room = data.capacity[state.routes[route].type, pickup.kind] - pickup.quantity + TOLERANCE
     deadline = min(pickup.latest, dropoff.latest) + TOLERANCE
     start = after = start_of(data, route)
     while after != start + 1 and state.stops[after].head_finish <= deadline:
@@ -52,10 +51,15 @@ def on_empty_trip(
     data: Data, state: State, query: InsertionQuery, after: int, best: Place
 ) -> Place:
     """The first request on a trip pays for its module and its swap."""
-    fixed, kind = data.module + data.module_change, data.sites[query.request].kind
-    if fixed <= query.allowance and can_fill_trip(data, state, after, kind):
-        return _with_pickup_after(data, state, query, after, fixed, True, best)
-    return best
+    request, route = query.request, state.stops[after].route
+    type, kind = state.routes[route].type, data.sites[request].kind
+    if not (can_carry(data, type, request) and can_fill_trip(data, state, after, kind)):
+        return best
+    fixed = data.types[type].module + data.module_change
+    if PLANNING:
+        place = Place(0.0, route, after, request, NONE, NONE, NONE, type)
+        fixed = price_of_trip(data, state, request, place)
+    return _with_pickup_after(data, state, query, after, fixed, True, best)
 
 
 @inlined
@@ -74,7 +78,8 @@ def _with_pickup_after(
     """
     stops, route = state.stops, state.stops[after].route
     pickup, dropoff = data.sites[query.request], data.sites[query.request + data.n]
-    room = data.capacity[pickup.kind] - pickup.quantity + TOLERANCE
+    type, own = state.routes[route].type, type_of(data, state, route)
+    room = data.capacity[type, pickup.kind] - pickup.quantity + TOLERANCE
     offset, late = (
         fixed - state.routes[route].running,
         most_warp(data, state.routes[route], best.cost),
@@ -91,14 +96,14 @@ def _with_pickup_after(
         if stop.tail_latest + late >= dropoff.earliest:
             km, minutes = leg_into(data, place, dropoff.place)
             cost = offset + cost_on_to(
-                data, join(run, km, minutes, visit(dropoff)), dropoff.place, stop
+                data, own, join(run, km, minutes, visit(dropoff)), dropoff.place, stop
             )
             if beats(query, cost, best, after, last):
                 if data.has_ride_limits:
                     price, has_hope = price_of_rides(data, state, query.request, after, last)
                     cost, onward = cost + price, onward and has_hope
                 if cost < best.cost:
-                    best = Place(cost, route, after, last, NONE, NONE, NONE)
+                    best = Place(cost, route, after, last, NONE, NONE, NONE, type)
         if not (onward and is_request(data, following)) or stop.load > room:
             break
         if last == query.request:
@@ -120,12 +125,15 @@ def on_trips_pruned(
     """
     stops, kind = state.stops, data.sites[query.request].kind
     pickup, dropoff = data.sites[query.request], data.sites[query.request + data.n]
-    room = data.capacity[kind] - pickup.quantity + TOLERANCE
     following, record = stops[start_of(data, route) + 1], state.routes[route]
+    own, room = (
+        type_of(data, state, route),
+        data.capacity[record.type, kind] - pickup.quantity + TOLERANCE,
+    )
     late = most_warp(data, record, best.cost)
     # A detour can take the place of waiting, which is paid for already.
     waiting = max(following.head_finish - following.head_latest - following.head_busy, 0.0)
-    waiting *= data.per_min
+    waiting *= own.per_min
     least_price = least_effort = inf  # of a drop-off
     while following.prev != NONE:
         after, stop = following.prev, stops[following.prev]
@@ -139,15 +147,15 @@ def on_trips_pruned(
             if not query.prune:
                 least_price = -inf
             elif following.tail_latest + late >= dropoff.earliest:
-                price, effort, _ = _detour(data, stop, dropoff, following, late)
+                price, effort, _ = _detour(data, own, stop, dropoff, following, late)
                 if price - record.running < best.cost:
                     is_here = True
                     least_price = min(least_price, price - record.running)
                     least_effort = min(least_effort, effort)
             if least_price < best.cost and stop.head_finish <= pickup.latest + late:
                 if query.prune:
-                    price, effort, km = _detour(data, stop, pickup, following, late)
-                    apart = max(least_price + data.per_km * km, least_effort + effort - waiting)
+                    price, effort, km = _detour(data, own, stop, pickup, following, late)
+                    apart = max(least_price + own.per_km * km, least_effort + effort - waiting)
                     is_here &= price - record.running < best.cost
                     is_later = max(apart, price - record.running) < best.cost
                 if is_here or is_later:
@@ -160,7 +168,7 @@ def on_trips_pruned(
 
 @inlined
 def _detour(
-    data: Data, stop: Record, site: Record, following: Record, late: float
+    data: Data, own: Record, stop: Record, site: Record, following: Record, late: float
 ) -> tuple[float, float, float]:
     """With one more stop: the route's running cost, the price of the added work, the added km."""
     km_to, min_to = leg_into(data, stop.place, site.place)
@@ -174,4 +182,4 @@ def _detour(
         return inf, inf, inf
     route = join(join(head(stop), km_to, min_to, visit(site)), km_on, min_on, tail(following))
     km, minutes = km_to + km_on - stop.leg_km, min_to + site.service + min_on - stop.leg_min
-    return running_cost(data, route), data.per_km * km + data.per_min * minutes, km
+    return running_cost(data, own, route), own.per_km * km + own.per_min * minutes, km

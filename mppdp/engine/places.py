@@ -3,6 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
+from mppdp.engine.arrays import NONE
 from mppdp.engine.compiler import inlined
 
 
@@ -16,6 +17,13 @@ class Place(NamedTuple):
     depot: int  # of a new route
     swap_before: int  # service depots of the swaps that come with the request
     swap_after: int
+    type: int  # that the route is to have
+
+
+@inlined
+def nowhere(cost: float) -> Place:
+    """No place yet. One must cost less than this to be taken."""
+    return Place(cost, NONE, NONE, NONE, NONE, NONE, NONE, NONE)
 
 
 class InsertionQuery(NamedTuple):

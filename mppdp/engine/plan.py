@@ -10,7 +10,17 @@ from typing import Any, NamedTuple, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from mppdp.engine import depots, ejection, insertion, removal, routes, strings, tails
+from mppdp.engine import (
+    depots,
+    ejection,
+    end_swaps,
+    insertion,
+    relocation,
+    removal,
+    routes,
+    strings,
+    tails,
+)
 from mppdp.engine.arrays import BANKED, NONE, State, copy_state, empty_state, pack
 from mppdp.engine.numbering import checked, site_names
 from mppdp.problem.checker import check
@@ -80,7 +90,7 @@ class Plan:
 
     @property
     def fixed_cost(self) -> float:
-        """The part that comes from platforms, modules and swaps."""
+        """The part that comes from platforms, modules, swaps, opening and rebalancing."""
         of_routes, running, _ = self._totals()
         return of_routes - running
 
@@ -168,6 +178,7 @@ class Plan:
         `route` looks in one route only, and `first_fit` takes the first place that fits.
         `with_swaps` also tries a trip of its own, with the one or two swaps that this takes.
         `blink` is the chance of overlooking each place, and `seed` decides which.
+        In a mixed fleet, a request that fits on no route as it is may change a route's type.
         """
         request = self._unserved(request)
         options = bool(first_fit), bool(with_swaps), float(blink), index(seed)
@@ -229,9 +240,11 @@ class Plan:
         """Begin a request's trip at the depot or service depot numbered `choice`, counting round.
 
         Up to `reach` requests on each side of it are unserved, and so is any that becomes late.
+        As `choice` counts on, a first trip goes through the types of a mixed fleet. Under rules
+        for modules or sites, a swap takes others at its service depot along.
         """
         request = checked("request", request, self.data.n)
-        depots.move_depot(self.data, self.state, request, index(choice), index(reach))
+        relocation.move_depot(self.data, self.state, request, index(choice), index(reach))
         self._changed()
 
     def eject_for(self, request: int, *, seed: int = 0) -> None:
@@ -274,11 +287,11 @@ class Plan:
         the trip is empty and the plan breaks that rule.
         """
         number = checked("service depot", service_depot, len(self.state.visits_left))
-        depots.insert_end_swap(self.data, self.state, number, self._only(route), bool(first_fit))
+        end_swaps.insert_end_swap(self.data, self.state, number, self._only(route), bool(first_fit))
         self._changed()
 
     def tidy(self) -> None:
-        """Remove idle swaps, and move changed routes to their best depot and service depots."""
+        """Remove idle swaps, and give changed routes their best depot, type and service depots."""
         if not self._is_tidy:
             depots.tidy(self.data, self.state, False)
             self._changed()
@@ -292,6 +305,7 @@ class Plan:
             Route(
                 names[sites[first_depot + 2 * route]].id,
                 (names[site] for site in sites[self._stops_on(route)]),
+                platform_type=instance.specifications[self.state.routes["type"][route]].id,
             )
             for route in self.routes.tolist()
         )
@@ -305,10 +319,13 @@ class Plan:
         broken = report.violations
         refuse(f"the initial solution breaks rule {rule}: {message}" for rule, message in broken)
         site = {name: number for number, name in enumerate(site_names(self.instance))}
+        types = [own.id for own in self.instance.specifications]
         for number, route in enumerate(report.solution.routes):
             depot = site[Stop("start", route.depot)] - 2 * self.data.n
             sites = np.array([site[stop] for stop in route.stops], dtype=np.int64)
-            routes.load_route(self.data, self.state, number, depot, sites)
+            routes.load_route(
+                self.data, self.state, number, depot, types.index(route.platform_type), sites
+            )
         self._changed()
 
     def _changed(self) -> None:
@@ -317,7 +334,7 @@ class Plan:
         self._is_tidy = False
 
     def _totals(self) -> tuple[float, float, float]:
-        self._sums = self._sums or routes.totals(self.state)
+        self._sums = self._sums or routes.totals(self.data, self.state)
         return self._sums
 
     @staticmethod

@@ -3,17 +3,19 @@
 from math import inf, nan
 
 from mppdp.engine.arrays import NONE, OPENED, Array, Data, State
-from mppdp.engine.compiler import helper, kernel
-from mppdp.engine.routes import (
+from mppdp.engine.compiler import PLANNING, helper, inlined, kernel
+from mppdp.engine.links import (
     deposit,
     is_alone_on_trip,
     is_request,
-    long_rides,
-    refresh,
     start_of,
+    type_of,
     unlink,
     unlink_swap,
 )
+from mppdp.engine.modules import overdrawing_request, shared_cost
+from mppdp.engine.platform_types import first_misfit
+from mppdp.engine.routes import long_rides, refresh
 from mppdp.engine.summary import cost_on_to, drive, head, visit
 from mppdp.problem.values import TOLERANCE
 
@@ -31,10 +33,17 @@ def remove_requests(data: Data, state: State, requests: Array) -> None:
 
 @helper
 def mend_stale(data: Data, state: State) -> None:
-    """Mend each route that has lost a request."""
-    for route in range(state.counts[OPENED]):
-        if state.routes[route].changed == STALE:
-            mend(data, state, route)
+    """Mend each route that has lost a request.
+
+    Losing a trip makes the next begin elsewhere, where there may be no module. Then that goes too.
+    """
+    while True:
+        for route in range(state.counts[OPENED]):
+            if state.routes[route].changed == STALE:
+                _mend(data, state, route)
+        if not (PLANNING and len(state.stores)) or shared_cost(data, state) < inf:
+            return
+        unlink_request(data, state, overdrawing_request(data, state))
 
 
 @helper
@@ -46,22 +55,27 @@ def tidy_routes(data: Data, state: State) -> None:
             last = state.stops[start + 1].prev
             is_idle = state.stops[start].module == NONE or state.stops[last].module == NONE
             if is_idle or state.routes[route].cost == inf:
-                mend(data, state, route)
+                state.routes[route].changed = STALE
+    mend_stale(data, state)
 
 
-@helper
-def mend(data: Data, state: State, route: int) -> None:
+@inlined
+def _mend(data: Data, state: State, route: int) -> None:
     """Make a route feasible after stops were taken out.
 
     Where a detour is quicker than the direct leg, losing a stop can make a later one late, or
-    a ride too long. Then that one goes too.
+    a ride too long. Then that one goes too, and so does any that the route's type cannot take.
     """
     while True:
         _drop_idle_swaps(data, state, route)
         refresh(data, state, route)
-        if state.routes[route].cost < inf:
+        record = state.routes[route]
+        request = first_misfit(data, state, route, record.type) if PLANNING else NONE
+        if request == NONE and record.cost < inf:
             return
-        unlink_request(data, state, _first_to_fail(data, state, route))
+        unlink_request(
+            data, state, _first_to_fail(data, state, route) if request == NONE else request
+        )
 
 
 @helper
@@ -105,7 +119,7 @@ def _first_to_fail(data: Data, state: State, route: int) -> int:
     while state.stops[stop].next != NONE:
         if state.stops[stop].head_warp > 0:
             break
-        if state.stops[stop].head_km > data.range_km + TOLERANCE:
+        if state.stops[stop].head_km > type_of(data, state, route).range_km + TOLERANCE:
             break
         stop = state.stops[stop].next
     while not is_request(data, stop):
@@ -135,4 +149,5 @@ def _running_cost_without(data: Data, state: State, request: int) -> float:
     while stop != dropoff:
         run = drive(data, run, last.place, stops[stop].place, visit(data.sites[stops[stop].site]))
         last, stop = stops[stop], stops[stop].next
-    return cost_on_to(data, run, last.place, stops[stops[dropoff].next])
+    own = type_of(data, state, last.route)
+    return cost_on_to(data, own, run, last.place, stops[stops[dropoff].next])

@@ -1,7 +1,19 @@
-"""Linking stops into routes, and bringing a route's summaries and price up to date."""
+"""Bringing a route's summaries and price up to date, and loading and listing routes."""
 
-from mppdp.engine.arrays import BANKED, NONE, OPENED, Array, Data, Record, State
-from mppdp.engine.compiler import helper, inlined, kernel
+from mppdp.engine.arrays import NONE, OPENED, Array, Data, Record, State
+from mppdp.engine.compiler import PLANNING, helper, inlined, kernel
+from mppdp.engine.links import (
+    is_request,
+    link,
+    link_swap,
+    open_route,
+    start_of,
+    start_site,
+    swap_site,
+    type_of,
+    withdraw,
+)
+from mppdp.engine.modules import count_trips, fixed_cost, shared_cost
 from mppdp.engine.rides import ride_excess
 from mppdp.engine.summary import (
     Summary,
@@ -16,127 +28,6 @@ from mppdp.engine.summary import (
 
 
 @helper
-def start_of(data: Data, route: int) -> int:
-    """The stop that begins a route. The next number is the stop that ends it."""
-    return 2 * data.n + 2 * route
-
-
-@helper
-def start_site(data: Data, depot: int) -> int:
-    """The site of a depot as a route's start."""
-    return 2 * data.n + depot
-
-
-@helper
-def end_site(data: Data, depot: int) -> int:
-    """The site of a depot as a route's end, where it has no service time."""
-    return 2 * data.n + data.depots + depot
-
-
-@helper
-def swap_site(data: Data, service_depot: int) -> int:
-    """The site of a service depot."""
-    return 2 * data.n + 2 * data.depots + service_depot
-
-
-@helper
-def is_request(data: Data, stop: int) -> bool:
-    """Whether a stop is a pickup or a drop-off."""
-    return stop < 2 * data.n
-
-
-@helper
-def is_swap(data: Data, state: State, stop: int) -> bool:
-    """Whether a stop is a swap."""
-    return stop >= 2 * data.n + 2 * len(state.routes)
-
-
-@helper
-def is_alone_on_trip(data: Data, state: State, request: int) -> bool:
-    """Whether a request has a module to itself."""
-    pickup, dropoff = state.stops[request], state.stops[request + data.n]
-    has_company = is_request(data, pickup.prev) or is_request(data, dropoff.next)
-    return not has_company and pickup.next == request + data.n
-
-
-@helper
-def set_site(data: Data, state: State, stop: int, site: int) -> None:
-    """Say where a start, an end or a swap is made."""
-    state.stops[stop].site = site
-    state.stops[stop].place = data.sites[site].place
-    state.stops[stop].leg_to = NONE
-
-
-@helper
-def set_depot(data: Data, state: State, route: int, depot: int) -> None:
-    """Say where a route starts and ends."""
-    set_site(data, state, start_of(data, route), start_site(data, depot))
-    set_site(data, state, start_of(data, route) + 1, end_site(data, depot))
-
-
-@helper
-def open_route(data: Data, state: State, route: int, depot: int) -> int:
-    """Make a route that has no stops yet, and return its start."""
-    start = start_of(data, route)
-    set_depot(data, state, route, depot)
-    state.counts[OPENED] = max(state.counts[OPENED], route + 1)
-    state.stops[start].next, state.stops[start + 1].prev = start + 1, start
-    state.stops[start].route = state.stops[start + 1].route = route
-    return start
-
-
-@helper
-def link(stops: Array, stop: int, after: int) -> None:
-    """Put a stop behind another."""
-    before = stops[after].next
-    stops[stop].prev, stops[stop].next, stops[stop].route = after, before, stops[after].route
-    stops[after].next = stops[before].prev = stop
-
-
-@helper
-def unlink(stops: Array, stop: int) -> None:
-    """Take a stop out of its route."""
-    gone = stops[stop]
-    stops[gone.prev].next, stops[gone.next].prev = gone.next, gone.prev
-    gone.home, gone.route = gone.route, NONE
-
-
-@inlined
-def deposit(state: State, request: int) -> None:
-    """Put a request in the bank."""
-    state.stops[request].slot = state.counts[BANKED]
-    state.bank[state.counts[BANKED]] = request
-    state.counts[BANKED] += 1
-
-
-@inlined
-def withdraw(state: State, request: int) -> None:
-    """Take a request out of the bank. The last one there takes its slot."""
-    state.counts[BANKED] -= 1
-    last, slot = state.bank[state.counts[BANKED]], state.stops[request].slot
-    state.bank[slot], state.stops[last].slot = last, slot
-
-
-@helper
-def link_swap(data: Data, state: State, service_depot: int, after: int) -> int:
-    """Put a swap from the pool behind a stop, and return it."""
-    stop = start_of(data, len(state.routes))
-    while state.stops[stop].route != NONE:
-        stop += 1
-    set_site(data, state, stop, swap_site(data, service_depot))
-    link(state.stops, stop, after)
-    state.visits_left[service_depot] -= 1
-    return stop
-
-
-@helper
-def unlink_swap(data: Data, state: State, stop: int) -> None:
-    """Give a swap back to the pool, and its visit back to the service depot."""
-    unlink(state.stops, stop)
-    state.visits_left[state.stops[stop].site - swap_site(data, 0)] += 1
-
-
-@helper
 def refresh(data: Data, state: State, route: int) -> None:
     """Work out everything that follows from a route's order of stops, in time linear in it."""
     start, end = state.stops[start_of(data, route)], state.stops[start_of(data, route) + 1]
@@ -144,7 +35,7 @@ def refresh(data: Data, state: State, route: int) -> None:
     _set_tail(end, visit(data.sites[end.site]))
     _sum_up_heads(data, state.stops, start_of(data, route))
     _sum_up_tails(data, state.stops, start_of(data, route) + 1)
-    _count_trips(data, state, route)
+    count_trips(data, state, route)
     _price(data, state, route)
 
 
@@ -163,14 +54,22 @@ def _price(data: Data, state: State, route: int) -> None:
     if record.requests == 0:
         record.running = record.cost = record.excess = 0.0
         return
-    record.running = running_cost(data, head(state.stops[start + 1]))
-    record.excess = excess(data, head(state.stops[start + 1]))
+    own = type_of(data, state, route)
+    record.running = running_cost(data, own, head(state.stops[start + 1]))
+    record.excess = excess(own, head(state.stops[start + 1]))
     if data.has_ride_limits and not data.metric:  # only there can a removal lengthen a ride
         too_long = long_rides(data, state, route)[0]
         record.excess += too_long
         record.running += data.per_excess * too_long if too_long > 0 else 0.0
-    modules = data.module * record.trips + data.module_change * (record.trips - 1)
-    record.cost = data.platform + modules + record.running
+    record.cost = fixed_cost(data, own, record) + record.running
+
+
+@helper
+def price_anew(data: Data, state: State, route: int) -> None:
+    """After a change to a route's type or to the prices. The route does not count as changed."""
+    changed, touched = state.routes[route].changed, state.routes[route].touched
+    _price(data, state, route)
+    state.routes[route].changed, state.routes[route].touched = changed, touched
 
 
 @helper
@@ -222,33 +121,10 @@ def _set_tail(stop: Record, run: Summary) -> None:
     stop.tail_km, stop.tail_busy, stop.tail_finish, stop.tail_latest, stop.tail_warp = run
 
 
-@helper
-def _count_trips(data: Data, state: State, route: int) -> None:
-    """Count the trips that serve a request, and take their modules from the stock."""
-    record = state.routes[route]
-    for kind in range(len(state.modules_left)):
-        state.modules_left[kind] += state.trips[route, kind]
-        state.trips[route, kind] = 0
-    record.requests, record.trips, record.smallest_trip = 0, 0, data.n
-    stop, requests = state.stops[start_of(data, route)].next, 0
-    while stop != NONE:
-        if stop < data.n:
-            requests += 1
-        elif requests and not is_request(data, stop):
-            kind = state.stops[state.stops[stop].prev].module
-            state.trips[route, kind] += 1
-            state.modules_left[kind] -= 1
-            record.requests += requests
-            record.trips += 1
-            record.smallest_trip = min(record.smallest_trip, requests)
-            requests = 0
-        stop = state.stops[stop].next
-
-
 @inlined
-def sum_routes(state: State) -> tuple[float, float, float]:
-    """The routes' cost, the part of it that is running cost, and their excess."""
-    cost = running = broken = 0.0
+def sum_routes(data: Data, state: State) -> tuple[float, float, float]:
+    """The cost of the routes and of what they share, the part that is running cost, and excess."""
+    cost, running, broken = shared_cost(data, state) if PLANNING else 0.0, 0.0, 0.0
     for number in range(state.counts[OPENED]):
         route = state.routes[number]
         cost += route.cost
@@ -258,24 +134,23 @@ def sum_routes(state: State) -> tuple[float, float, float]:
 
 
 @kernel
-def totals(state: State) -> tuple[float, float, float]:
+def totals(data: Data, state: State) -> tuple[float, float, float]:
     """`sum_routes`, for Python to call."""
-    return sum_routes(state)
+    return sum_routes(data, state)
 
 
 @kernel
 def reprice(data: Data, state: State) -> None:
     """Price every route anew, after a change to the prices in `data`."""
     for route in range(state.counts[OPENED]):
-        changed, touched = state.routes[route].changed, state.routes[route].touched
-        _price(data, state, route)
-        state.routes[route].changed, state.routes[route].touched = changed, touched
+        price_anew(data, state, route)
 
 
 @kernel
-def load_route(data: Data, state: State, route: int, depot: int, sites: Array) -> None:
+def load_route(data: Data, state: State, route: int, depot: int, type: int, sites: Array) -> None:
     """Make a route from the sites of its stops."""
     last = open_route(data, state, route, depot)
+    state.routes[route].type = type
     for site in sites:
         last = _append(data, state, site, last)
     refresh(data, state, route)
@@ -299,6 +174,7 @@ def take_routes(data: Data, source: State, routes: Array, target: State) -> None
     for route in routes:
         number, start = target.counts[OPENED], source.stops[start_of(data, route)]
         last, stop = open_route(data, target, number, start.site - start_site(data, 0)), start.next
+        target.routes[number].type = source.routes[route].type
         while source.stops[stop].next != NONE:
             last = _append(data, target, source.stops[stop].site, last)
             stop = source.stops[stop].next

@@ -4,8 +4,8 @@ from math import inf
 
 from mppdp.engine.arrays import NONE, Array, Data, State
 from mppdp.engine.compiler import helper, kernel
+from mppdp.engine.links import is_request
 from mppdp.engine.removal import STALE, mend_stale, unlink_request
-from mppdp.engine.routes import is_request
 from mppdp.engine.summary import minutes_between
 
 

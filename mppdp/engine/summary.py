@@ -84,31 +84,29 @@ def duration(route: Summary) -> float:
 
 
 @inlined
-def excess(data: Data, route: Summary) -> float:
-    """The minutes by which a route is late or takes too long, plus its km beyond the range."""
-    km, minutes = route.km - data.range_km, duration(route) - data.max_duration
+def excess(own: Record, route: Summary) -> float:
+    """The minutes by which a route is late or too long for its `own` type, plus km out of range."""
+    km, minutes = route.km - own.range_km, duration(route) - own.max_duration
     if max(km, minutes) <= TOLERANCE:
         return route.warp
-    return route.warp + max(km, 0.0) + max(minutes, 0.0)
+    return float(route.warp + max(km, 0.0) + max(minutes, 0.0))
 
 
 @inlined
-def running_cost(data: Data, route: Summary) -> float:
-    """The price of a route's distance, shortest duration and excess."""
-    minutes, broken = duration(route), excess(data, route)
+def running_cost(data: Data, own: Record, route: Summary) -> float:
+    """The price of a route's distance, shortest duration and excess, for its `own` type."""
+    minutes, broken = duration(route), excess(own, route)
     if broken > 0:
-        return (
-            data.per_km * route.km
-            + data.per_min * (minutes + route.warp)
-            + data.per_excess * broken
+        return float(
+            own.per_km * route.km + own.per_min * (minutes + route.warp) + data.per_excess * broken
         )
-    return data.per_km * route.km + data.per_min * minutes
+    return float(own.per_km * route.km + own.per_min * minutes)
 
 
 @inlined
-def cost_on_to(data: Data, run: Summary, place: int, stop: Record) -> float:
+def cost_on_to(data: Data, own: Record, run: Summary, place: int, stop: Record) -> float:
     """The running cost of a route that makes `run`, ending at `place`, and goes on from `stop`."""
-    return running_cost(data, drive(data, run, place, stop.place, tail(stop)))
+    return running_cost(data, own, drive(data, run, place, stop.place, tail(stop)))
 
 
 @inlined

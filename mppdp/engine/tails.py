@@ -4,8 +4,8 @@ from math import inf
 
 from mppdp.engine.arrays import NONE, Data, State
 from mppdp.engine.compiler import helper, kernel
+from mppdp.engine.links import start_of
 from mppdp.engine.removal import STALE, mend_stale, unlink_request
-from mppdp.engine.routes import start_of
 from mppdp.engine.summary import leg_into, minutes_between
 
 

@@ -4,10 +4,20 @@ from functools import cache
 
 import numpy as np
 
-from mppdp.engine import depots, ejection, insertion, removal, routes, strings, tails
+from mppdp.engine import (
+    depots,
+    ejection,
+    end_swaps,
+    insertion,
+    relocation,
+    removal,
+    routes,
+    strings,
+    tails,
+)
 from mppdp.engine.arrays import NONE, empty_state, pack
-from mppdp.problem.instance import Instance
-from mppdp.problem.parts import Depot, Request, ServiceDepot
+from mppdp.problem.instance import Instance, planning_rules
+from mppdp.problem.parts import Depot, Fleet, Request, ServiceDepot
 
 TOY = Instance(
     locations={"here": (0, 0)},
@@ -15,18 +25,24 @@ TOY = Instance(
     service_depots=[ServiceDepot("S", "here")],
     requests=[Request("r", "freight", "here", "here")],
 )
+TOYS = TOY, TOY.replace(fleet=Fleet(max_service_depots=1))  # without planning rules, and with
+
+
+def warm_up(instance: Instance = TOY) -> None:
+    """Compile the kernels that a plan of this instance calls, or load them from the cache."""
+    _call_each(bool(planning_rules(instance)))
 
 
 @cache
-def warm_up() -> None:
-    """Call each kernel on a toy plan, which compiles it or loads it from the cache."""
-    data = pack(TOY)
-    state, both = empty_state(TOY, data), np.arange(2, dtype=np.int64)
-    routes.load_route(data, state, 0, 0, both)
+def _call_each(planning: bool) -> None:
+    toy = TOYS[planning]
+    data = pack(toy)
+    state, both = empty_state(toy, data), np.arange(2, dtype=np.int64)
+    routes.load_route(data, state, 0, 0, 0, both)
     routes.list_route(data, state, 0, both)
-    routes.totals(state)
-    depots.insert_end_swap(data, state, 0, NONE, False)
-    depots.move_depot(data, state, 0, 0, 0)
+    routes.totals(data, state)
+    end_swaps.insert_end_swap(data, state, 0, NONE, False)
+    relocation.move_depot(data, state, 0, 0, 0)
     depots.tidy(data, state, False)
     strings.remove_strings(data, state, 0, 0.0, False, np.zeros((0, 3), dtype=np.int64))
     removal.removal_savings(data, state, both[:1], np.empty(1))

@@ -11,8 +11,8 @@ GAP = 0.004  # stated
 
 def plain_bound(instance: Instance) -> float:
     """A plan serves nothing, or it has a platform and a module."""
-    costs = instance.costs
-    return float(min(costs.unserved * len(instance.requests), costs.platform + costs.module))
+    penalties = instance.costs.unserved * len(instance.requests)
+    return float(min(penalties, *(own.first_trip for own in instance.specifications)))
 
 
 def rounding(objective: float) -> float:

@@ -9,7 +9,7 @@ from mppdp.exact.solvers.choice import with_solver
 from mppdp.exact.solvers.export import model_path
 from mppdp.problem.checker import check
 from mppdp.problem.errors import refuse
-from mppdp.problem.instance import Instance
+from mppdp.problem.instance import Instance, planning_rules
 from mppdp.problem.interrupts import deferred_interrupt
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result
@@ -41,12 +41,12 @@ def prove(
     from mppdp.exact.routes import method as routes
     from mppdp.exact.routes import pricing
 
-    routes.refuse_oversize(instance)
+    routes.refuse_unsuited(instance)
     start = check(instance, initial or Solution())
     refuse(f"the initial solution breaks rule {rule}: {why}" for rule, why in start.violations)
     pricing.warm_up()
     if alns_start:
-        warm_up(False)
+        warm_up(bool(planning_rules(instance)), False)
     with deferred_interrupt() as interrupt:
         clock = Clock(time_limit, interrupt)
         search_longer = None

@@ -9,7 +9,17 @@ from typing import Any
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, shown, unknown
 from mppdp.problem.instance import Instance
-from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Visit
+from mppdp.problem.parts import (
+    PAPER_PRICES,
+    Costs,
+    Depot,
+    Fleet,
+    Location,
+    PlatformType,
+    Request,
+    ServiceDepot,
+    Visit,
+)
 from mppdp.problem.solution import Route, Solution
 from mppdp.problem.units import Units, checked_units
 from mppdp.problem.validation import MAX_REQUESTS, refuse_oversize
@@ -28,13 +38,19 @@ TOO_DEEP = f"is nested too deeply: the limit is {MAX_DEPTH} levels"
 # and None is any value. A key that ends in "?" may be left out. Prices, windows and service
 # times may not, so that a stored file never depends on a default.
 SITE = dict.fromkeys(["location", "window", "service_min"])
+LIMITS = ["range_km?", "max_duration_min?"]
+TYPE = dict.fromkeys(["id", "count?", "capacity?", "swaps?", "depot?", *LIMITS, "costs?"])
 INSTANCE_SHAPE = {
     **dict.fromkeys(["format", "name?", "speed_kmh?", "distance_km?", "travel_min?", "units?"]),
-    "fleet": dict.fromkeys(["platforms", "capacity", "range_km?", "modules?", "max_duration_min?"]),
-    "costs": dict.fromkeys(vars(Costs())),
+    "fleet": {
+        **dict.fromkeys(["platforms", "capacity", *LIMITS, "modules?"]),
+        **dict.fromkeys(["stock?", "reuse_modules?", "max_service_depots?"]),
+        "types?": [TYPE],
+    },
+    "costs": dict.fromkeys([*PAPER_PRICES, "rebalance?"]),
     "locations": [dict.fromkeys(["id", "x?", "y?", "lat?", "lon?"])],
     "depots": [{"id": None, **SITE}],
-    "service_depots?": [{"id": None, **SITE, "max_visits": None}],
+    "service_depots?": [{"id": None, **SITE, "max_visits": None, "opening_cost?": None}],
     "requests": [
         {"id": None, "kind": None, "quantity": None, "pickup": SITE, "dropoff": SITE}
         | {"max_ride_min?": None}
@@ -123,10 +139,11 @@ def _instance(document: dict[str, Any], units: Units | None) -> Instance:
     if "speed_kmh" not in document and document.get("travel_min") is None:
         raise InputError("speed_kmh: is missing, and is needed where there is no travel_min")
     plain = ("name", "speed_kmh", "distance_km", "travel_min")
+    types = [PlatformType(**fields) for fields in document["fleet"].get("types", [])]
     return Instance(
         **{key: document[key] for key in plain if key in document},
         units=checked_units(document.get("units")) | checked_units(units),
-        fleet=Fleet(**document["fleet"]),
+        fleet=Fleet(**document["fleet"] | {"types": types}),
         costs=Costs(**document["costs"]),
         locations=[Location(**fields) for fields in document["locations"]],
         depots=[Depot(**fields) for fields in document["depots"]],
@@ -152,7 +169,8 @@ def _solution(document: dict[str, Any]) -> Solution:
     for i, route in enumerate(document["routes"]):
         try:
             stops = ((stop["type"], stop["id"]) for stop in route["stops"])
-            routes.append(Route(route["depot"], stops, end=route.get("end_depot")))
+            more = {"end": route.get("end_depot"), "platform_type": route.get("platform_type")}
+            routes.append(Route(route["depot"], stops, **more))
         except InputError as error:
             problems += [f"routes[{i}].{problem}" for problem in error.problems]
     refuse(problems)

@@ -5,20 +5,29 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from mppdp.io.json_reader import EXTENDED_INSTANCE_FORMAT, INSTANCE_FORMAT, SOLUTION_FORMAT
-from mppdp.problem.instance import Instance, vouched_units
+from mppdp.io.json_reader import (
+    EXTENDED_INSTANCE_FORMAT,
+    EXTENDED_SOLUTION_FORMAT,
+    INSTANCE_FORMAT,
+    SOLUTION_FORMAT,
+)
+from mppdp.problem.instance import Instance, planning_rules, vouched_units
 from mppdp.problem.solution import Solution
+
+UNUSED_IF_EMPTY = ("types", "reuse_modules", "rebalance", "opening_cost")
 
 
 def instance_json(instance: Instance) -> str:
     """The instance as it was given: matrices that come from coordinates are not stored."""
-    is_extended = instance.has_ride_limits or instance.fleet.max_duration_min is not None
+    has_limits = instance.has_ride_limits or instance.fleet.max_duration_min is not None
+    is_extended = has_limits or planning_rules(instance)
+    types = [_given(asdict(own)) for own in instance.fleet.types]
     document = {
         "format": EXTENDED_INSTANCE_FORMAT if is_extended else INSTANCE_FORMAT,
         "name": instance.name,
         "speed_kmh": instance.speed_kmh,
-        "fleet": {"platforms": None} | _given(asdict(instance.fleet)),
-        "costs": asdict(instance.costs),
+        "fleet": {"platforms": None} | _given(asdict(instance.fleet) | {"types": types}),
+        "costs": _given(asdict(instance.costs)),
     }
     for key in ("depots", "service_depots", "requests", "locations"):
         document[key] = [_given(asdict(part)) for part in getattr(instance, key)]
@@ -33,11 +42,14 @@ def instance_json(instance: Instance) -> str:
 def solution_json(solution: Solution) -> str:
     """The fixed keys, then the solution's details."""
     routes = [
-        {"depot": route.depot, "stops": [stop._asdict() for stop in route.stops]}
+        _given({"depot": route.depot, "platform_type": route.platform_type})
+        | {"stops": [stop._asdict() for stop in route.stops]}
         | ({} if route.end == route.depot else {"end_depot": route.end})
         for route in solution.routes
     ]
-    fixed = {"format": SOLUTION_FORMAT, "objective": solution.objective, "routes": routes}
+    is_mixed = any(route.platform_type for route in solution.routes)
+    version = EXTENDED_SOLUTION_FORMAT if is_mixed else SOLUTION_FORMAT
+    fixed = {"format": version, "objective": solution.objective, "routes": routes}
     return _layout(fixed | {k: v for k, v in solution.details.items() if k not in fixed})
 
 
@@ -47,7 +59,8 @@ def _with_nulls(row: Any) -> Any:
 
 
 def _given(fields: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in fields.items() if value is not None}
+    """Without the rules that are not in use, which a reader of version 1 would refuse."""
+    return {k: v for k, v in fields.items() if (v if k in UNUSED_IF_EMPTY else v is not None)}
 
 
 def _layout(document: dict[str, Any]) -> str:

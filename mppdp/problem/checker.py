@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from mppdp.problem.display import clock, counted, told_apart
-from mppdp.problem.errors import InputError, shown
+from mppdp.problem.errors import InputError, shown, unknown
 from mppdp.problem.instance import Instance
+from mppdp.problem.modules import drawn, module_uses
 from mppdp.problem.report import Report, Violation
 from mppdp.problem.ride_limits import ROUNDING
 from mppdp.problem.schedule import Call, Schedule, schedule, trips
@@ -26,22 +27,25 @@ def check(instance: Instance, solution: Solution) -> Report:
             raise InputError(
                 f"{name}: must be an mppdp.{wanted.__name__}, not {shown(given)}{hint}"
             )
-    solution = respelt_solution(solution, (name for _, name in instance.index.site))
+    ids = [*(name for _, name in instance.index.site), *(own.id for own in instance.fleet.types)]
+    solution = respelt_solution(solution, ids)
     violations, schedules = [], []
     for number, route in enumerate(solution.routes, start=1):
         broken = list(_unknown_ids(instance, route))
         # The other rules are still checked, on the stops that the instance does have.
         stops = (stop for stop in route.stops if stop in instance.index.site)
-        known = Route(route.depot, stops, end=route.end)
+        known = Route(route.depot, stops, end=route.end, platform_type=route.platform_type)
         if route.end != route.depot:
             broken.append(("same-depot", f"it starts at {route.depot} and ends at {route.end}"))
         broken += _trip_rules(instance, known)
+        broken += _type_rules(instance, known)
         if all(("depot", name) in instance.index.site for name in (route.depot, route.end)):
             schedules.append(schedule(instance, known))
             broken += _schedule_rules(instance, schedules[-1])
             broken += _time_limits(instance, schedules[-1])
         violations += [Violation(rule, f"route {number}: {cause}") for rule, cause in broken]
-    violations += [Violation(*pair) for pair in _fleet_rules(instance, solution, schedules)]
+    shared = [*_fleet_rules(instance, solution), *_module_rules(instance, schedules)]
+    violations += [Violation(*pair) for pair in shared]
     return Report(instance, solution, tuple(schedules), tuple(violations))
 
 
@@ -72,9 +76,27 @@ def _trip_rules(instance: Instance, route: Route) -> Broken:
                 yield "precedence", f"{request} is dropped off before it is picked up"
 
 
+def _type_rules(instance: Instance, route: Route) -> Broken:
+    """A mixed fleet's route names a type, and does only what that type can."""
+    name, types = route.platform_type, [own.id for own in instance.fleet.types]
+    if name is None and types:
+        yield "platform-type", f"it names no platform_type; the fleet has {', '.join(types)}"
+    elif name is not None and name not in types:
+        yield "platform-type", unknown("type", name, types) + "; the fleet has none" * (not types)
+    own = instance.specification(name)
+    if own.depot not in (None, route.depot):
+        yield "type-depot", f"it starts at {route.depot}, and type {name} is based at {own.depot}"
+    if not own.swaps and (swaps := len(trips(route)) - 1):
+        yield "type-swaps", f"it makes {counted(swaps, 'swap')}, and type {name} can make none"
+    served = (instance.index.request[stop.id] for stop in route.stops if stop.type == "pickup")
+    for kind in dict.fromkeys(request.kind for request in served):
+        if kind not in own.capacity:
+            yield "type-kind", f"it serves {kind}, which type {name} cannot carry"
+
+
 def _schedule_rules(instance: Instance, timed: Schedule) -> Broken:
     """Missing legs, windows, capacity, swaps and range."""
-    fleet = instance.fleet
+    own = instance.specification(timed.platform_type)
     for before, call in pairwise(timed.calls):
         where = f"the return to {call.id}" if call.type == "end" else f"{call.type} {call.id}"
         if instance.leg(before.location, call.location)[0] == math.inf:
@@ -82,8 +104,8 @@ def _schedule_rules(instance: Instance, timed: Schedule) -> Broken:
         if (late := call.start - call.window[1]) > TOLERANCE:
             closes = clock(call.window[1])
             yield "time-window", f"{where} is {late:.4g} min late; its window closes at {closes}"
-        if call.type == "pickup" and call.module:
-            if call.load > (capacity := fleet.capacity[call.module]) + TOLERANCE:
+        if call.type == "pickup" and call.module in own.capacity:
+            if call.load > (capacity := own.capacity[call.module]) + TOLERANCE:
                 load, most = told_apart(call.load, capacity)
                 yield "capacity", f"{where} makes the load {load}, above {most}"
         elif call.type == "swap":
@@ -91,15 +113,15 @@ def _schedule_rules(instance: Instance, timed: Schedule) -> Broken:
                 yield "swap-empty", f"{where} is made with a load of {call.load:g} aboard"
             if call.module and call.module == before.module:
                 yield "swap-kind", f"{where} leaves the kind of module as it was ({call.module})"
-    if fleet.range_km is not None and timed.km > fleet.range_km + TOLERANCE:
-        km, most = told_apart(timed.km, fleet.range_km)
+    if timed.km > own.range_km + TOLERANCE:
+        km, most = told_apart(timed.km, own.range_km)
         yield "range", f"it is {km} km long, beyond the range of {most} km"
 
 
 def _time_limits(instance: Instance, timed: Schedule) -> Broken:
     """The schedule is the shortest, and keeps every ride limit that can be kept."""
-    longest = instance.fleet.max_duration_min
-    if longest is not None and timed.duration_min > longest + TOLERANCE:
+    longest = instance.specification(timed.platform_type).max_duration_min
+    if timed.duration_min > longest + TOLERANCE:
         minutes, most = told_apart(timed.duration_min, longest)
         yield "duration", f"its shortest schedule takes {minutes} min, above the limit of {most}"
     for position, call in enumerate(timed.calls):
@@ -123,12 +145,16 @@ def _why_too_long(instance: Instance, calls: Sequence[Call], limit: float) -> st
     return f"no schedule keeps the ride of {name} within {most} min, as {cause}"
 
 
-def _fleet_rules(instance: Instance, solution: Solution, schedules: Sequence[Schedule]) -> Broken:
-    """What the routes share: platforms, requests, service depots and modules."""
+def _fleet_rules(instance: Instance, solution: Solution) -> Broken:
+    """What the routes share: platforms, requests and service depots."""
     fleet, routes = instance.fleet, solution.routes
     if fleet.platforms is not None and len(routes) > fleet.platforms:
         available = counted(fleet.platforms, "platform")
         yield "platforms", f"the plan has {counted(len(routes), 'route')} for {available}"
+    for own in fleet.types:
+        used = sum(route.platform_type == own.id for route in routes)
+        if own.count is not None and used > own.count:
+            yield "type-count", f"{counted(used, 'route')} of type {own.id}, above {own.count}"
     made = Counter(stop for route in routes for stop in route.stops)
     for stop, times in made.items():
         if stop.type != "swap" and times > 1:
@@ -139,7 +165,20 @@ def _fleet_rules(instance: Instance, solution: Solution, schedules: Sequence[Sch
                 "max-visits",
                 f"{depot.id} takes {counted(swaps, 'swap')}, above {depot.max_visits}",
             )
-    used = Counter(kind for timed in schedules for kind in timed.modules)
+    opened = [depot.id for depot in instance.service_depots if made[Stop("swap", depot.id)]]
+    if (most := fleet.max_service_depots) is not None and len(opened) > most:
+        where = f"{counted(len(opened), 'service depot')} ({', '.join(opened)})"
+        yield "max-service-depots", f"swaps are made at {where}, above {most}"
+
+
+def _module_rules(instance: Instance, schedules: Sequence[Schedule]) -> Broken:
+    """No more modules are drawn than there are, in all or at any place."""
+    fleet, taken = instance.fleet, drawn(module_uses(instance, schedules))
     for kind, stock in (fleet.modules or {}).items():
-        if used[kind] > stock:
-            yield "module-stock", f"{counted(used[kind], f'{kind} trip')} for a stock of {stock}"
+        if (used := sum(n for (_, own), n in taken.items() if own == kind)) > stock:
+            noun = f"{kind} {'module' if fleet.reuse_modules else 'trip'}"
+            yield "module-stock", f"{counted(used, noun)} for a stock of {stock}"
+    for (place, kind), used in taken.items():
+        if used > (most := (fleet.stock or {}).get(place, {}).get(kind, math.inf)):
+            modules = counted(used, f"{kind} module")
+            yield "place-stock", f"the plan draws {modules} at {place}, where the stock is {most}"

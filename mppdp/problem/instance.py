@@ -18,6 +18,7 @@ from mppdp.problem.errors import InputError, refuse, shown, unknown, warn
 from mppdp.problem.geometry import Matrix, distances
 from mppdp.problem.matrices import as_matrix, share_missing_legs
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Site
+from mppdp.problem.platform_types import Specification, in_words, specification
 from mppdp.problem.plausibility import doubts
 from mppdp.problem.spelling import normalised, respelt_references
 from mppdp.problem.units import MATRICES, Units, checked_units, converted_fields, own_unit
@@ -148,6 +149,17 @@ class Instance(Described):
         """Whether any request has a `max_ride_min`."""
         return any(request.max_ride_min is not None for request in self.requests)
 
+    @cached_property
+    def specifications(self) -> tuple[Specification, ...]:
+        """The limits and prices of each type of platform. A fleet without types has one."""
+        types = self.fleet.types or [None]
+        return tuple(specification(self.fleet, self.costs, own) for own in types)
+
+    def specification(self, platform_type: str | None) -> Specification:
+        """The limits and prices of one type; the fleet's own for an id that is not listed."""
+        found = (own for own in self.specifications if own.id == platform_type)
+        return next(found, None) or specification(self.fleet, self.costs)
+
     @property
     def kinds(self) -> tuple[str, ...]:
         """The kinds of module, in the order of `fleet.capacity`."""
@@ -191,10 +203,13 @@ class Instance(Described):
         return frame
 
     def depot_table(self) -> pd.DataFrame:
-        """A row for each depot and service depot."""
+        """A row for each depot and service depot. Any opening costs are the last column."""
         rows = [(d.id, "depot", *_site_cells(d), None) for d in self.depots]
         swaps = [(s.id, "service", *_site_cells(s), s.max_visits) for s in self.service_depots]
         frame = table([*rows, *swaps], ["id", "role", *_SITE_COLUMNS, "max_visits"])
+        if "opening_cost" in planning_rules(self):
+            prices = [None] * len(rows) + [site.opening_cost for site in self.service_depots]
+            frame["opening_cost"] = np.array(prices, dtype=float)
         return frame.astype({"max_visits": "Int64"})
 
     def __eq__(self, other: object) -> bool:
@@ -224,7 +239,7 @@ class Instance(Described):
         reach = "no limit" if fleet.range_km is None else f"{fleet.range_km:g} km"
         facts = [
             ("depots", ", ".join(depot.id for depot in self.depots)),
-            ("service depots", ", ".join(depot.id for depot in self.service_depots) or "none"),
+            ("service depots", ", ".join(map(_with_opening_cost, self.service_depots)) or "none"),
             ("platforms", "no limit" if fleet.platforms is None else f"{fleet.platforms}"),
             ("range", reach),
         ]
@@ -239,8 +254,51 @@ class Instance(Described):
             )
         return f"{self.name or 'unnamed'}: {counted(len(self.requests), 'request')}", [
             *facts,
+            *_planning_facts(self),
             *self._remarks,
         ]
+
+
+def planning_rules(instance: Instance) -> list[str]:
+    """The keys in use among those for mixed fleets, module inventory and the choice of sites."""
+    fleet = instance.fleet
+    in_use = {
+        "fleet.types": fleet.types,
+        "fleet.stock": fleet.stock,
+        "fleet.reuse_modules": fleet.reuse_modules,
+        "costs.rebalance": instance.costs.rebalance,
+        "opening_cost": any(site.opening_cost for site in instance.service_depots),
+        "fleet.max_service_depots": fleet.max_service_depots is not None,
+    }
+    return [key for key, is_used in in_use.items() if is_used]
+
+
+def has_inventory(instance: Instance) -> bool:
+    """Whether it matters where modules are taken and left."""
+    return bool(instance.fleet.stock or instance.fleet.reuse_modules or instance.costs.rebalance)
+
+
+def has_site_choice(instance: Instance) -> bool:
+    """Whether it matters how many service depots are used, or which."""
+    return bool({"opening_cost", "fleet.max_service_depots"} & set(planning_rules(instance)))
+
+
+def _with_opening_cost(site: ServiceDepot) -> str:
+    return f"{site.id} ({site.opening_cost:g} to open)" if site.opening_cost else site.id
+
+
+def _planning_facts(instance: Instance) -> Facts:
+    fleet, rebalance = instance.fleet, instance.costs.rebalance
+    facts = [(f"type {own.id}", in_words(own)) for own in fleet.types]
+    for place, stock in (fleet.stock or {}).items():
+        facts.append((f"stock at {place}", ", ".join(f"{n} {kind}" for kind, n in stock.items())))
+    if fleet.reuse_modules:
+        facts.append(("reuse", "a platform takes back a module that it has left itself"))
+    if rebalance:
+        facts.append(("rebalancing", f"{rebalance:g} for each module that is moved overnight"))
+    if fleet.max_service_depots is not None:
+        facts.append(("open", f"at most {counted(fleet.max_service_depots, 'service depot')}"))
+    return facts
 
 
 _SITE_COLUMNS = ("location", "from", "until", "service_min")
@@ -276,11 +334,35 @@ def _as_locations(given: Any) -> tuple[Location, ...]:
 
 def _own_copy(fleet: Fleet) -> Fleet:
     """Copy the caller's dictionaries, so that a later change to them cannot reach the instance."""
-    modules = {kind: int(stock) for kind, stock in (fleet.modules or {}).items()} or None
-    platforms = None if fleet.platforms is None else int(fleet.platforms)
-    return dataclasses.replace(
-        fleet, platforms=platforms, capacity=dict(fleet.capacity), modules=modules
+    types = (
+        dataclasses.replace(
+            own,
+            count=_whole(own.count),
+            capacity=dict(own.capacity or {}) or None,
+            swaps=bool(own.swaps),
+            costs=dict(own.costs or {}) or None,
+        )
+        for own in fleet.types or ()
     )
+    stock = {place: _counts(own) for place, own in (fleet.stock or {}).items() if own}
+    return dataclasses.replace(
+        fleet,
+        platforms=_whole(fleet.platforms),
+        capacity=dict(fleet.capacity),
+        modules=_counts(fleet.modules or {}) or None,
+        types=tuple(types),
+        stock=stock or None,
+        reuse_modules=bool(fleet.reuse_modules),
+        max_service_depots=_whole(fleet.max_service_depots),
+    )
+
+
+def _whole(limit: float | None) -> int | None:
+    return None if limit is None else int(limit)
+
+
+def _counts(by_kind: Mapping[str, int]) -> dict[str, int]:
+    return {kind: int(count) for kind, count in by_kind.items()}
 
 
 def _read_only(matrix: Matrix) -> Matrix:

@@ -4,7 +4,7 @@ Each default says where it comes from: stated in the paper, derived from it, or 
 The parts are checked when an `Instance` is made of them.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
 Window = tuple[float, float]
@@ -84,23 +84,59 @@ class Depot:
 
 @dataclass(frozen=True)
 class ServiceDepot:
-    """Where an empty platform swaps its module, at most `max_visits` times for the whole fleet."""
+    """Where an empty platform swaps its module, at most `max_visits` times for the whole fleet.
+
+    `opening_cost` is paid once, if any swap is made here.
+    """
 
     id: str
     location: str
     window: Window = WHOLE_DAY
     service_min: float = 30  # assumed
     max_visits: int = 5  # ϑ, assumed
+    opening_cost: float = 0
 
     def __post_init__(self) -> None:
         _freeze_window(self)
 
 
 @dataclass(frozen=True)
+class PlatformType:
+    """One type of platform in a mixed fleet. What is left as None is as in the fleet.
+
+    Args:
+        count: At most this many routes have this type.
+        capacity: By kind. A kind that is not listed cannot be carried.
+        swaps: False for a conventional vehicle, which makes one trip.
+        depot: The id of the depot that its routes start and end at. Without it, any depot.
+        costs: Its own prices, among "platform", "module", "per_km" and "per_hour".
+    """
+
+    id: str
+    _: KW_ONLY
+    count: int | None = None
+    capacity: Mapping[str, float] | None = None
+    swaps: bool = True
+    depot: str | None = None
+    range_km: float | None = None
+    max_duration_min: float | None = None
+    costs: Mapping[str, float] | None = None
+
+
+TYPE_PRICES = ("platform", "module", "per_km", "per_hour")  # that a type can have of its own
+
+
+@dataclass(frozen=True)
 class Fleet:
     """The platforms and modules at hand. `capacity` names the kinds; None means no limit.
 
-    `max_duration_min` limits each route, from its start at the depot to its return.
+    Args:
+        modules: By kind, the most that may be drawn from stock in all.
+        max_duration_min: Limits each route, from its start at the depot to its return.
+        types: The types of platform to choose among. `platforms` still limits their total.
+        stock: By location and kind, the most modules that may be drawn there.
+        reuse_modules: Whether a platform takes back a module that it has left at the same place.
+        max_service_depots: Swaps are made at no more than this many service depots.
     """
 
     platforms: int | None = None
@@ -110,11 +146,19 @@ class Fleet:
     range_km: float | None = None
     modules: Mapping[str, int] | None = None
     max_duration_min: float | None = None
+    _: KW_ONLY
+    types: Sequence[PlatformType] = ()
+    stock: Mapping[str, Mapping[str, int]] | None = None
+    reuse_modules: bool = False
+    max_service_depots: int | None = None
 
 
 @dataclass(frozen=True)
 class Costs:
-    """The six prices of Eq. 1. The defaults follow the paper's formulas at a capacity γ of 16."""
+    """The six prices of Eq. 1. The defaults follow the paper's formulas at a capacity γ of 16.
+
+    `rebalance` is not in the paper. It is the price of moving one module back overnight.
+    """
 
     platform: float = 313.68  # derived: (0.1753 γ + 16.8) · 24 · 2/3
     module: float = 156.84  # derived: (0.1753 γ + 16.8) · 24 · 1/3
@@ -122,7 +166,10 @@ class Costs:
     per_hour: float = 6.9  # stated
     module_change: float = 8.8  # derived: 30 minutes at 17.6 an hour
     unserved: float = 470.52  # derived: a platform and a module
+    rebalance: float = 0
 
+
+PAPER_PRICES = ("platform", "module", "per_km", "per_hour", "module_change", "unserved")
 
 Site = Visit | Depot | ServiceDepot
 """Whatever a platform can stop at: it has a location, a window and a service time."""

@@ -3,14 +3,26 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mppdp.problem.display import Described, Facts, clock, counted, table
-from mppdp.problem.instance import Instance
+from mppdp.problem.instance import Instance, has_inventory, has_site_choice, planning_rules
+from mppdp.problem.modules import (
+    ModuleUse,
+    Move,
+    drawn,
+    module_facts,
+    module_uses,
+    needed_if_shared,
+    night_moves,
+    surplus,
+)
+from mppdp.problem.parts import TYPE_PRICES
 from mppdp.problem.rides import Ride, ride_facts, rides_of
-from mppdp.problem.schedule import Schedule
+from mppdp.problem.schedule import Schedule, trips
 from mppdp.problem.solution import Solution
 
 if TYPE_CHECKING:
@@ -47,8 +59,11 @@ class Report(Described):
 
     @property
     def cost_terms(self) -> dict[str, float]:
-        """The six terms of Eq. 1, under the names of their prices."""
-        return {term: amount * price for term, amount, price in priced_terms(self)}
+        """The six terms of Eq. 1, under the names of their prices.
+
+        "rebalance" and "opening_cost" follow where the instance has such prices.
+        """
+        return {term.name: term.cost for term in priced_terms(self)}
 
     @property
     def platforms(self) -> int:
@@ -57,8 +72,20 @@ class Report(Described):
 
     @property
     def modules(self) -> int:
-        """Trips made: each uses up a module (Eq. 3)."""
-        return self.platforms + self.swaps
+        """Modules drawn (Eq. 3): one for each trip, but for those that reuse one."""
+        return self.platforms + self.swaps - sum(not use.is_drawn for use in uses_in(self))
+
+    @property
+    def platforms_by_type(self) -> dict[str, int]:
+        """The routes of each type in a mixed fleet."""
+        used = Counter(route.platform_type for route in self.solution.routes)
+        return {own.id: used[own.id] for own in self.instance.fleet.types}
+
+    @property
+    def opened(self) -> tuple[str, ...]:
+        """The ids of the service depots at which a swap is made."""
+        made = {stop for route in self.solution.routes for stop in route.stops}
+        return tuple(s.id for s in self.instance.service_depots if ("swap", s.id) in made)
 
     @property
     def km(self) -> float:
@@ -93,9 +120,27 @@ class Report(Described):
         return sum(schedule.empty_min for schedule in self.schedules)
 
     def cost_table(self) -> pd.DataFrame:
-        """A row for each term of Eq. 1: amount × price = cost."""
-        rows = ((term, amount, price, amount * price) for term, amount, price in priced_terms(self))
-        return table(rows, ["term", "amount", "price", "cost"]).set_index("term")
+        """A row for each term: amount × price = cost. Where prices differ, it is their mean."""
+        return table(priced_terms(self), ["term", "amount", "price", "cost"]).set_index("term")
+
+    def module_table(self) -> pd.DataFrame:
+        """A row for each place and kind: the modules needed at dawn, and those there at night.
+
+        `if_shared` would do at dawn if any platform could take a module that any has left.
+        """
+        uses, stock = uses_in(self), self.instance.fleet.stock or {}
+        dawn, gain, shared = drawn(uses), surplus(uses), needed_if_shared(uses)
+        stores = {*gain, *((place, kind) for place in stock for kind in stock[place])}
+        rows = (
+            (*s, stock.get(s[0], {}).get(s[1]), dawn[s], dawn[s] + gain[s], shared[s])
+            for s in sorted(stores)
+        )
+        frame = table(rows, ["location", "kind", "stock", "at_dawn", "at_night", "if_shared"])
+        return frame.astype({"stock": "Int64"}).set_index(["location", "kind"])
+
+    def night_moves(self) -> pd.DataFrame:
+        """The modules to bring back overnight, so that the same plan can be driven again."""
+        return table(night_moves(self.instance, uses_in(self)), Move._fields)
 
     def route_table(self) -> pd.DataFrame:
         """A row for each platform."""
@@ -105,7 +150,10 @@ class Report(Described):
             for number, s in enumerate(self.schedules, start=1)
         )
         columns = ["platform", "depot", "modules", "requests", *figures]
-        return table(rows, columns).set_index("platform")
+        frame = table(rows, columns).set_index("platform")
+        if self.instance.fleet.types:
+            frame["platform_type"] = [schedule.platform_type for schedule in self.schedules]
+        return frame
 
     def ride_table(self) -> pd.DataFrame:
         """A row for each served request: its time aboard, its direct time and its limit."""
@@ -114,7 +162,10 @@ class Report(Described):
 
     def timetable(self) -> pd.DataFrame:
         """A row for each call, with times in minutes from midnight."""
-        return table(timetable_rows(self), TIMETABLE_COLUMNS)
+        frame = table(timetable_rows(self), TIMETABLE_COLUMNS)
+        if self.instance.fleet.types:
+            frame["platform_type"] = [s.platform_type for s in self.schedules for _ in s.calls]
+        return frame
 
     def _describe(self) -> tuple[str, Facts]:
         name = self.instance.name or "plan"
@@ -151,24 +202,67 @@ def rides_in(report: Report) -> list[Ride]:
     return rides_of(report.instance, report.schedules)
 
 
-def priced_terms(report: Report) -> list[tuple[str, float, float]]:
-    """Each term of Eq. 1 with its amount and its price."""
-    amounts = {
-        "platform": report.platforms,
-        "module": report.modules,
-        "per_km": report.km,
-        "per_hour": report.duration_min / 60,
-        "module_change": report.swaps,
-        "unserved": len(report.unserved),
-    }
-    return [(term, n, float(getattr(report.instance.costs, term))) for term, n in amounts.items()]
+def uses_in(report: Report) -> list[ModuleUse]:
+    """Each trip's use of a module."""
+    return list(module_uses(report.instance, report.schedules))
+
+
+class Term(NamedTuple):
+    """One term of the objective."""
+
+    name: str
+    amount: float
+    price: float
+    cost: float
+
+
+def priced_terms(report: Report) -> list[Term]:
+    """Each term of Eq. 1, and then those beyond the paper that the instance has a price for."""
+    instance, costs, uses = report.instance, report.instance.costs, uses_in(report)
+    terms = [_by_type(report, name, amounts) for name, amounts in _amounts(report, uses).items()]
+    amounts = {"module_change": report.swaps, "unserved": len(report.unserved)}
+    if costs.rebalance:
+        amounts["rebalance"] = (+surplus(uses)).total()
+    prices = ((name, n, float(getattr(costs, name))) for name, n in amounts.items())
+    terms += [Term(name, n, price, n * price) for name, n, price in prices]
+    if "opening_cost" in planning_rules(instance):
+        opened = report.opened
+        cost = float(sum(s.opening_cost for s in instance.service_depots if s.id in opened))
+        terms.append(Term("opening_cost", len(opened), cost / max(len(opened), 1), cost))
+    return terms
+
+
+def _amounts(report: Report, uses: list[ModuleUse]) -> dict[str, Counter[str | None]]:
+    """For each price that a type can have of its own, the amount that each type pays it on."""
+    amounts: dict[str, Any] = {name: Counter() for name in TYPE_PRICES}
+    for route in report.solution.routes:
+        amounts["platform"][route.platform_type] += 1
+        amounts["module"][route.platform_type] += len(trips(route))
+    for use in uses:
+        amounts["module"][report.schedules[use.platform - 1].platform_type] -= not use.is_drawn
+    for schedule in report.schedules:
+        amounts["per_km"][schedule.platform_type] += schedule.km
+        amounts["per_hour"][schedule.platform_type] += schedule.duration_min
+    amounts["per_hour"] = Counter({own: n / 60 for own, n in amounts["per_hour"].items()})
+    return amounts
+
+
+def _by_type(report: Report, name: str, amounts: Counter[str | None]) -> Term:
+    instance, amount = report.instance, amounts.total()
+    prices = {own: float(getattr(instance.specification(own).costs, name)) for own in amounts}
+    cost = sum((n * prices[own] for own, n in amounts.items()), 0.0)
+    is_mixed = instance.fleet.types and amount
+    return Term(
+        name, amount, cost / amount if is_mixed else float(getattr(instance.costs, name)), cost
+    )
 
 
 def facts_of(report: Report) -> Facts:
     """What is shown of a feasible plan."""
-    cost = report.cost_terms
+    cost, instance = report.cost_terms, report.instance
+    mix = ", ".join(f"{n} {name}" for name, n in report.platforms_by_type.items())
     amounts = [
-        ("platforms", f"{report.platforms}", "platform"),
+        ("platforms", f"{report.platforms}{mix and f' ({mix})'}", "platform"),
         ("modules", f"{report.modules}", "module"),
         ("distance", f"{report.km:.2f} km", "per_km"),
         ("duration", f"{report.duration_min:.1f} min", "per_hour"),
@@ -176,15 +270,31 @@ def facts_of(report: Report) -> Facts:
         ("unserved", f"{len(report.unserved)}", "unserved"),
     ]
     facts = [(label, f"{amount}, costing {cost[term]:.2f}") for label, amount, term in amounts]
+    facts += _planning_facts(report)
     facts.append(("driven empty", f"{report.empty_km:.2f} km in {report.empty_min:.1f} min"))
-    facts += ride_facts(report.instance.kinds, rides_in(report))
+    facts += ride_facts(instance.kinds, rides_in(report))
     if report.unserved:
         more = ", ..." if len(report.unserved) > MOST_ITEMS_SHOWN else ""
         facts.append(("left out", ", ".join(report.unserved[:MOST_ITEMS_SHOWN]) + more))
     for number, s in enumerate(report.schedules[:MOST_ITEMS_SHOWN], start=1):
         hours = f"{clock(s.calls[0].start)}-{clock(s.calls[-1].start)}"
         work = f"{counted(_served(s), 'request')}: {_modules(s)}"
-        facts.append((f"platform {number}", f"from {s.calls[0].id}, {hours}, {work}"))
+        start = f"{s.platform_type or ''} from {s.calls[0].id}".lstrip()
+        facts.append((f"platform {number}", f"{start}, {hours}, {work}"))
     if report.platforms > MOST_ITEMS_SHOWN:
         facts.append(("...", f"and {report.platforms - MOST_ITEMS_SHOWN} more"))
     return facts
+
+
+def _planning_facts(report: Report) -> Facts:
+    """The service depots that are opened and the modules' whereabouts, where a rule asks."""
+    instance, terms = report.instance, {term.name: term for term in priced_terms(report)}
+    facts = []
+    if has_site_choice(instance):
+        cost = report.cost_terms.get("opening_cost", 0)
+        facts.append(("opened", f"{', '.join(report.opened) or 'none'}, costing {cost:.2f}"))
+    if moved := terms.get("rebalance"):
+        facts.append(
+            ("rebalancing", f"{counted(int(moved.amount), 'module')}, costing {moved.cost:.2f}")
+        )
+    return [*facts, *(module_facts(instance, uses_in(report)) if has_inventory(instance) else ())]

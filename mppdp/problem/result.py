@@ -131,12 +131,8 @@ class Result(Described):
             facts.append(("bound", f"{self.bound:.4f}, {self._what_is_unproven()}"))
         if self.fleet_bound is not None and self.status != "optimal":
             facts.append(("fleet bound", self._fewest_platforms()))
-        prices, requests = self.instance.costs, len(self.instance.requests)
-        if (
-            requests
-            and not self.report.platforms
-            and self.objective <= prices.platform + prices.module
-        ):
+        cheapest = min(own.first_trip for own in self.instance.specifications)
+        if self.instance.requests and not self.report.platforms and self.objective <= cheapest:
             cause = "one platform with its module costs as much as all penalties, or more"
             facts.append(("empty plan", f"{cause}, so nothing pays until cost_unserved is raised"))
         return title, [*facts, *long_rides(rides_in(self.report))]

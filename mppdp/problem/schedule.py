@@ -36,6 +36,7 @@ class Schedule:
     """A route's calls, from its start at the depot to its return."""
 
     calls: tuple[Call, ...]
+    platform_type: str | None = None
 
     @property
     def km(self) -> float:
@@ -81,7 +82,7 @@ def schedule(instance: Instance, route: Route) -> Schedule:
     calls = _drive(instance, route, opens + max(0.0, min(waited, allowed)))
     if limits := _ride_limits(instance, calls):
         calls = _drive(instance, route, calls[0].start, _with_short_rides(calls, limits))
-    return Schedule(tuple(calls))
+    return Schedule(tuple(calls), route.platform_type)
 
 
 def trips(route: Route) -> list[list[Stop]]:

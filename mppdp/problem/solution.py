@@ -32,24 +32,37 @@ def swap(service_depot: str) -> Stop:
     return Stop("swap", service_depot)
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Route:
     """One platform's day: from `depot`, through `stops`, and back to the same depot.
 
+    In a mixed fleet, `platform_type` is the id of one of the fleet's types.
     Another `end` breaks a rule. It is there to show what a faulty model does.
     """
 
     depot: str
     stops: tuple[Stop, ...]
-    end: str = field(repr=False)
+    end: str
+    platform_type: str | None = None
 
     def __init__(
-        self, depot: str, stops: Iterable[tuple[str, str]], *, end: str | None = None
+        self,
+        depot: str,
+        stops: Iterable[tuple[str, str]],
+        *,
+        end: str | None = None,
+        platform_type: str | None = None,
     ) -> None:
         given = tuple(stops)
         refuse(_route_problems(depot, given))
         refuse(() if end is None else values.text("end", end))
+        refuse(() if platform_type is None else values.text("platform_type", platform_type))
         vars(self).update(depot=depot, end=end or depot, stops=tuple(Stop(*stop) for stop in given))
+        vars(self).update(platform_type=platform_type)
+
+    def __repr__(self) -> str:
+        own = "" if self.platform_type is None else f", platform_type={self.platform_type!r}"
+        return f"Route(depot={self.depot!r}, stops={self.stops!r}{own})"
 
 
 @dataclass(frozen=True, init=False)

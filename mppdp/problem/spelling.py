@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from mppdp.problem.parts import Fleet
 from mppdp.problem.solution import Route, Solution
 
 
@@ -26,15 +27,15 @@ def speller(names: Iterable[Any]) -> Callable[[Any], Any] | None:
 
 
 def respelt_references(fields: Mapping[str, Any]) -> dict[str, Any]:
-    """The parts of an instance, with each kind and location spelt as where it is defined."""
+    """The parts of an instance, with each kind, depot and location spelt as where it is defined."""
     fleet, changes = fields["fleet"], dict[str, Any]()
     requests = fields["requests"]
     if isinstance(fleet.capacity, Mapping) and (kind := speller(fleet.capacity)):
         requests = tuple(replace(r, kind=kind(r.kind)) for r in requests)
-        if isinstance(fleet.modules, Mapping):
-            changes["fleet"] = replace(
-                fleet, modules={kind(k): n for k, n in fleet.modules.items()}
-            )
+        fleet = _with_kinds_respelt(fleet, kind)
+    if depot := speller(depot.id for depot in fields["depots"]):
+        types = [replace(own, depot=depot(own.depot)) for own in fleet.types or ()]
+        fleet = replace(fleet, types=types)
     if place := speller(location.id for location in fields["locations"]):
 
         def site(old: Any) -> Any:
@@ -44,7 +45,21 @@ def respelt_references(fields: Mapping[str, Any]) -> dict[str, Any]:
             replace(r, pickup=site(r.pickup), dropoff=site(r.dropoff)) for r in requests
         )
         changes |= {key: tuple(map(site, fields[key])) for key in ("depots", "service_depots")}
-    return changes | {"requests": requests}
+        fleet = replace(fleet, stock=_with_keys(fleet.stock, place))
+    return changes | {"requests": requests, "fleet": fleet}
+
+
+def _with_kinds_respelt(fleet: Fleet, kind: Callable[[Any], Any]) -> Fleet:
+    stock = fleet.stock
+    if isinstance(stock, Mapping):
+        stock = {place: _with_keys(own, kind) for place, own in stock.items()}
+    types = [replace(own, capacity=_with_keys(own.capacity, kind)) for own in fleet.types or ()]
+    return replace(fleet, modules=_with_keys(fleet.modules, kind), stock=stock, types=types)
+
+
+def _with_keys(given: Any, spelt: Callable[[Any], Any]) -> Any:
+    """What is no mapping is left for the checks to name."""
+    return {spelt(k): v for k, v in given.items()} if isinstance(given, Mapping) else given
 
 
 def respelt_solution(solution: Solution, ids: Iterable[str]) -> Solution:
@@ -52,7 +67,12 @@ def respelt_solution(solution: Solution, ids: Iterable[str]) -> Solution:
     if not (spelt := speller(ids)):
         return solution
     routes = (
-        Route(spelt(r.depot), [(stop.type, spelt(stop.id)) for stop in r.stops], end=spelt(r.end))
+        Route(
+            spelt(r.depot),
+            [(stop.type, spelt(stop.id)) for stop in r.stops],
+            end=spelt(r.end),
+            platform_type=spelt(r.platform_type),
+        )
         for r in solution.routes
     )
     return Solution(routes, solution.objective, solution.details)

@@ -1,15 +1,26 @@
 """What makes an instance valid. Every problem is found, and each names its field."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, shown, unknown
-from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Site
+from mppdp.problem.parts import (
+    TYPE_PRICES,
+    Costs,
+    Depot,
+    Fleet,
+    Location,
+    PlatformType,
+    Request,
+    ServiceDepot,
+    Site,
+)
 from mppdp.problem.values import Problems
 
 MAX_REQUESTS = 5_000
 MAX_LOCATIONS = 12_000
+MAX_TYPES = 100
 
 Fields = Mapping[str, Any]  # of an instance in the making
 
@@ -38,6 +49,11 @@ def wrong_types(fields: Fields) -> Problems:
     ]
     for name, part in PARTS.items():
         expected += [(f"{name}[{i}]", item, part) for i, item in enumerate(fields[name])]
+    types = getattr(fields["fleet"], "types", None)
+    if isinstance(types, list | tuple):
+        expected += [(f"fleet.types[{i}]", own, PlatformType) for i, own in enumerate(types)]
+    elif types is not None:
+        yield f"fleet.types: must be a list, not {shown(types)}"
     for place, item, wanted in expected:
         if not isinstance(item, wanted):
             what = "text" if wanted is str else f"a {wanted.__name__}"
@@ -57,29 +73,84 @@ def problems(fields: Fields) -> Problems:
     yield from _coordinates(fields["locations"], needed=fields["distance_km"] is None)
     places = {place.id for place in fields["locations"] if isinstance(place.id, str)}
     yield from _depots(fields, places)
+    if isinstance(fields["fleet"].capacity, Mapping):
+        yield from _types(fields["fleet"], [depot.id for depot in fields["depots"]])
+        yield from _stock(fields["fleet"], places)
     for i, request in enumerate(fields["requests"]):
         for problem in _request(f"requests[{i}]", request, fields["fleet"], places):
             yield f"{problem} (request {shown(request.id)})"
 
 
 def _fleet(fleet: Fleet) -> Problems:
-    if fleet.platforms is not None:
-        yield from values.count("fleet.platforms", fleet.platforms)
-    for name in ("range_km", "max_duration_min"):
-        if getattr(fleet, name) is not None:
-            yield from values.number(f"fleet.{name}", getattr(fleet, name))
-    modules = {} if fleet.modules is None else fleet.modules
-    for name, by_kind in (("capacity", fleet.capacity), ("modules", modules)):
-        if not isinstance(by_kind, Mapping):
-            yield f'fleet.{name}: must be by kind, such as {{"freight": 4}}, not {shown(by_kind)}'
-            return
-    for kind, capacity in fleet.capacity.items():
-        yield from values.text("fleet.capacity: a kind's name", kind)
-        yield from values.number(f"fleet.capacity.{kind}", capacity)
-    for kind, stock in modules.items():
-        if kind not in fleet.capacity:
-            yield f"fleet.modules: {unknown('kind', kind, fleet.capacity)}"
-        yield from values.count(f"fleet.modules.{kind}", stock)
+    yield from _limits("fleet", fleet, "platforms", "max_service_depots")
+    yield from values.flag("fleet.reuse_modules", fleet.reuse_modules)
+    yield from _by_kind("fleet.capacity", fleet.capacity, fleet.capacity, values.number)
+    if isinstance(fleet.capacity, Mapping):
+        for kind in fleet.capacity:
+            yield from values.text("fleet.capacity: a kind's name", kind)
+        if fleet.modules is not None:
+            yield from _by_kind("fleet.modules", fleet.modules, fleet.capacity, values.count)
+
+
+def _limits(place: str, owner: Fleet | PlatformType, *counts: str) -> Problems:
+    for name in (*counts, "range_km", "max_duration_min"):
+        if (limit := getattr(owner, name)) is not None:
+            yield from (values.count if name in counts else values.number)(f"{place}.{name}", limit)
+
+
+def _by_kind(
+    place: str, given: object, kinds: Collection[str], check: Callable[[str, Any], Problems]
+) -> Problems:
+    if not isinstance(given, Mapping):
+        yield f'{place}: must be by kind, such as {{"freight": 4}}, not {shown(given)}'
+        return
+    for kind, amount in given.items():
+        if kind not in kinds:
+            yield f"{place}: {unknown('kind', kind, kinds)}"
+        yield from check(f"{place}.{kind}", amount)
+
+
+def _types(fleet: Fleet, depots: Sequence[str]) -> Problems:
+    if len(types := fleet.types or ()) > MAX_TYPES:
+        yield f"fleet.types: there are {len(types):,}; the limit is {MAX_TYPES}"
+        return
+    yield from _ids("fleet.types", types)
+    for i, own in enumerate(types):
+        for problem in _type(f"fleet.types[{i}]", own, fleet.capacity, depots):
+            yield f"{problem} (type {shown(own.id)})"
+
+
+def _type(place: str, own: PlatformType, kinds: Collection[str], depots: Sequence[str]) -> Problems:
+    yield from _limits(place, own, "count")
+    yield from values.flag(f"{place}.swaps", own.swaps)
+    if own.depot is not None and not (isinstance(own.depot, str) and own.depot in depots):
+        yield f"{place}.depot: {unknown('depot', own.depot, depots)}"
+    if own.capacity is not None:
+        yield from _by_kind(f"{place}.capacity", own.capacity, kinds, values.number)
+        if isinstance(own.capacity, Mapping) and not own.capacity:
+            yield f"{place}.capacity: lists no kind; leave it out for the fleet's capacity"
+    if isinstance(own.costs, Mapping):
+        for price, amount in own.costs.items():
+            if price not in TYPE_PRICES:
+                yield f"{place}.costs: {unknown('price', price, TYPE_PRICES)}"
+            yield from values.number(f"{place}.costs.{price}", amount)
+    elif own.costs is not None:
+        yield f'{place}.costs: must be such as {{"platform": 200}}, not {shown(own.costs)}'
+
+
+def _stock(fleet: Fleet, places: set[str]) -> Problems:
+    if isinstance(fleet.stock, Mapping):
+        for place, by_kind in fleet.stock.items():
+            if place not in places:
+                yield f"fleet.stock: {_unknown_location(place, places)}"
+            yield from _by_kind(f"fleet.stock.{place}", by_kind, fleet.capacity, values.count)
+    elif fleet.stock is not None:
+        wanted = 'by location and kind, such as {"yard": {"freight": 4}}'
+        yield f"fleet.stock: must be {wanted}, not {shown(fleet.stock)}"
+
+
+def _unknown_location(name: object, places: set[str]) -> str:
+    return unknown("location", name, sorted(places) if len(places) <= 200 else [])
 
 
 def _ids(name: str, items: Sequence[Any]) -> Problems:
@@ -116,6 +187,7 @@ def _depots(fields: Fields, places: set[str]) -> Problems:
     for i, service_depot in enumerate(fields["service_depots"]):
         yield from _site(f"service_depots[{i}]", service_depot, places)
         yield from values.count(f"service_depots[{i}].max_visits", service_depot.max_visits)
+        yield from values.number(f"service_depots[{i}].opening_cost", service_depot.opening_cost)
 
 
 def _request(place: str, request: Request, fleet: Fleet, places: set[str]) -> Problems:
@@ -133,7 +205,6 @@ def _request(place: str, request: Request, fleet: Fleet, places: set[str]) -> Pr
 def _site(place: str, site: Site, places: set[str]) -> Problems:
     yield from values.text(f"{place}.location", site.location)
     if isinstance(site.location, str) and site.location not in places:
-        listed = sorted(places) if len(places) <= 200 else []
-        yield f"{place}.location: {unknown('location', site.location, listed)}"
+        yield f"{place}.location: {_unknown_location(site.location, places)}"
     yield from values.window(f"{place}.window", site.window)
     yield from values.number(f"{place}.service_min", site.service_min)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from mppdp.problem.errors import shown
 
 Problems = Iterator[str]
@@ -43,6 +45,12 @@ def count(place: str, value: Any, low: int = 0, high: float = LARGEST) -> Proble
         yield from problems
     elif value != int(value):
         yield f"{place}: must be a whole number, not {shown(value)}"
+
+
+def flag(place: str, value: Any) -> Problems:
+    """True or false."""
+    if not isinstance(value, bool | np.bool_):
+        yield f"{place}: must be true or false, not {shown(value)}"
 
 
 def text(place: str, value: Any) -> Problems:

@@ -15,7 +15,7 @@ from mppdp.alns.run import customised, prepare_all
 from mppdp.io.text import write_bytes
 from mppdp.problem.display import counted, table
 from mppdp.problem.errors import InputError
-from mppdp.problem.instance import Instance, require_instance
+from mppdp.problem.instance import Instance, planning_rules, require_instance
 from mppdp.solving import solve
 from mppdp.views.style import COLOURS
 from mppdp.widgets import drawing, parts
@@ -29,7 +29,7 @@ def tuner(instance: Instance, preset: str = "paper") -> Widget:
     """Sliders and switches for the search, with its course drawn live and earlier runs kept."""
     require_instance(instance)
     customised(preset, None, None, None)
-    prepare_all()  # now, so that Run answers at once
+    prepare_all(bool(planning_rules(instance)))  # now, so that Run answers at once
     return Tuner(instance, preset).view
 
 

@@ -3,6 +3,7 @@
 While the stops are being ordered, each batch deals the routes into groups that lie near each other,
 and each thread improves one group (decomposition). A squeeze needs all routes to choose from, so
 there each thread takes the whole plan, and the search goes on from the one that got furthest.
+The same holds where the routes share types of platform, stock or sites.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -17,6 +18,7 @@ from mppdp.alns.plan import Plan
 from mppdp.engine import routes
 from mppdp.engine.arrays import BANKED, NONE, Array, copy_state, empty_state
 from mppdp.engine.plan import with_state
+from mppdp.problem.instance import planning_rules
 
 FEWEST_ROUTES = 6  # in a group; with fewer, requests have too few routes to move to
 
@@ -36,7 +38,7 @@ class Team:
             return walk.run(count, most)
         whole = walk.current
         groups = min(len(self.members), len(whole.routes) // FEWEST_ROUTES)
-        if walk.terms.phase == "squeeze" or groups < 2:
+        if walk.terms.phase == "squeeze" or groups < 2 or planning_rules(whole.instance):
             rows = self._race(whole, count)
         else:
             rows = self._decompose(whole, groups, count)

@@ -60,10 +60,12 @@ def depot_move(plan: Plan, rng: Generator) -> Plan:
     """Move a swap or a route's base elsewhere, and remove the requests next to it.
 
     The best place depends on the order of the stops, and the best order on the place. Choosing
-    each in turn stalls. Where there is no other place, it removes strings.
+    each in turn stalls. The same goes for a route's type, which this changes too in a mixed fleet.
+    Where there is nothing to choose, it removes strings.
     """
     instance = plan.instance
-    if max(len(instance.depots), len(instance.service_depots)) < 2 or not instance.requests:
+    choices = instance.depots, instance.service_depots, instance.fleet.types
+    if max(map(len, choices)) < 2 or not instance.requests:
         return string_removal(plan, rng)
     plan, (request, choice, reach) = plan.copy(), rng.random(3).tolist()
     plan.move_depot(int(request * len(instance.requests)), int(choice * 2**30), 1 + int(4 * reach))

@@ -1,6 +1,6 @@
 """The default search's inner loop, compiled: the paper's four steps, on a plan changed in place."""
 
-from math import log
+from math import inf, log
 
 from mppdp.alns.acceptance import SAME
 from mppdp.alns.default.memory import Memory, Plans, draw
@@ -27,16 +27,16 @@ def iterate(data: Data, plans: Plans, memory: Memory, stages: int, rows: Array) 
             control.destroy = _spin(memory.destroy, control)
             control.repair = _spin(memory.repair, control)
             # Drawn in advance, the limit lets a repair give up on a candidate that cannot meet it.
-            control.limit = _value(plans.current, memory.penalties) - control.temperature * log(
-                draw(control)
-            )
+            control.limit = _value(
+                data, plans.current, memory.penalties
+            ) - control.temperature * log(draw(control))
         if stages & DESTROY:
             ruin(data, candidate, memory, memory.destroy[control.destroy].code)
         if stages & REPAIR:
             code = memory.repair[control.repair].code
             control.is_complete = recreate(data, candidate, plans.current, memory, code)
             if control.is_complete:
-                choose_depots(data, candidate)
+                choose_depots(data, candidate, inf if control.most_fixed == inf else 0.0)
         if stages & JUDGE and _judge(data, plans, memory, rows[done]):
             return done + 1
     return len(rows)
@@ -57,9 +57,9 @@ def _spin(operators: Array, control: Record) -> int:
 
 
 @inlined
-def _value(state: State, penalties: Array) -> float:
+def _value(data: Data, state: State, penalties: Array) -> float:
     """What is minimised: the routes at this batch's prices, and the penalties."""
-    value = sum_routes(state)[0]
+    value = sum_routes(data, state)[0]
     for slot in range(state.counts[BANKED]):
         value += penalties[state.bank[slot]]
     return float(value)
@@ -69,9 +69,9 @@ def _value(state: State, penalties: Array) -> float:
 def _judge(data: Data, plans: Plans, memory: Memory, row: Record) -> bool:
     """Keep or undo the candidate, learn from it, and say whether it has reached the goal."""
     control, candidate, current = memory.control[0], plans.candidate, plans.current
-    cost, running, excess = sum_routes(candidate)
+    cost, running, excess = sum_routes(data, candidate)
     steps = (cost - running) / control.fixed_weight + data.unserved * candidate.counts[BANKED]
-    value, outcome = _value(candidate, memory.penalties), REJECTED
+    value, outcome = _value(data, candidate, memory.penalties), REJECTED
     if steps + running < control.best_cost - SAME * max(1.0, 1e-4 * steps) and excess == 0:
         outcome, control.best_cost = BEST, steps + running
     elif (
@@ -79,12 +79,12 @@ def _judge(data: Data, plans: Plans, memory: Memory, row: Record) -> bool:
         and value <= control.limit + SAME
         and cost - running <= control.most_fixed
     ):
-        outcome = BETTER if value < _value(current, memory.penalties) - SAME else ACCEPTED
+        outcome = BETTER if value < _value(data, current, memory.penalties) - SAME else ACCEPTED
     _settle(data, plans, outcome)
     for slot in range(current.counts[BANKED]):
         memory.penalties[current.bank[slot]] += control.growth / current.counts[BANKED]
 
-    cost, kept, _ = sum_routes(current)
+    cost, kept, _ = sum_routes(data, current)
     row.current = (
         (cost - kept) / control.fixed_weight + kept + data.unserved * current.counts[BANKED]
     )
@@ -149,10 +149,11 @@ def _copy_routes(
                 stop = source.stops[stop].next
             old, new = target.routes[route], source.routes[route]
             old.requests, old.trips, old.smallest_trip = new.requests, new.trips, new.smallest_trip
+            old.type, old.modules = new.type, new.modules
             old.running, old.cost, old.excess = new.running, new.cost, new.excess
             old.changed = old.touched = new.changed = marks[route].touched = 0
             for kind in range(len(source.modules_left)):
-                target.trips[route, kind] = source.trips[route, kind]
+                target.modules[route, kind] = source.modules[route, kind]
     for kind in range(len(source.modules_left)):
         target.modules_left[kind] = source.modules_left[kind]
     for service_depot in range(len(source.visits_left)):

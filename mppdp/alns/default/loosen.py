@@ -16,8 +16,7 @@ LONGEST_AWAY = 0.06  # as a share of a cooling
 
 def is_worth_loosening(plan: Plan) -> bool:
     """Only where the real prices are steps too high for annealing to climb."""
-    costs = plan.instance.costs
-    step = min(costs.unserved, costs.platform + costs.module)
+    step = min(plan.data.unserved, plan.data.cheapest_route)
     return len(plan.served) > 20 and step > 10 * unit_cost(plan)
 
 

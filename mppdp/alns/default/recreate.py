@@ -9,12 +9,10 @@ from mppdp.alns.default.memory import Memory, draw, draw_below
 from mppdp.alns.default.neighbours import add_near_routes
 from mppdp.engine.arrays import BANKED, NONE, OPENED, Data, State
 from mppdp.engine.compiler import inlined
-from mppdp.engine.insertion import may_prune, put
-from mppdp.engine.new_trips import as_new_route, as_new_trip
+from mppdp.engine.insertion import may_prune, put, with_more_fleet
 from mppdp.engine.on_trips import on_trips_pruned
-from mppdp.engine.places import InsertionQuery, Place
+from mppdp.engine.places import InsertionQuery, Place, nowhere
 from mppdp.engine.routes import sum_routes
-from mppdp.problem.values import TOLERANCE
 
 NAMES = ("insertion_with_swaps", "blinking_insertion")
 PLAIN, BLINKING, FIRST_PLAN = range(3)
@@ -29,7 +27,7 @@ def recreate(data: Data, state: State, before: State, memory: Memory, code: int)
     count, left_out = _requests_in_order(
         state, before, memory, data.n if code == FIRST_PLAN else MOST_WAITING
     )
-    cost, running, _ = sum_routes(state)
+    cost, running, _ = sum_routes(data, state)
     allowance, room = control.most_fixed - cost + running, control.limit - cost - left_out
     room = room if may_prune(data) else inf  # a short cut can win back what was spent
     near = data.n if code == FIRST_PLAN else NEAR_ROUTES
@@ -51,9 +49,9 @@ def recreate(data: Data, state: State, before: State, memory: Memory, code: int)
             room -= memory.penalties[request]
         else:
             route = state.routes[place.route]
-            allowance += route.cost - route.running
+            running = route.running
             put(data, state, request, place)
-            allowance -= route.cost - route.running
+            allowance -= place.cost - (route.running - running)
             room -= place.cost
         if room < 0:
             return False
@@ -94,11 +92,9 @@ def _requests_in_order(state: State, before: State, memory: Memory, most: int) -
 def _cheapest_place(
     data: Data, state: State, memory: Memory, query: InsertionQuery, near: int, below: float
 ) -> Place:
-    """On the routes that were touched and on `near` more; with swaps; or on a new platform."""
-    best = Place(below, NONE, NONE, NONE, NONE, NONE, NONE)
-    site, count, spare = data.sites[query.request], 0, state.counts[OPENED]
-    if site.quantity > data.capacity[site.kind] + TOLERANCE:
-        return best
+    """On the routes that were touched and on `near` more; or with more fleet."""
+    best, kind = nowhere(below), data.sites[query.request].kind
+    count, spare = 0, state.counts[OPENED]
     for route in range(state.counts[OPENED]):
         if not state.routes[route].requests:
             spare = min(spare, route)
@@ -108,18 +104,7 @@ def _cheapest_place(
     if near:
         count = add_near_routes(data, state, memory, query.request, count, near)
     for i in range(count):
-        if state.trips[memory.routes[i], site.kind]:
+        if state.modules[memory.routes[i], kind]:
             best = on_trips_pruned(data, state, query, memory.routes[i], best)
-    if state.modules_left[site.kind] > 0:
-        swap = data.module + data.module_change
-        if (
-            len(state.visits_left)
-            and swap <= query.allowance
-            and (swap < best.cost or not query.prune)
-        ):
-            for route in range(state.counts[OPENED]):
-                if state.routes[route].requests:
-                    best = as_new_trip(data, state, query, route, best)
-        if spare < len(state.routes) and data.platform + data.module < best.cost:
-            best = as_new_route(data, query, spare, best)
-    return best
+    spare = spare if spare < len(state.routes) else NONE
+    return with_more_fleet(data, state, query, range(state.counts[OPENED]), spare, True, best)

@@ -35,9 +35,10 @@ def short_coolings(walk: Walk) -> Iterator[Terms]:
     data, rng = walk.data, walk.rng
     for operators in (walk.memory.destroy, walk.memory.repair):  # here none of them takes long
         operators["odds"] = operators["odds"].clip(min=0.3)
+    dearest = float((data.types["platform"] + data.types["module"]).max())
     while True:
         unit = unit_cost(walk.best)
-        step = max(min(data.platform + data.module, data.unserved), unit)
+        step = max(min(dearest, data.unserved), unit)
         hot = HOT * unit * (step / unit) ** rng.random()
         terms = _cooling(walk, "anneal", hot, COLD * unit, LENGTH * max(data.n, 1) // 2)
         if not data.metric and rng.random() < 0.7:

@@ -8,10 +8,10 @@ from math import inf
 from mppdp.alns.default.memory import Memory, draw, draw_below
 from mppdp.engine.arrays import BANKED, NONE, OPENED, Data, Record, State
 from mppdp.engine.compiler import helper, inlined
-from mppdp.engine.depots import begin_elsewhere
 from mppdp.engine.ejection import eject_among
+from mppdp.engine.links import is_request, start_of
+from mppdp.engine.relocation import begin_elsewhere
 from mppdp.engine.removal import STALE, mend_stale, unlink_request
-from mppdp.engine.routes import is_request, start_of
 from mppdp.engine.strings import cut_string
 from mppdp.engine.summary import minutes_between
 from mppdp.engine.tails import cross_routes
@@ -41,7 +41,11 @@ def ruin(data: Data, state: State, memory: Memory, code: int) -> None:
         eject_among(data, state, request, others, memory.penalties, control.seed)
     elif code == TAILS and is_served and state.counts[OPENED] > 1:
         cross_routes(data, state, request + data.n, 10 * draw(control))
-    elif code == DEPOT and is_served and max(data.depots, len(state.visits_left)) > 1:
+    elif (
+        code == DEPOT
+        and is_served
+        and max(data.depots, len(state.visits_left), len(data.types)) > 1
+    ):
         begin_elsewhere(data, state, request, control.seed, 1 + draw_below(control, 4))
     elif code == RANDOM:
         for _ in range(

@@ -21,7 +21,7 @@ from mppdp.alns.plan import Plan
 from mppdp.alns.settings import Preset, Settings
 from mppdp.alns.stopping import Budget
 from mppdp.engine.routes import take_routes
-from mppdp.engine.warm_up import TOY
+from mppdp.engine.warm_up import TOYS
 
 FIRST_ANNEALING, FIRST_TEMPERATURE = 0.02, 0.3  # a share of the run; in unit costs
 BATCHES, LONGEST_BATCH = 300, 300  # the terms change at least so often in a run; iterations
@@ -112,11 +112,11 @@ class DefaultSearch:
 
 
 @cache
-def warm_up(for_a_team: bool) -> None:
+def warm_up(planning: bool, for_a_team: bool) -> None:
     """Compile what this search needs, or load it from the cache, before any clock starts."""
     preset = Preset(construct=insertion_with_swaps, destroy=(), repair=(), settings=Settings())
-    plan = Walk(Plan(TOY), preset, np.random.default_rng(0)).construct()
+    plan = Walk(Plan(TOYS[planning]), preset, np.random.default_rng(0)).construct()
     RoutePool(plan).note(plan)
-    Plan(TOY, plan.solution()).without([0]).tidy()
+    Plan(plan.instance, plan.solution()).without([0]).tidy()
     if for_a_team:
         take_routes(plan.data, plan.state, np.zeros(0, dtype=np.int64), plan.state)

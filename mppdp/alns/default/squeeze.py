@@ -93,7 +93,7 @@ def _without(base: Plan, group: list[int]) -> Plan:
     if not can_pay or len(plan.routes) < len(base.routes) or plan.spare_route is None:
         return plan
     state, stops = copy_state(plan.state), np.array([0, plan.data.n], dtype=np.int64) + group[0]
-    load_route(plan.data, state, plan.spare_route, 0, stops)
+    load_route(plan.data, state, plan.spare_route, 0, 0, stops)
     return opened if (opened := with_state(plan, state)).cost < math.inf else plan
 
 

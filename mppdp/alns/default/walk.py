@@ -18,7 +18,7 @@ from mppdp.alns.history import PHASES, ROW
 from mppdp.alns.plan import Operator, Plan, applied, name_of
 from mppdp.alns.settings import Preset
 from mppdp.engine import routes
-from mppdp.engine.arrays import BANKED, NONE, OPENED, ROUTE, Array, State, copy_state
+from mppdp.engine.arrays import BANKED, NONE, OPENED, ROUTE, Array, State, copy_state, with_weight
 from mppdp.engine.plan import with_state
 
 CENT = 0.001  # less than this is rounding in a fixed cost
@@ -91,7 +91,9 @@ class Walk:
 
     def value_under(self, penalties: Array) -> float:
         """What the current plan is worth at this batch's prices and these penalties."""
-        return routes.totals(self.plans.current)[0] + float(penalties[self.left_out].sum())
+        return routes.totals(self.data, self.plans.current)[0] + float(
+            penalties[self.left_out].sum()
+        )
 
     @property
     def penalties(self) -> Array:
@@ -123,7 +125,7 @@ class Walk:
     @property
     def excess(self) -> float:
         """By how many minutes and km the current plan breaks its limits."""
-        return routes.totals(self.plans.current)[2]
+        return routes.totals(self.data, self.plans.current)[2]
 
     def start_from(self, plan: Plan) -> None:
         """Forget the best plan, and go to this one."""
@@ -146,11 +148,7 @@ class Walk:
         control, real, weight = self.control, self.template.data, terms.fixed_weight
         if (weight, terms.per_excess) != (control["fixed_weight"], self.data.per_excess):
             late = self.current if terms.per_excess == math.inf and self.excess else None
-            prices: dict[str, Any] = {
-                name: weight * getattr(real, name)
-                for name in ("platform", "module", "module_change")
-            }
-            self.data = real._replace(per_excess=float(terms.per_excess), **prices)
+            self.data = with_weight(real, weight)._replace(per_excess=float(terms.per_excess))
             for state in self.plans[:2]:
                 routes.reprice(self.data, state)
             if late:
@@ -244,9 +242,10 @@ def light_weight(plan: Plan) -> float:
 
     Under a limit on the fixed cost, that lets the search move a swap, yet keeps none for nothing.
     """
-    data = plan.data
-    step = data.module + (data.module_change if plan.instance.service_depots else data.platform)
-    return min(unit_cost(plan) / (step or data.platform or 1), 1)
+    data, types = plan.data, plan.data.types
+    swapping = types["module"][types["swaps"] > 0] if plan.instance.service_depots else ()
+    step = min(swapping) + data.module_change if len(swapping) else data.cheapest_route
+    return min(unit_cost(plan) / float(step or (types["platform"] + types["module"]).max() or 1), 1)
 
 
 def _overwrite(target: State, source: State) -> None:

@@ -7,7 +7,7 @@ from types import MappingProxyType
 
 from mppdp.exact.clock import Clock, Stopped
 from mppdp.exact.paper.graph import Graph
-from mppdp.exact.paper.model import PaperModel, refuse_oversize, routes_of
+from mppdp.exact.paper.model import PaperModel, refuse_unsuited, routes_of
 from mppdp.exact.proof import concluded, rounding
 from mppdp.exact.solvers.choice import Choice, with_solver
 from mppdp.exact.solvers.export import export_model
@@ -38,7 +38,7 @@ def solve_paper_model(
     instance: Instance, solver: str, gap: float | None, clock: Clock, export: Path | None
 ) -> Result:
     """Build the repaired model and solve it. Until it has a plan, the plan is to serve nothing."""
-    refuse_oversize(instance)
+    refuse_unsuited(instance)
     g = Graph(instance, values.TOLERANCE)
 
     def work(choice: Choice) -> Result:
@@ -121,7 +121,7 @@ def solve_unrepaired(
     )
     refuse(f"without: {unknown('repair', n, REPAIRS)}" for n in names if n not in list(REPAIRS))
     refuse(values.number("time_limit", time_limit))
-    refuse_oversize(instance)
+    refuse_unsuited(instance)
     g = Graph(instance)
 
     def work(choice: Choice) -> Attempt:

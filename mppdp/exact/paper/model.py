@@ -10,8 +10,8 @@ from mppdp.exact.paper.graph import Graph
 from mppdp.exact.paper.limits import LIMITS
 from mppdp.exact.paper.variables import Variables
 from mppdp.exact.solvers.base import Model
-from mppdp.problem.errors import InputError
-from mppdp.problem.instance import Instance
+from mppdp.problem.errors import InputError, refuse
+from mppdp.problem.instance import Instance, planning_rules
 from mppdp.problem.solution import Route, Solution
 
 MAX_VARIABLES = 500_000  # about 1.5 GB in PuLP
@@ -33,8 +33,12 @@ def estimated_variables(instance: Instance) -> int:
     return total
 
 
-def refuse_oversize(instance: Instance) -> None:
-    """Say at once what would fill the memory."""
+def refuse_unsuited(instance: Instance) -> None:
+    """Say at once what the model has no equation for, and what would fill the memory."""
+    refuse(
+        f"{key}: the paper's model, method 'milp', has no such rule; use method 'alns'"
+        for key in planning_rules(instance)
+    )
     if (size := estimated_variables(instance)) > MAX_VARIABLES:
         raise InputError(
             f"the paper's model of this instance would have about {size:,} variables, and the "

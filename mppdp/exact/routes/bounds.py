@@ -1,11 +1,13 @@
 """Bounds for where pricing does not finish: from the cheapest arcs, and from relaxed networks."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from mppdp.exact.routes.network import NONE, Network
 from mppdp.exact.routes.nodes import Array, relaxed
+from mppdp.problem.parts import TYPE_PRICES, Costs
 from mppdp.problem.values import TOLERANCE
 
 PAIRED_SHARES = (
@@ -21,7 +23,7 @@ PAIRED_SHARES = (
 def arc_bounds(network: Network) -> Array:
     """By unserved requests and platforms, a cost that no plan is below: each stop takes an arc."""
     instance, n = network.instance, network.n
-    costs, fleet = instance.costs, instance.fleet
+    costs, types = _lowest_prices(network), network.types
     km, minutes = (_least_into(network, measure) for measure in ("km", "minutes"))
     possible = km < np.inf
     km, minutes, kinds = km[possible], minutes[possible], network.kind[:n][possible]
@@ -29,13 +31,20 @@ def arc_bounds(network: Network) -> Array:
     fleets = np.arange(network.most_platforms + 1)
     day = max(depot.window[1] - depot.window[0] for depot in instance.depots)
     gained = _with_few_kinds(network, np.bincount(kinds, gains), fleets)
-    for needs, limit in ((minutes, day), (minutes, fleet.max_duration_min), (km, fleet.range_km)):
-        if limit is not None:
+    longest = min(day, max(own.max_duration_min for own in types))
+    for needs, limit in ((minutes, longest), (km, max(own.range_km for own in types))):
+        if limit < np.inf:
             gained = np.minimum(gained, _knapsack(gains, needs, fleets * (limit + 2 * TOLERANCE)))
     served = np.arange(n, -1, -1)[:, None]
     penalties = costs.unserved * n - np.minimum(gained, costs.unserved * served)
     is_possible = (fleets <= served) & (served <= fleets * possible.sum())
-    return np.where(is_possible, (costs.platform + costs.module) * fleets + penalties, np.inf)
+    return np.where(is_possible, min(own.first_trip for own in types) * fleets + penalties, np.inf)
+
+
+def _lowest_prices(network: Network) -> Costs:
+    """Each price as the type has it that pays least."""
+    lowest = {name: min(getattr(own.costs, name) for own in network.types) for name in TYPE_PRICES}
+    return replace(network.instance.costs, **lowest)
 
 
 def _least_into(network: Network, measure: str) -> Array:
@@ -47,7 +56,7 @@ def _least_into(network: Network, measure: str) -> Array:
 
 def _with_few_kinds(network: Network, by_kind: Array, fleets: Array) -> Array:
     """The most that can be gained where each kind beyond one for each platform takes a swap."""
-    costs, can_swap = network.instance.costs, (network.arcs["swap"] != NONE).any()
+    costs, can_swap = _lowest_prices(network), (network.arcs["swap"] != NONE).any()
     swap = costs.module + costs.module_change if can_swap else np.inf
     losses = np.minimum(np.sort(by_kind)[::-1], swap)
     return by_kind.sum() - np.array([losses[platforms:].sum() for platforms in fleets])

@@ -7,8 +7,9 @@ import numpy as np
 
 from mppdp.exact.routes.box import Box
 from mppdp.exact.routes.cuts import Cut
-from mppdp.exact.routes.master import Column, Row
+from mppdp.exact.routes.master import Column
 from mppdp.exact.routes.nodes import Array
+from mppdp.exact.routes.rules import Row
 
 LEGS = "legs"  # the name of a row that tells one leg or time of day from another
 
@@ -31,6 +32,7 @@ class Branch:
     cuts: list[Cut] = field(default_factory=list)
     shares: Array = field(default_factory=lambda: np.zeros(0))  # each column's λ in the last LP
     unserved: float = 0  # in the last LP
+    extras: Array = field(default_factory=lambda: np.zeros(0))  # their values there
     cut_duals: Array = field(default_factory=lambda: np.zeros(0))
     box: Box | None = None  # while its column generation is paused
 
@@ -51,6 +53,6 @@ class Branch:
         route could no longer skip a drop-off, and far fewer labels would dominate."""
         barred = np.zeros(arcs, dtype=bool)
         for row in self.rows:
-            if row.limit < 1 and row.name != LEGS:
+            if row.limit < 1 and row.name != LEGS and not row.extras:
                 barred |= row.arcs > 0
         return barred

@@ -8,9 +8,10 @@ from functools import partial
 import numpy as np
 
 from mppdp.exact.routes.branch import LEGS, Branch
-from mppdp.exact.routes.master import Row, departures, trips_of
 from mppdp.exact.routes.network import NONE, Network
 from mppdp.exact.routes.nodes import Array
+from mppdp.exact.routes.rules import Row, departures, routes_of, trips_of
+from mppdp.problem.instance import has_site_choice
 
 FRACTION = 1e-4
 UNSERVED, PLATFORMS = range(2)  # the axes of a branch's bounds
@@ -29,7 +30,7 @@ def by_number(branch: Branch, axis: int, most: int) -> list[Branch]:
 
 
 def by_totals(network: Network, branch: Branch) -> list[Branch]:
-    """Split on platforms, requests, swaps or trips; no branches if all those counts are whole.
+    """Split on platforms, requests, sites, types or trips; no branches if all those are whole.
 
     The dearest decision goes first: half a platform hides far more than half a leg.
     """
@@ -37,6 +38,8 @@ def by_totals(network: Network, branch: Branch) -> list[Branch]:
         if _fraction(count) > FRACTION:
             return by_number(branch, axis, math.floor(count))
     arcs, flow = _flow(network, branch)
+    if children := _by_site(network, branch, arcs):
+        return children
     for name, choice in _totals(network):
         if _fraction(count := flow[choice(arcs)].sum()) > FRACTION:
             return _split(branch, name, choice(network.arcs), count)
@@ -54,6 +57,24 @@ def by_details(network: Network, branch: Branch) -> list[Branch]:
     return []
 
 
+def _by_site(network: Network, branch: Branch, driven: Array) -> list[Branch]:
+    """Of the service depots that are used but not wholly open: close one, or pay for it in full."""
+    sites = network.instance.service_depots
+    used = np.unique(driven["swap"][_swaps(driven)]) if has_site_choice(network.instance) else ()
+    shares = {
+        s: (sites[s].opening_cost + 1) * branch.extras[s]
+        for s in used
+        if branch.extras[s] < 1 - FRACTION
+    }
+    if not shares:
+        return []
+    s = max(shares, key=shares.__getitem__)
+    swaps = network.arcs["swap"] == s
+    return _with_each(
+        branch, Row("closed", swaps, 0), Row("open", 0 * swaps, -1, {f"open_{s}": -1})
+    )
+
+
 def _flow(network: Network, branch: Branch) -> tuple[Array, Array]:
     """The arcs that are driven, and how much of each."""
     flow = np.zeros(len(network.arcs))
@@ -68,12 +89,18 @@ def _fraction(count: float) -> float:
 
 def _split(branch: Branch, name: str, arcs: Array, count: float) -> list[Branch]:
     rows = Row(name, arcs, math.floor(count)), Row(name, -1 * arcs.view("i1"), -math.ceil(count))
+    return _with_each(branch, *rows)
+
+
+def _with_each(branch: Branch, *rows: Row) -> list[Branch]:
     duals = np.append(branch.duals, 0)
     return [replace(branch, rows=[*branch.rows, row], duals=duals) for row in rows]
 
 
 def _totals(network: Network) -> Iterator[tuple[str, Choice]]:
     n, kinds = network.n, range(len(network.instance.kinds))
+    for type in range(1, len(network.types)):
+        yield "type", partial(routes_of, network, type=type)
     yield "swaps", _swaps
     for kind in kinds:
         yield "trips", partial(trips_of, network, kind=kind)
@@ -99,13 +126,14 @@ def _by_the_hour(network: Network, driven: Array) -> Iterator[Choice]:
 
     Half an early route and half a late one can cover a day that no whole route covers.
     """
-    closes, costs = network.nodes.closes, network.instance.costs
+    closes = network.nodes.closes
 
     def before(time: float, end: str, choice: Choice, arcs: Array) -> Array:
         return choice(arcs) & (closes[arcs[end]] <= time)
 
     events: list[tuple[Choice, str]] = [(_swaps, "head"), (_swaps, "tail")]
-    if costs.platform + costs.module + costs.per_hour:  # or else it matters little when they drive
+    # Where platforms and their time are free, it matters little when they drive.
+    if any(own.first_trip + own.costs.per_hour for own in network.types):
         returns = partial(_between, range(2 * network.n), network.ends)
         events += [(partial(departures, network), "head"), (returns, "tail")]
     for choice, end in events:
@@ -118,6 +146,10 @@ def _legs(driven: Array, by_swap: bool) -> Iterator[Choice]:
 
     def same(arc: Array, arcs: Array) -> Array:
         is_leg = (arcs["tail"] == arc["tail"]) & (arcs["head"] == arc["head"])
-        return is_leg & (arcs["swap"] == arc["swap"]) if by_swap else is_leg
+        return (
+            is_leg & (arcs["swap"] == arc["swap"]) & (arcs["type"] == arc["type"])
+            if by_swap
+            else is_leg
+        )
 
     return (partial(same, arc) for arc in driven)

@@ -4,27 +4,20 @@
     subject to  Σ (what the route counts for in a row) · λ[route] ≤ the row's limit
 
 There is a row for each request, then rows that count arcs, and then the cuts. The duals of all
-but the cuts go into the reduced costs of arcs.
+but the cuts go into the reduced costs of arcs. Opening and rebalancing add a few extra variables.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from mppdp.exact.routes.cuts import Cut
-from mppdp.exact.routes.network import NONE, Network
+from mppdp.exact.routes.network import Network
 from mppdp.exact.routes.nodes import Array
+from mppdp.exact.routes.rules import Row, departures, extras, rules
 from mppdp.exact.solvers.base import BINARY, Model, Var
-
-
-class Row(NamedTuple):
-    """At most `limit` of these arcs are driven. "At least" has both sides negated."""
-
-    name: str
-    arcs: Array  # what each arc counts for
-    limit: float
 
 
 class Column(NamedTuple):
@@ -44,6 +37,11 @@ class Master:
         shape = len(rows), len(network.arcs)
         self.counts = np.array([row.arcs for row in rows], dtype=float).reshape(shape)
         self.limits = np.array([1.0] * network.n + [row.limit for row in rows] + [1] * len(cuts))
+        self.extras = extras(network)
+        self.extra_costs = np.array([extra.cost for extra in self.extras], dtype=float)
+        self.extra_counts = np.zeros((len(self.limits), len(self.extras)))
+        for i, row in enumerate(rows, start=network.n):
+            self.extra_counts[i] = [row.extras.get(extra.name, 0) for extra in self.extras]
 
     def coefficients(self, routes: Sequence[Sequence[int]]) -> Array:
         """What each route, given by its arcs, counts for in each row."""
@@ -63,27 +61,10 @@ class Master:
         of_rows = duals[n : n + len(self.counts)] @ self.counts
         return self.network.arcs["cost"] + of_pickups[self.heads] + of_rows
 
-
-def rules(network: Network) -> Iterator[Row]:
-    """The rules that tie routes together, beside those on requests and platforms."""
-    instance, fleet = network.instance, network.instance.fleet
-    for s, depot in enumerate(instance.service_depots):
-        yield Row(f"max_visits_{s}", network.arcs["swap"] == s, depot.max_visits)
-    for k, kind in enumerate(instance.kinds):
-        if kind in (fleet.modules or {}):
-            trips = trips_of(network, network.arcs, k)
-            yield Row(f"module_stock_{k}", trips, (fleet.modules or {})[kind])
-
-
-def departures(network: Network, arcs: Array) -> Array:
-    """Which of the arcs begin a route."""
-    return arcs["tail"] >= 2 * network.n
-
-
-def trips_of(network: Network, arcs: Array, kind: int) -> Array:
-    """Which of the arcs begin a trip of one kind."""
-    begins = departures(network, arcs) | (arcs["swap"] != NONE)
-    return begins & np.isin(arcs["head"], np.flatnonzero(network.kind == kind))
+    def least_for_extras(self, duals: Array) -> float:
+        """The least that the extra variables add to Lagrange's bound."""
+        reduced = np.minimum(self.extra_costs + duals @ self.extra_counts, 0)
+        return float(reduced @ [extra.most for extra in self.extras])
 
 
 def build(model: Model, network: Network, columns: Sequence[Column]) -> list[Var]:
@@ -94,9 +75,13 @@ def build(model: Model, network: Network, columns: Sequence[Column]) -> list[Var
     master = Master(network, rows)
     names = [*(f"served_once_{r}" for r in range(network.n)), *(row.name for row in rows)]
     driven = [model.addVar(vtype=BINARY, name=f"route_{i}") for i in range(len(columns))]
-    counts = master.coefficients([column.arcs for column in columns])
+    others = [
+        model.addVar(ub=e.most, vtype=BINARY if e.most == 1 else "C", name=e.name)
+        for e in master.extras
+    ]
+    counts = np.hstack([master.coefficients([c.arcs for c in columns]), master.extra_counts])
     for name, row, limit in zip(names, counts, master.limits.tolist(), strict=True):
-        model.addConstr(model.weighted(row, driven) <= limit, name)
-    cost = model.LinExpr([column.cost for column in columns], driven)
+        model.addConstr(model.weighted(row, driven + others) <= limit, name)
+    cost = model.LinExpr([column.cost for column in (*columns, *master.extras)], driven + others)
     model.setObjective(cost + network.instance.costs.unserved * network.n)
     return driven

@@ -28,10 +28,16 @@ FIRST_TURNS = 4
 Search = Callable[[], Report]
 
 
-def refuse_oversize(instance: Instance) -> None:
+def refuse_unsuited(instance: Instance) -> None:
     """Say at once what could never be solved."""
+    if instance.fleet.reuse_modules and instance.service_depots:
+        raise InputError(
+            "fleet.reuse_modules: method 'exact' has no such rule; use method 'alns', or "
+            "'exhaustive' for a tiny instance"
+        )
     n, service_depots = len(instance.requests), len(instance.service_depots)
-    arcs = n * n * (4 + service_depots) + 2 * n * len(instance.depots)
+    layers = sum(4 + service_depots * own.swaps for own in instance.specifications)
+    arcs = n * n * layers + 2 * n * len(instance.depots) * len(instance.specifications)
     if n > MAX_REQUESTS or arcs > MAX_ARCS:
         raise InputError(
             f"method 'exact' takes at most {MAX_REQUESTS} requests and {MAX_ARCS:,} arcs, and this "

@@ -2,10 +2,12 @@
 
 A swap is no stop of its own but part of an arc, from a drop-off to a pickup of another kind.
 So every cost of Eq. 1 but waiting lies on an arc, and every limit on the fleet counts arcs.
+Each type of platform has arcs of its own.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +21,7 @@ ROUNDING = 1e-9
 
 # Leaving its tail between `earliest` and `latest`, an arc takes `minutes` until its head is left.
 ARC = np.dtype(
-    [(name, "i8") for name in ("tail", "head", "swap")]
+    [(name, "i8") for name in ("tail", "head", "swap", "type")]
     + [(name, "f8") for name in ("km", "minutes", "earliest", "latest", "cost")],
     align=True,
 )
@@ -37,9 +39,12 @@ class Network:
         self.starts = range(2 * self.n, 2 * self.n + len(depots))
         self.ends = range(self.starts.stop, len(self.stops))
         self.kind = np.array([instance.kinds.index(r.kind) for r in requests] * 2, dtype=int)
-        self.capacity = np.array([instance.fleet.capacity[r.kind] + TOLERANCE for r in requests])
+        self.types = instance.specifications
+        capacities = [[own.capacity.get(r.kind, -1) for r in requests] for own in self.types]
+        self.capacity = np.array(capacities, dtype=float) + TOLERANCE  # by type and request
         platforms = instance.fleet.platforms
-        self.most_platforms = self.n if platforms is None else min(platforms, self.n)
+        most = min(self.n, sum(own.count for own in self.types))
+        self.most_platforms = int(most if platforms is None else min(platforms, most))
         self.is_relaxed = nodes is not None
         self.is_metric = instance.distance_km is None and instance.travel_min is None
         self.nodes = nodes or nodes_of(instance)
@@ -54,7 +59,10 @@ class Network:
         for head, swap in self.arcs[list(arcs[:-1])][["head", "swap"]].tolist():
             stops += [Stop("swap", self.instance.service_depots[swap].id)] if swap != NONE else []
             stops.append(self.stops[head])
-        return Route(self.stops[self.arcs[arcs[0]]["tail"]].id, stops)
+        first = self.arcs[arcs[0]]
+        return Route(
+            self.stops[first["tail"]].id, stops, platform_type=self.types[first["type"]].id
+        )
 
     def arcs_of(self, route: Route) -> tuple[int, ...]:
         """The arcs along a feasible route."""
@@ -68,52 +76,66 @@ class Network:
                 keys.append((tail, self.stops.index(stop), swap))
                 tail, swap = keys[-1][1], NONE
         keys.append((tail, start + len(self.starts), NONE))
-        return tuple(self._number.item(key) for key in keys)
+        type = [own.id for own in self.types].index(route.platform_type)
+        return tuple(self._number.item(type, *key) for key in keys)
 
     @cached_property
     def _number(self) -> Array:
-        """Of the arc with each tail, head and swap. NONE, as an index, is the last layer."""
-        shape = len(self.stops), len(self.stops), len(self.instance.service_depots) + 1
+        """Of the arc with each type, tail, head and swap. NONE, as an index, is the last layer."""
+        shape = (
+            len(self.types),
+            len(self.stops),
+            len(self.stops),
+            len(self.instance.service_depots) + 1,
+        )
         numbers = np.full(shape, NONE, dtype=np.int32)
-        numbers[self.arcs["tail"], self.arcs["head"], self.arcs["swap"]] = range(len(self.arcs))
+        numbers[tuple(self.arcs[key] for key in ("type", "tail", "head", "swap"))] = range(
+            len(self.arcs)
+        )
         return numbers
 
     def _arcs(self) -> Array:
+        return np.concatenate([self._arcs_for(type) for type in range(len(self.types))])
+
+    def _arcs_for(self, type: int) -> Array:
         """The arcs that the windows allow, in the order of their tails."""
-        n, costs = self.n, self.instance.costs
-        tail, head = np.indices((self.ends.start, len(self.stops))).reshape(2, -1)
+        n, own, costs = self.n, self.types[type], self.types[type].costs
+        fits = self.nodes.quantity <= self.capacity[type] + ROUNDING
+        is_base = [own.depot in (None, depot.id) for depot in self.instance.depots]
+        allowed = np.concatenate([fits, fits, is_base, is_base]).astype(bool)
+        tail, head = np.nonzero(allowed[: self.ends.start, None] & allowed)
         kind = np.append(self.kind, [NONE] * 2 * len(self.starts))
         to_pickup, from_dropoff = head < n, (n <= tail) & (tail < 2 * n)
         is_alike = kind[tail] == kind[head]
         on_a_trip = is_alike & (tail < 2 * n) & (head != tail) & (head != tail - n)
-        on_a_trip[on_a_trip] = self._may_follow(tail[on_a_trip], head[on_a_trip])
+        on_a_trip[on_a_trip] = self._may_follow(type, tail[on_a_trip], head[on_a_trip])
         groups = [
             (to_pickup & (tail >= 2 * n), costs.platform + costs.module, NONE),
             (on_a_trip | (from_dropoff & (head >= self.ends.start)), 0, NONE),
             *(
                 (from_dropoff & to_pickup & ~is_alike, costs.module + costs.module_change, swap)
                 for swap, depot in enumerate(self.instance.service_depots)
-                if depot.max_visits
+                if depot.max_visits and own.swaps
             ),
         ]
         arcs = np.concatenate(
-            [self._timed(tail[own], head[own], fixed, swap) for own, fixed, swap in groups]
+            [self._timed(type, tail[i], head[i], fixed, swap) for i, fixed, swap in groups]
         )
         return arcs[arcs["tail"].argsort(kind="stable")]
 
-    def _may_follow(self, tail: Array, head: Array) -> Array:
+    def _may_follow(self, type: int, tail: Array, head: Array) -> Array:
         """But from a drop-off to a pickup, two requests that meet on an arc are aboard together."""
         n, nodes = self.n, self.nodes
         a, b = tail % n, head % n
-        fit = nodes.quantity[a] + nodes.quantity[b] <= self.capacity[a] + ROUNDING
+        fit = nodes.quantity[a] + nodes.quantity[b] <= self.capacity[type, a] + ROUNDING
         fit &= ~(nodes.is_single[a] & (tail < n)) & ~(nodes.is_single[b] & (head >= n))
         return fit | (a == b) | ((tail >= n) & (head < n))
 
-    def _timed(self, tail: Array, head: Array, fixed: float, swap: int) -> Array:
+    def _timed(self, type: int, tail: Array, head: Array, fixed: float, swap: int) -> Array:
         """The arcs, but for those that a window or a missing leg rules out."""
-        nodes, costs = self.nodes, self.instance.costs
+        nodes, costs = self.nodes, self.types[type].costs
         arcs = np.zeros(len(tail), dtype=ARC)
-        arcs["tail"], arcs["head"], arcs["swap"] = tail, head, swap
+        arcs["tail"], arcs["head"], arcs["swap"], arcs["type"] = tail, head, swap, type
         arcs["earliest"] = (nodes.opens + nodes.service)[tail]
         arcs["latest"] = (nodes.closes + nodes.service)[tail]
         if swap != NONE:
@@ -159,3 +181,20 @@ class Network:
             keep[own] &= ends <= last[n + r] + ROUNDING
             keep[own] &= before + arc["minutes"] + after <= nodes.longest_ride[r] + ROUNDING
         return keep
+
+
+class Layer(NamedTuple):
+    """The part of a network that one type of platform drives on."""
+
+    network: Network
+    type: int
+    numbers: Array  # of its arcs in the network
+    arcs: Array
+    per_min: float
+
+
+def layers_of(network: Network) -> Iterator[Layer]:
+    """One for each type."""
+    for type, own in enumerate(network.types):
+        numbers = np.flatnonzero(network.arcs["type"] == type)
+        yield Layer(network, type, numbers, network.arcs[numbers], own.costs.per_hour / 60)

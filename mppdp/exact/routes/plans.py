@@ -10,6 +10,7 @@ from mppdp.exact.routes.labels import QUICK
 from mppdp.exact.routes.master import Column, Master
 from mppdp.exact.routes.network import Network
 from mppdp.exact.routes.relaxation import Relaxation
+from mppdp.exact.routes.rules import rules
 from mppdp.problem.solution import Route
 
 MOST_TO_COMBINE = 400
@@ -18,12 +19,12 @@ MOST_TO_COMBINE = 400
 def greedy_routes(relaxation: Relaxation) -> Iterator[Route]:
     """The most profitable route, then the most profitable of the rest, and so on."""
     network = relaxation.network
-    rules = Master(network, list(master.rules(network)))
-    room, costs = rules.limits.copy(), rules.prices(np.zeros(len(rules.limits)))
+    limits = Master(network, [row for row in rules(network) if not row.extras])
+    room, costs = limits.limits.copy(), limits.prices(np.zeros(len(limits.limits)))
     for _ in range(network.most_platforms):
-        prices = np.where(rules.prices(1.0 * (room < 1)) > costs, np.inf, costs)
+        prices = np.where(limits.prices(1.0 * (room < 1)) > costs, np.inf, costs)
         found = [route.arcs for route in relaxation.pricer.cheapest(prices, {}, QUICK)]
-        used = rules.coefficients(found)
+        used = limits.coefficients(found)
         if not len(fitting := np.flatnonzero((used <= room[:, None]).all(axis=0))):
             return
         room -= used[:, fitting[0]]

@@ -7,12 +7,14 @@ import numpy as np
 from mppdp.exact.clock import Clock
 from mppdp.exact.routes.box import Box
 from mppdp.exact.routes.branch import LEGS, Branch, Region
+from mppdp.exact.routes.labelling import Found
 from mppdp.exact.routes.labels import EXACT
-from mppdp.exact.routes.master import Column, Master, departures
+from mppdp.exact.routes.master import Column, Master
 from mppdp.exact.routes.network import Network
 from mppdp.exact.routes.nodes import Array
-from mppdp.exact.routes.pricing import Found, Pricer
+from mppdp.exact.routes.pricing import Pricer
 from mppdp.exact.routes.restricted import Duals, RestrictedMaster
+from mppdp.exact.routes.rules import departures
 from mppdp.exact.solvers.base import Model
 from mppdp.problem.report import Report
 
@@ -115,7 +117,8 @@ class Relaxation:
         """
         unserved = np.cumsum(np.append(0, np.sort(duals[: self.network.n])))
         routes = cheapest * np.arange(self.network.most_platforms + 1)
-        return self.constant - duals @ master.limits + unserved[:, None] + routes
+        constant = self.constant + master.least_for_extras(duals)
+        return constant - duals @ master.limits + unserved[:, None] + routes
 
     def _box(self, branch: Branch, best: Report) -> Box:
         n, (running, whole) = self.network.n, shares_of_cost(best)

@@ -8,9 +8,9 @@ import numpy as np
 from mppdp.exact.clock import Clock
 from mppdp.exact.routes.box import Box
 from mppdp.exact.routes.branch import Branch, Region
+from mppdp.exact.routes.labelling import Found
 from mppdp.exact.routes.master import Column, Master
 from mppdp.exact.routes.nodes import Array
-from mppdp.exact.routes.pricing import Found
 from mppdp.exact.solvers.base import Model
 
 FEWEST_COLUMNS, MOST_COLUMNS = 500, 1_000  # that are kept; so many fit Gurobi's restricted licence
@@ -42,23 +42,28 @@ class RestrictedMaster:
     def solve(self, box: Box, region: Region) -> Duals:
         """Each row's lowest dual is moved into the costs, and it may be broken at its highest.
 
-        The variables are those breaks, then whether each request is unserved, and then λ.
+        The variables are those breaks, then whether each request is unserved, any extras, and λ.
         """
         branch, limits, n = self.branch, self.master.limits, self.master.network.n
         boxed, rows = len(branch.duals), len(limits)
         low, breaking = box.sides()
-        used = np.hstack([np.eye(rows, n), self.used])
-        costs = np.append(np.zeros(n), [column.cost for column in branch.columns]) + low @ used
-        is_route = 1.0 * (np.arange(len(costs)) >= n)
-        totals = np.array([-is_route, is_route, is_route - 1, 1 - is_route])
+        used = np.hstack([np.eye(rows, n), self.master.extra_counts, self.used])
+        costs = [np.zeros(n), self.master.extra_costs, [column.cost for column in branch.columns]]
+        is_unserved, _, is_route = np.repeat(np.eye(3), list(map(len, costs)), axis=1)
+        totals = np.array([-is_route, is_route, -is_unserved, is_unserved])
         ranges = [x for part in region[::-1] for x in (-part.start, part.stop - 1)]
         slacks = -np.eye(rows + len(totals))[:, [*range(boxed), rows]]
         matrix = np.hstack([slacks, np.vstack([used, totals])])
         self.size = max(self.size, matrix.shape[::-1])
-        program = np.append(breaking, costs), matrix, np.append(limits, ranges)
+        program = (
+            np.append(breaking, np.concatenate(costs) + low @ used),
+            matrix,
+            np.append(limits, ranges),
+        )
         values, signed, self.basis = self.solver.solve_lp(*program, self.clock, self.basis)
         above, (broken, shares) = np.maximum(-signed, 0), np.split(values, [boxed + 1])
-        branch.unserved, branch.shares = shares[:n].sum(), shares[n:]
+        unserved, branch.extras, branch.shares = np.split(shares, [n, n + len(costs[1])])
+        branch.unserved = unserved.sum()
         branch.cut_duals = above[boxed:rows]
         is_too_dear = (limits - used @ shares > ZERO)[:boxed] & (low[:boxed] > box.lowest)
         pressed = (broken > ZERO) | np.append(is_too_dear, False)

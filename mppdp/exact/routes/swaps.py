@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from mppdp.exact.routes.network import NONE, ROUNDING, Network
+from mppdp.exact.routes.network import NONE, ROUNDING, Layer
 from mppdp.exact.routes.nodes import Array
 
 
 class Swaps:
     """The arcs that are no shorter and no quicker than another between the same two stops."""
 
-    def __init__(self, network: Network) -> None:
-        arcs, size = network.arcs, len(network.stops)
+    def __init__(self, layer: Layer) -> None:
+        arcs, size = layer.arcs, len(layer.network.stops)
         swaps = np.flatnonzero(arcs["swap"] != NONE)
         legs = arcs["tail"][swaps] * size + arcs["head"][swaps]
         order = np.lexsort((arcs["minutes"][swaps], legs))
@@ -20,8 +20,7 @@ class Swaps:
         is_worse = (swaps != quickest) & (a["km"] <= b["km"]) & (a["latest"] >= b["latest"])
         is_worse &= a["earliest"] + a["minutes"] <= b["earliest"] + b["minutes"]
         self.worse, self.better = swaps[is_worse], quickest[is_worse]
-        per_min = network.instance.costs.per_hour / 60
-        self.waiting = per_min * (b["minutes"] - a["minutes"])[is_worse]
+        self.waiting = layer.per_min * (b["minutes"] - a["minutes"])[is_worse]
 
     def without_dominated(self, prices: Array) -> Array:
         """The prices, with each such arc barred where the other and a wait cost no more."""

@@ -7,7 +7,7 @@ from itertools import cycle, islice
 import numpy as np
 
 from mppdp.exact.proof import allowed_gap, rounding
-from mppdp.exact.routes import branching, master, plans
+from mppdp.exact.routes import branching, plans
 from mppdp.exact.routes.branch import Branch
 from mppdp.exact.routes.cuts import violated_cuts
 from mppdp.exact.routes.labels import EXACT, MOST_CUTS
@@ -16,7 +16,9 @@ from mppdp.exact.routes.nodes import Array
 from mppdp.exact.routes.pricing import CHEAP
 from mppdp.exact.routes.relaxation import Relaxation, shares_of_cost
 from mppdp.exact.routes.restricted import Duals
+from mppdp.exact.routes.rules import rules
 from mppdp.problem.checker import check
+from mppdp.problem.parts import PAPER_PRICES
 from mppdp.problem.report import Report
 from mppdp.problem.solution import Route, Solution
 
@@ -98,7 +100,8 @@ class Tree:
         """The best plan's routes."""
         columns, instance = [], self.network.instance
         for route in self.best.solution.routes:
-            alone = check(instance, Solution([route])).objective
+            terms = check(instance, Solution([route])).cost_terms
+            alone = sum(terms[name] for name in PAPER_PRICES)
             columns.append(Column(self.network.arcs_of(route), alone - self.relaxation.constant))
         return columns
 
@@ -107,13 +110,13 @@ class Tree:
 
         The first guess at the duals is that each request bears an equal share of the running cost.
         """
-        rows, costs = list(master.rules(self.network)), self.network.instance.costs
+        rows, costs = list(rules(self.network)), self.network.instance.costs
         duals = np.zeros(self.network.n + len(rows))
         duals[: self.network.n] = max(costs.unserved - shares_of_cost(self.best)[0], 0)
         columns = [] if self.network.is_relaxed else self.columns_of_best()
         self.relaxation.known |= {column.arcs: column for column in columns}
         root = Branch(rows, bounds, duals, columns)
-        if not costs.platform + costs.module:
+        if not any(own.first_trip for own in self.network.types):
             return [root]
         fewer, others = branching.by_number(root, branching.PLATFORMS, self.best.platforms - 1)
         return [*branching.by_number(fewer, branching.UNSERVED, len(self.best.unserved)), others]
