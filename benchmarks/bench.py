@@ -37,7 +37,7 @@ def measure(function: Callable[..., Row], jobs: Sequence[Row], options: Any) -> 
     log.parent.mkdir(exist_ok=True)
     lines = log.read_text().splitlines() if log.exists() else []
     done = dict(map(json.loads, lines)) if options.resume else {}
-    prepare_all(getattr(options, "planning", False))  # compiles once, and not in every worker
+    prepare_all()  # compiles once, and not in every worker
     executor = pool(options.workers)
     keys = [json.dumps(job) for job in jobs]
     todo = [(key, job) for key, job in zip(keys, jobs, strict=True) if key not in done]

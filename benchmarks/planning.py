@@ -1,17 +1,29 @@
 """How well one search chooses sites and a mix of platforms, on Stockholm days of 100 requests.
 
-python benchmarks/planning.py sites     one run, against every subset of 6 sites solved alone
+python benchmarks/planning.py sites     one run, against each of the 64 subsets of 6 sites
+python benchmarks/planning.py mix       a mixed fleet, against the better of the two pure ones
+python benchmarks/planning.py exact     15 to 20 requests, against method="exact"
 """
 
+import sys
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
-from bench import Row, measure, parser
+import numpy as np
+import pandas as pd
+from bench import ROOT, Row, measure, parser, publish
 
 import mppdp
+from mppdp import PlatformType
 from mppdp.experiments import stockholm
+from mppdp.problem.instance import planning_rules
+from mppdp.solving import prepare_all
 
 DAYS, SECONDS, SUBSET_ITERATIONS = 10, 10, 150_000
+OPENING = {"30 to 200": (30, 200), "120 to 400": (120, 400)}  # euros, drawn evenly for each site
+PREMIUMS = (0, 50, 100, 150, 200)  # euros a day for a modular platform; the days take them in turn
+FLEETS = ("same vehicles", "vans and buses")
 
 
 def day(number: int) -> mppdp.Instance:
@@ -35,7 +47,125 @@ def subset(number: int, is_open: list[int]) -> Row:
     return {"cost": result.objective, "used": sorted({s.id for s in stops if s.type == "swap"})}
 
 
-if __name__ == "__main__":
-    options = parser(__doc__).parse_args()
+def opening_costs(number: int, prices: str) -> dict[str, float]:
+    """By site."""
+    low, high = OPENING[prices]
+    drawn = np.random.default_rng([number, low]).uniform(low, high, 6).round().tolist()
+    return dict(zip((site.id for site in day(number).service_depots), drawn, strict=True))
+
+
+def chosen_sites(number: int, prices: str) -> Row:
+    """One run with all six as candidates."""
+    instance, cost = day(number), opening_costs(number, prices)
+    sites = [replace(site, opening_cost=cost[site.id]) for site in instance.service_depots]
+    result = mppdp.solve(instance.replace(service_depots=sites), time_limit=SECONDS, progress=False)
+    return {"cost": result.objective}
+
+
+def types_for(fleet: str, premium: float) -> list[PlatformType]:
+    """The modular type, and then the conventional ones."""
+    modular = PlatformType("modular", costs={"platform": mppdp.Costs.platform + premium})
+    if fleet == "same vehicles":
+        return [modular, PlatformType("conventional", swaps=False)]
+    van = {
+        "capacity": {"freight": 6},
+        "range_km": 100,
+        "costs": {"platform": 220, "module": 0, "per_km": 0.2},
+    }
+    bus = {"capacity": {"passenger": 12}, "costs": {"platform": 420, "module": 0, "per_hour": 9}}
+    return [
+        modular,
+        PlatformType("van", swaps=False, **van),
+        PlatformType("bus", swaps=False, **bus),
+    ]
+
+
+def mixed(number: int, fleet: str, types: str) -> Row:
+    """One run with the "modular" type, the "conventional" ones, or "all"."""
+    instance, every = day(number), types_for(fleet, PREMIUMS[number % len(PREMIUMS)])
+    own = {"modular": every[:1], "conventional": every[1:], "all": every}[types]
+    instance = instance.replace(fleet=replace(instance.fleet, types=own))
+    return {"cost": mppdp.solve(instance, time_limit=SECONDS, progress=False).objective}
+
+
+def small_day(number: int) -> mppdp.Instance:
+    """15 to 20 requests, with the rules mixed at random as in the tests. `exact` has no reuse."""
+    sys.path.append(str(ROOT))
+    from tests.cases import with_planning_rules
+
+    look = {
+        "pattern": ("central", "cluster", "distributed")[number % 3],
+        "windows": ("tight", "hour")[number // 6 % 2],
+    }
+    instance = stockholm(15 + number % 6, service_depots=2, seed=9_000 + number, **look)
+    drawn = (with_planning_rules(instance, 1_000 * k + number, reuse=False) for k in range(99))
+    return next(filter(planning_rules, drawn))
+
+
+def proven(number: int) -> Row:
+    """The default search with its own stopping rule, and a proof that does not start from it."""
+    instance = small_day(number)
+    proof = mppdp.solve(instance, "exact", gap=0, alns_start=False, time_limit=120)
+    cost = mppdp.solve(instance, progress=False).objective
+    return {"cost": cost, "bound": proof.bound, "status": proof.status, "seconds": proof.runtime}
+
+
+def summary(title: str, excess: pd.Series) -> list[str]:
+    """A row of a table."""
+    within = f"{(excess <= 0.01).sum()} of {len(excess)}"
+    return [title, within, *(f"{x:+.2%}" for x in (excess.min(), excess.median(), excess.max()))]
+
+
+def sites(options: Any) -> list[list[str]]:
+    """A subset's plan pays for the sites that it uses."""
     subsets = list(map(list, product((0, 1), repeat=6)))
-    measure(subset, [{"number": k, "is_open": s} for k in range(DAYS) for s in subsets], options)
+    alone = measure(
+        subset, [{"number": k, "is_open": s} for k in range(DAYS) for s in subsets], options
+    )
+    rows = [["Opening costs", "Days within 1%", "Best", "Median", "Worst"]]
+    for prices in OPENING:
+        runs = measure(
+            chosen_sites, [{"number": k, "prices": prices} for k in range(DAYS)], options
+        )
+        cost = [opening_costs(k, prices) for k in range(DAYS)]
+        opening = [sum(map(cost[run.number].get, run.used)) for run in alone.itertuples()]
+        best = (alone["cost"] + opening).groupby(alone["number"]).min()
+        rows.append(summary(prices, runs["cost"] / best - 1))
+    return rows
+
+
+def mix(options: Any) -> list[list[str]]:
+    """Each of the three runs has the same time."""
+    rows = [["Conventional types", "Days within 1%", "Best", "Median", "Worst"]]
+    for fleet in FLEETS:
+        choices = product(range(DAYS), ("modular", "conventional", "all"))
+        runs = measure(
+            mixed, [{"number": k, "fleet": fleet, "types": t} for k, t in choices], options
+        )
+        cost = runs.pivot(index="number", columns="types", values="cost")
+        rows.append(summary(fleet, cost["all"] / cost[["modular", "conventional"]].min(axis=1) - 1))
+    return rows
+
+
+def exact(options: Any) -> list[list[object]]:
+    """An instance that is not proven counts as a miss."""
+    runs = measure(proven, [{"number": k} for k in range(60)], options)
+    over = runs["cost"] - runs["bound"]
+    return [
+        ["Instances", "Proven", "Median and longest proof", "Search at the optimum", "Worst"],
+        [
+            len(runs),
+            (runs["status"] == "optimal").sum(),
+            f"{runs['seconds'].median():.1f} s, {runs['seconds'].max():.0f} s",
+            (over < 0.005).sum(),
+            f"{(over / runs['bound']).max():+.2%}",
+        ],
+    ]
+
+
+if __name__ == "__main__":
+    flags = parser(__doc__.splitlines()[0])
+    flags.add_argument("part", choices=["sites", "mix", "exact"])
+    options = flags.parse_args()
+    prepare_all(planning=True)
+    publish(f"planning-{options.part}", globals()[options.part](options), options)

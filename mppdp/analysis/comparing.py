@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from mppdp.problem.checker import check
 from mppdp.problem.display import Described, Facts, as_html, table
-from mppdp.problem.instance import Instance, require_instance
-from mppdp.problem.report import priced_terms, rides_in
+from mppdp.problem.instance import Instance, has_site_choice, require_instance
+from mppdp.problem.report import Term, priced_terms, rides_in
 from mppdp.problem.result import Result
 from mppdp.problem.rides import long_rides, ride_facts
 from mppdp.solving import solve
@@ -37,7 +37,7 @@ class Comparison(Described):
         return 1 - self.multi_purpose.objective / before if before else 0.0
 
     def table(self) -> pd.DataFrame:
-        """The six terms of Eq. 1 and their total, for each fleet."""
+        """The terms of the cost and their total, for each fleet."""
         rows = [(term, a, b, b - a) for term, _, _, a, b in self._terms()]
         return table(rows, ["term", "conventional", "multi-purpose", "change"]).set_index("term")
 
@@ -49,13 +49,11 @@ class Comparison(Described):
 
     def _terms(self) -> list[tuple[str, float | None, float | None, float, float]]:
         """Each term with its two amounts and its two costs."""
-        first, second = (
-            priced_terms(run.report) for run in (self.conventional, self.multi_purpose)
-        )
-        rows: list[Any] = [
-            (term, a, b, a * price, b * price)
-            for (term, a, price), (_, b, _) in zip(first, second, strict=True)
-        ]
+        first = {term.name: term for term in priced_terms(self.conventional.report)}
+        rows: list[Any] = []
+        for b in priced_terms(self.multi_purpose.report):
+            a = first.get(b.name, Term(b.name, 0, 0, 0.0))  # without sites, none has a price
+            rows.append((b.name, a.amount, b.amount, a.cost, b.cost))
         return [
             *rows,
             ("total", None, None, self.conventional.objective, self.multi_purpose.objective),
@@ -72,7 +70,7 @@ class Comparison(Described):
             facts.append((term, f"{cells[0]:>22} {cells[1]:>22} {b - a:>+10,.2f}"))
         swaps = self.multi_purpose.report.swaps
         verdict = f"swapping saves {self.saving:.1%}" if swaps else "no plan found gains by a swap"
-        return f"{name}: {verdict}", [*facts, *self._rides()]
+        return f"{name}: {verdict}", [*facts, *choices_in(self), *self._rides()]
 
     def _rides(self) -> Facts:
         """The rides of each fleet's plan, and a line if passengers ride far too long in either."""
@@ -87,8 +85,21 @@ class Comparison(Described):
         return [*facts, *(long_rides(worse) or long_rides(chain(*rides.values())))]
 
     def _repr_html_(self) -> str:
-        title, _, rides = as_html(self._describe()[0], self._rides()).partition("<table>")
+        title, _, rides = as_html(
+            self._describe()[0], [*choices_in(self), *self._rides()]
+        ).partition("<table>")
         return f"{title}{self.table().to_html(float_format='{:,.2f}'.format)}<table>{rides}"
+
+
+def choices_in(comparison: Comparison) -> Facts:
+    """Each fleet's types of platform, and the service depots that are opened."""
+    plan, facts = comparison.multi_purpose.report, []
+    for name, run in vars(comparison).items() if plan.instance.fleet.types else ():
+        mix = ", ".join(f"{n} {own}" for own, n in run.report.platforms_by_type.items())
+        facts.append(("types", f"{name.replace('_', '-')}, {mix}"))
+    if has_site_choice(plan.instance):
+        facts.append(("opened", ", ".join(plan.opened) or "none"))
+    return facts
 
 
 def compare(
@@ -105,7 +116,8 @@ def compare(
     """Search without and with the service depots, from scratch and with the same seeds and limits.
 
     The options are those of `solve`. With no limit given, each run has 50,000 iterations.
-    A plan without swaps suits both fleets, so if it is the better one, both get it.
+    A mixed fleet keeps all its types in both. A plan without swaps suits both fleets, so if it is
+    the better one, both get it.
     """
     require_instance(instance)
     if iterations is None and time_limit is None:

@@ -24,6 +24,8 @@ TABLES = {
     "places": "coordinates of named places",
     "distances": "km between named places",
     "times": "minutes between named places",
+    "platform_types": "the types of platform in a mixed fleet",
+    "module_stock": "the modules at each place",
 }
 
 
@@ -36,11 +38,16 @@ def command(commands: Any, name: str, purpose: str) -> argparse.ArgumentParser:
     return parser
 
 
+def flag_for(name: str) -> str:
+    """The flag that sets an option."""
+    return f"--{name.replace('_', '-')}"
+
+
 def add_table_flags(parser: argparse.ArgumentParser) -> None:
     """The flags that say how to read an instance."""
     group = parser.add_argument_group("where the instance is a table of requests")
     for name, content in TABLES.items():
-        group.add_argument(f"--{name}", type=Path, metavar="FILE", help=f"a table of {content}")
+        group.add_argument(flag_for(name), type=Path, metavar="FILE", help=f"a table of {content}")
     group.add_argument("--encoding", metavar="NAME", help="of the CSV files, such as cp1250")
     add = group.add_argument
     add("--column", action="append", metavar="OURS=YOURS", help="say which column is which")

@@ -1,8 +1,8 @@
 """The flags that limit rides and the length of a route."""
 
 import argparse
-import dataclasses
 from collections.abc import Callable
+from dataclasses import replace
 
 from mppdp.io.limits import longest_day, ride_rule
 from mppdp.problem.errors import InputError, unknown, warn
@@ -54,6 +54,13 @@ def _with_ride_limit(instance: Instance, text: str) -> Instance:
 
 
 def _with_duration(instance: Instance, text: str) -> Instance:
-    limits = longest_day(text), instance.fleet.max_duration_min
-    minutes = min(limit for limit in limits if limit is not None)
-    return instance.replace(fleet=dataclasses.replace(instance.fleet, max_duration_min=minutes))
+    """A type's own limit takes the place of the fleet's, so that is tightened too."""
+    fleet, minutes = instance.fleet, longest_day(text)
+    types = [
+        own
+        if own.max_duration_min is None
+        else replace(own, max_duration_min=min(own.max_duration_min, minutes))
+        for own in fleet.types
+    ]
+    limit = minutes if fleet.max_duration_min is None else min(fleet.max_duration_min, minutes)
+    return instance.replace(fleet=replace(fleet, max_duration_min=limit, types=types))

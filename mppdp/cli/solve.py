@@ -102,7 +102,7 @@ def _instance(options: argparse.Namespace) -> mppdp.Instance:
         return common.instance_from(options.file, options)
     flags = (*common.TABLES, "column", "kind", "time_zone", "unit", "rounding")
     if given := [name for name in flags if getattr(options, name)]:
-        raise InputError(f"--{given[0].replace('_', '-')}: needs a file of requests to go with")
+        raise InputError(f"{common.flag_for(given[0])}: needs a file of requests to go with")
     tell("No file was given, so this is the bundled example.")
     return with_limits(mppdp.example(), options)
 

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mppdp.problem.geometry import Matrix
-from mppdp.problem.instance import Instance, has_inventory, planning_rules
+from mppdp.problem.instance import Instance, has_inventory, module_places, planning_rules
 from mppdp.problem.parts import Site
 from mppdp.problem.platform_types import Specification
 from mppdp.problem.values import TOLERANCE
@@ -168,8 +168,7 @@ def pack(instance: Instance) -> Data:
 
 def _store_places(instance: Instance) -> list[str]:
     """The locations at which modules are counted."""
-    depots = (*instance.depots, *instance.service_depots) if has_inventory(instance) else ()
-    return list(dict.fromkeys(depot.location for depot in depots))
+    return module_places(instance) if has_inventory(instance) else []
 
 
 def _type_row(instance: Instance, own: Specification) -> tuple[float, ...]:

@@ -27,7 +27,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 # Code under `if PLANNING` serves mixed fleets, module inventory and the choice of sites. Without
-# those rules, an instance gets kernels that are compiled with False here, and pays nothing for them.
+# those rules, an instance gets kernels compiled with False here, and pays nothing for them.
 PLANNING = True
 
 DAMAGE = (EOFError, OSError, LookupError, TypeError, ValueError, pickle.UnpicklingError)

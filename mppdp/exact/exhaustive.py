@@ -47,9 +47,11 @@ def cheapest_routes(instance: Instance) -> Catalogue:
                 route = Route(depot.id, path.stops, platform_type=own.id)
                 report = check(instance, Solution([route]))
                 cost = sum(cost for term, cost in report.cost_terms.items() if term not in SHARED)
-                uses = [("type", own.id or "")] * (own.count < math.inf)
-                uses += after_trip(instance, path, depot.location).uses
-                key = path.picked, together(uses)
+                counted = [("type", own.id or "")] * (own.count < math.inf)
+                key = (
+                    path.picked,
+                    together([*counted, *after_trip(instance, path, depot.location).uses]),
+                )
                 if report.feasible and (key not in catalogue or cost < catalogue[key][0]):
                     catalogue[key] = cost, route
     return catalogue

@@ -30,12 +30,13 @@ def _features(report: Report) -> Iterator[dict[str, Any]]:
     at = {place.id: [place.lon, place.lat] for place in report.instance.locations}
     for platform, schedule in enumerate(report.schedules, start=1):
         calls = schedule.calls
+        own = {"platform_type": schedule.platform_type} if schedule.platform_type else {}
         ends = [i for i, call in enumerate(calls) if call.type not in ("pickup", "dropoff")]
         for trip, (first, last) in enumerate(pairwise(ends), start=1):
             line = [at[call.location] for call in calls[first : last + 1]]
             parts = _cut_at_antimeridian(line)
             shape = ("LineString", line) if len(parts) == 1 else ("MultiLineString", parts)
-            yield _feature(*shape, platform=platform, trip=trip, module=calls[first].module)
+            yield _feature(*shape, platform=platform, trip=trip, module=calls[first].module, **own)
         for number, call in enumerate(calls):
             what = {
                 "action": call.type,

@@ -1,7 +1,8 @@
 """Each platform's day as a driver would read it."""
 
 from mppdp.problem.display import clock
-from mppdp.problem.report import Report
+from mppdp.problem.instance import has_inventory
+from mppdp.problem.report import Report, uses_in
 
 TIMES = ("arrive", "start", "leave")
 HEAD = ("platform", "stop", "action", "id", "place", *TIMES, "module", "load", "km", "ride_min")
@@ -10,7 +11,12 @@ Day = list[tuple[object, ...]]
 
 
 def timetables(report: Report) -> tuple[tuple[str, ...], list[Day]]:
-    """The names of the columns, and the rows of each platform. Times are to the nearest minute."""
+    """The names of the columns, and the rows of each platform. Times are to the nearest minute.
+
+    A mixed fleet adds the platform's type. Module inventory adds where each module comes from.
+    """
+    is_mixed, is_counted = bool(report.instance.fleet.types), has_inventory(report.instance)
+    sources = ("stock" if use.is_drawn else "reused" for use in uses_in(report))
     days = []
     for platform, schedule in enumerate(report.schedules, start=1):
         day: Day = []
@@ -21,6 +27,22 @@ def timetables(report: Report) -> tuple[tuple[str, ...], list[Day]]:
             load = int(call.load) if call.load % 1 == 0 else round(call.load, 6)
             what = call.type, call.id, call.location
             ride = None if call.ride_min is None else round(call.ride_min, 1)
-            day.append((platform, number, *what, *times, call.module, load, round(km, 2), ride))
+            source = next(sources) if call.type in ("start", "swap") else None
+            more = [schedule.platform_type] * is_mixed + [source] * is_counted
+            day.append(
+                (platform, number, *what, *times, call.module, load, round(km, 2), ride, *more)
+            )
         days.append(day)
-    return HEAD, days
+    return (*HEAD, *["platform_type"] * is_mixed, *["module_from"] * is_counted), days
+
+
+def module_sheets(report: Report) -> dict[str, Day]:
+    """The modules at each place, and the night's moves: each table with its head."""
+    frames = {
+        "modules": report.module_table().reset_index(),
+        "night moves": report.night_moves().round(2),
+    }
+    return {
+        name: [tuple(frame), *map(tuple, frame.astype(object).where(frame.notna(), None).values)]
+        for name, frame in frames.items()
+    }

@@ -104,7 +104,7 @@ def _schedule_rules(instance: Instance, timed: Schedule) -> Broken:
         if (late := call.start - call.window[1]) > TOLERANCE:
             closes = clock(call.window[1])
             yield "time-window", f"{where} is {late:.4g} min late; its window closes at {closes}"
-        if call.type == "pickup" and call.module in own.capacity:
+        if call.type == "pickup" and call.module and call.module in own.capacity:
             if call.load > (capacity := own.capacity[call.module]) + TOLERANCE:
                 load, most = told_apart(call.load, capacity)
                 yield "capacity", f"{where} makes the load {load}, above {most}"

@@ -152,8 +152,8 @@ class Instance(Described):
     @cached_property
     def specifications(self) -> tuple[Specification, ...]:
         """The limits and prices of each type of platform. A fleet without types has one."""
-        types = self.fleet.types or [None]
-        return tuple(specification(self.fleet, self.costs, own) for own in types)
+        types = tuple(specification(self.fleet, self.costs, own) for own in self.fleet.types)
+        return types or (specification(self.fleet, self.costs),)
 
     def specification(self, platform_type: str | None) -> Specification:
         """The limits and prices of one type; the fleet's own for an id that is not listed."""
@@ -276,6 +276,12 @@ def planning_rules(instance: Instance) -> list[str]:
 def has_inventory(instance: Instance) -> bool:
     """Whether it matters where modules are taken and left."""
     return bool(instance.fleet.stock or instance.fleet.reuse_modules or instance.costs.rebalance)
+
+
+def module_places(instance: Instance) -> list[str]:
+    """The locations at which a trip can begin or end."""
+    sites: list[Site] = [*instance.depots, *instance.service_depots]
+    return list(dict.fromkeys(site.location for site in sites))
 
 
 def has_site_choice(instance: Instance) -> bool:

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 from mppdp.problem.parts import Costs, Fleet, PlatformType
 
 
-class Specification(NamedTuple):
+@dataclass(frozen=True)
+class Specification:
     """A type of platform with nothing left out. Infinity stands for no limit."""
 
     id: str | None  # None where the fleet has no types

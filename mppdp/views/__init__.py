@@ -3,5 +3,13 @@
 from mppdp.views.maps import plot_instance, plot_routes
 from mppdp.views.schedules import plot_schedule
 from mppdp.views.searches import plot_convergence, plot_weights
+from mppdp.views.stock import plot_stock
 
-__all__ = ["plot_convergence", "plot_instance", "plot_routes", "plot_schedule", "plot_weights"]
+__all__ = [
+    "plot_convergence",
+    "plot_instance",
+    "plot_routes",
+    "plot_schedule",
+    "plot_stock",
+    "plot_weights",
+]

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from mppdp.problem.display import counted, description
-from mppdp.problem.instance import Instance, require_instance
+from mppdp.problem.instance import Instance, has_site_choice, require_instance
 from mppdp.problem.parts import Request
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
@@ -27,6 +27,7 @@ MOST_ON_ONE_MAP = 12  # more requests than this get a panel for each platform
 
 DEPOT: dict[str, Any] = {"marker": "s", "mfc": "black", "mec": "white", "ms": 10}
 SERVICE_DEPOT: dict[str, Any] = {"marker": "H", "mfc": "white", "mec": "black", "ms": 15}
+CLOSED = SERVICE_DEPOT | {"mfc": style.PALE, "mec": style.GREY, "ms": 11}
 SWAP: dict[str, Any] = {"marker": "*", "mfc": style.SWAP_YELLOW, "mec": "black", "ms": 15}
 NAME: dict[str, Any] = {
     "size": 9,
@@ -75,7 +76,7 @@ def plot_routes(
     unserved = [instance.index.request[name] for name in report.unserved]
     sheet.requests(unserved, style.GREY)
     sheet.marks([request.pickup.location for request in unserved], UNSERVED)
-    sheet.depots()
+    sheet.depots(_closed(report))
     sheet.finish(_headline(report))
     return figure
 
@@ -127,9 +128,11 @@ class Map:
             self.marks([request.dropoff.location for request in alike], look | {"mfc": "white"})
             self.marks([request.pickup.location for request in alike], look | {"mfc": ink})
 
-    def depots(self) -> None:
-        """Every depot and service depot, used or not."""
-        self.marks([depot.location for depot in self.instance.service_depots], SERVICE_DEPOT)
+    def depots(self, closed: Collection[str] = ()) -> None:
+        """Every depot and service depot, used or not. Those that stay `closed` are pale."""
+        sites = self.instance.service_depots
+        self.marks([site.location for site in sites if site.id in closed], CLOSED)
+        self.marks([site.location for site in sites if site.id not in closed], SERVICE_DEPOT)
         self.marks([depot.location for depot in self.instance.depots], DEPOT | {"zorder": 5})
 
     def marks(self, locations: Sequence[str], look: dict[str, Any]) -> None:
@@ -163,14 +166,27 @@ def _with_panels(report: Report, layout: Layout, numbers: Sequence[int]) -> tupl
         panel.route(schedule, number)
         panel.marks([schedule.calls[0].location], DEPOT | {"zorder": 5})
         swaps = f", {counted(calls['swap'], 'swap')}" if calls["swap"] else ""
-        title = f"platform {number}: {counted(calls['pickup'], 'request')}{swaps}"
+        name = style.literal(style.platform_name(report, number), 30) + (
+            ":\n" if schedule.platform_type else ": "
+        )
+        title = f"{name}{counted(calls['pickup'], 'request')}{swaps}"
         panel.finish(title, is_main=False)
     return figure, figure.add_subplot(grid[:, 0])
 
 
+def _closed(report: Report) -> set[str]:
+    """Where sites are to be chosen, the service depots that the plan does not open."""
+    sites = report.instance.service_depots if has_site_choice(report.instance) else ()
+    return {site.id for site in sites} - set(report.opened)
+
+
 def _headline(report: Report) -> str:
     price = f"cost {report.objective:,.2f}" if report.feasible else "infeasible"
-    facts = [counted(report.platforms, "platform"), counted(report.swaps, "swap")]
+    mix = " + ".join(f"{n} {name}" for name, n in report.platforms_by_type.items() if n)
+    facts = [
+        style.literal(mix, 40) or counted(report.platforms, "platform"),
+        counted(report.swaps, "swap"),
+    ]
     facts.append(f"{report.duration_min:,.0f} min, {report.empty_min:,.0f} empty")
     if report.unserved:
         facts.append(f"{len(report.unserved):,} unserved")
@@ -190,6 +206,7 @@ def legend_entries(instance: Instance, report: Report | None = None) -> list[Lin
     if instance.service_depots:
         entries.append(("service depot", SERVICE_DEPOT | {"ms": 11}))
     if report is not None:
+        entries += [("not opened", CLOSED)] if _closed(report) else []
         entries.append(("driving empty", {"linestyle": ":", "color": style.GREY}))
         entries += [("swap", SWAP)] if report.swaps else []
         entries += [("unserved", UNSERVED)] if report.unserved else []

@@ -6,12 +6,15 @@ from html import escape
 
 from matplotlib.figure import Figure
 
+from mppdp.io.timetables import module_sheets
 from mppdp.problem.display import as_html, description, printable
+from mppdp.problem.instance import has_inventory
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
 from mppdp.views.maps import plot_routes
 from mppdp.views.schedules import plot_schedule
-from mppdp.views.style import as_picture
+from mppdp.views.stock import plot_stock
+from mppdp.views.style import as_picture, platform_name
 
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 STYLE = """
@@ -21,13 +24,18 @@ th, td { text-align: left; padding: .15em .9em .15em 0; border-bottom: 1px solid
 img { max-width: 100% } section { overflow-x: auto } h2 { margin-top: 1.6em }
 """
 
+MODULES = (
+    "The plan needs the modules in at_dawn, and leaves those in at_night. If any platform could "
+    "take a module that any other has left, those in if_shared would do for the same timetable."
+)
+
 Rows = Iterable[Sequence[object]]
 
 
 def report_page(
     plan: Result | Report, head: Sequence[str], days: Iterable[Rows], unserved: Rows
 ) -> str:
-    """The summary, the reasons for what is unserved, two figures, and the timetables."""
+    """The summary, the reasons for what is unserved, figures, modules and timetables."""
     report = report_of(plan)
     title = _text(report.instance.name or "Plan")
     parts = [f"<h1>{title}</h1>", as_html(*description(plan))]
@@ -36,8 +44,11 @@ def report_page(
     parts += ["<h2>Routes</h2>", _picture(plot_routes(report), "A map of the routes")]
     if report.platforms:
         parts += ["<h2>The day</h2>", _picture(plot_schedule(report), "Stops, windows and loads")]
+    if report.swaps or (report.platforms and has_inventory(report.instance)):
+        parts += _modules(report)
     for number, day in enumerate(days, start=1):
-        parts += [f"<h2>Platform {number}</h2>", _table(head[1:], (row[1:] for row in day))]
+        name = _text(platform_name(report, number))
+        parts += [f"<h2>P{name[1:]}</h2>", _table(head[1:], (row[1:] for row in day))]
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">'
@@ -48,11 +59,21 @@ def report_page(
     )
 
 
+def _modules(report: Report) -> list[str]:
+    """What must stand where at dawn, and what must be brought back at night."""
+    places, moves = module_sheets(report).values()
+    parts = ["<h2>Modules</h2>", f"<p>{MODULES}</p>", _table(places[0], places[1:])]
+    parts.append(_picture(plot_stock(report), "The modules at each place through the day"))
+    if len(moves) > 1:
+        parts += ["<h3>The night's moves</h3>", _table(moves[0], moves[1:])]
+    return parts
+
+
 def _text(value: object) -> str:
     return "" if value is None else escape(printable(str(value)))
 
 
-def _table(head: Sequence[str], rows: Rows) -> str:
+def _table(head: Sequence[object], rows: Rows) -> str:
     lines = ["".join(f"<th>{_text(name)}</th>" for name in head)]
     lines += ["".join(f"<td>{_text(cell)}</td>" for cell in row) for row in rows]
     return (

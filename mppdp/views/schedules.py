@@ -9,9 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator, MultipleLocator
+from matplotlib.ticker import MaxNLocator
 
-from mppdp.problem.display import clock
 from mppdp.problem.instance import Instance
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
@@ -20,7 +19,6 @@ from mppdp.views import style
 from mppdp.views.maps import SWAP
 
 MOST_NAMED = 26  # a route with more stops than this has them numbered
-TICK_MINUTES = (5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
 
 
 def plot_schedule(plan: Result | Report, *, platforms: Iterable[int] | None = None) -> Figure:
@@ -38,7 +36,7 @@ def plot_schedule(plan: Result | Report, *, platforms: Iterable[int] | None = No
     for i, number in enumerate(numbers):
         row, column = divmod(i, columns)
         stops = figure.add_subplot(grid[2 * row, column])
-        stops.set_title(f"platform {number}", fontsize=10)
+        stops.set_title(style.literal(style.platform_name(report, number), 40), fontsize=10)
         _draw_stops(stops, report.instance, report.schedules[number - 1])
         load = figure.add_subplot(grid[2 * row + 1, column], sharex=stops)
         _draw_load(load, report.instance, report.schedules[number - 1])
@@ -77,17 +75,16 @@ def _draw_stops(ax: Axes, instance: Instance, schedule: Schedule) -> None:
 
 
 def _draw_load(ax: Axes, instance: Instance, schedule: Schedule) -> None:
+    capacity = instance.specification(schedule.platform_type).capacity
     for call, following in pairwise(schedule.calls):
         if call.module is not None:
             span, colour = [call.start, following.start], style.colour_of(instance, call.module)
             ax.fill_between(span, call.load, color=colour, linewidth=0)
-            ax.plot(span, [instance.fleet.capacity[call.module]] * 2, color=style.GREY, lw=1)
+            ax.plot(span, [capacity.get(call.module, 0)] * 2, color=style.GREY, lw=1)
     ax.set_ylim(bottom=0)
     ax.set_ylabel("load")
     ax.yaxis.set_major_locator(MaxNLocator(3, integer=True))
-    steps = [step for step in TICK_MINUTES if schedule.duration_min / step <= 6]
-    ax.xaxis.set_major_locator(MultipleLocator(steps[0]) if steps else MaxNLocator(5))
-    ax.xaxis.set_major_formatter(lambda minutes, _: clock(minutes) if minutes >= 0 else "")
+    style.clock_axis(ax, schedule.duration_min)
 
 
 def _key(report: Report) -> list[Artist]:

@@ -8,8 +8,9 @@ import matplotlib.pyplot as plt
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from mppdp.problem.display import printable
+from mppdp.problem.display import clock, printable
 from mppdp.problem.errors import InputError, shown
 from mppdp.problem.instance import Instance
 from mppdp.problem.report import Report
@@ -21,6 +22,7 @@ DASHES = ("-", "--", "-.", ":")
 GREY, PALE, SWAP_YELLOW = "#666666", "#DDDDDD", "#F0E442"
 
 MOST_PANELS = 12
+TICK_MINUTES = (5, 10, 15, 30, 60, 120, 180, 240, 360, 720)
 
 
 class Plot(Figure):
@@ -78,6 +80,13 @@ def legend_below(owner: Axes | Figure, handles: Sequence[Artist], columns: int) 
         owner.legend(handles, labels, loc="upper center", bbox_to_anchor=(0.5, -0.12), **options)
 
 
+def clock_axis(ax: Axes, length_min: float) -> None:
+    """Label an x axis that spans so many minutes with round times of day."""
+    steps = [step for step in TICK_MINUTES if length_min / step <= 6]
+    ax.xaxis.set_major_locator(MultipleLocator(steps[0]) if steps else MaxNLocator(5))
+    ax.xaxis.set_major_formatter(lambda minutes, _: clock(minutes) if minutes >= 0 else "")
+
+
 def chosen_platforms(report: Report, platforms: Iterable[int] | None) -> list[int]:
     """The numbers of the platforms to draw, which count from 1."""
     every = range(1, len(report.schedules) + 1)
@@ -88,3 +97,9 @@ def chosen_platforms(report: Report, platforms: Iterable[int] | None) -> list[in
         wanted = f"a list of numbers from 1 to {len(every)}"
         raise InputError(f"platforms: must be {wanted}, not {shown(platforms)}")
     return [number for number in chosen if number is not None]
+
+
+def platform_name(report: Report, number: int) -> str:
+    """A platform's number, counting from 1, and its type in a mixed fleet."""
+    own = report.schedules[number - 1].platform_type
+    return f"platform {number}" if own is None else f"platform {number} ({own})"

@@ -26,6 +26,21 @@ def slider(kind: Any, label: str, value: float, **options: Any) -> Widget:
     return kind(value=value, description=label, continuous_update=False, **look, **options)
 
 
+def price_slider(label: str, price: float, usual: float, times: int = 4) -> Widget:
+    """From 0 to so many times the price, or the `usual` price if that is 0."""
+    most = times * (price or usual)
+    return slider(
+        ipywidgets.FloatSlider, label, price, max=most, step=most / 400, readout_format=".3r"
+    )
+
+
+def heading(words: str) -> Widget:
+    """A bold label at the start of a row."""
+    made = pane("label")
+    made.value, made.layout.width = f"<b>{escape(words)}</b>", "110px"
+    return made
+
+
 def switch(label: str, value: bool) -> tuple[Widget, Widget]:
     """A checkbox, and the same with its label. A checkbox's own label would be read as maths."""
     box = ipywidgets.Checkbox(value, indent=False, tooltip=label, layout={"width": "22px"})

@@ -1,30 +1,31 @@
 """What-if: change the world, and see both fleets answer."""
 
 import dataclasses
+from html import escape
 from threading import Event
 
 import ipywidgets
 
 from mppdp.alns.run import StopWhen
-from mppdp.analysis.comparing import compare
-from mppdp.engine.warm_up import warm_up
+from mppdp.analysis.comparing import choices_in, compare
 from mppdp.problem import values
 from mppdp.problem.display import counted
 from mppdp.problem.errors import refuse
-from mppdp.problem.instance import Instance, require_instance
-from mppdp.problem.parts import Costs, Request, ServiceDepot, Visit
+from mppdp.problem.instance import Instance, planning_rules, require_instance
+from mppdp.problem.parts import PAPER_PRICES, Costs, Request, ServiceDepot, Visit
 from mppdp.widgets import drawing, parts
 from mppdp.widgets.parts import Widget, pane, row, slider
+from mppdp.widgets.planning import PlanningControls
 
 
 def what_if(instance: Instance, iterations: int = 20_000) -> Widget:
     """Prices, windows, service depots and swap time, with both fleets solved after each change.
 
+    There are controls too for opening sites, for modules, and for each type in a mixed fleet.
     An instance without service depots is offered one at each depot.
     """
     require_instance(instance)
     refuse(values.count("iterations", iterations))
-    warm_up()
     return WhatIf(instance, iterations).view
 
 
@@ -51,11 +52,16 @@ class WhatIf:
         self.sites = instance.service_depots or [
             ServiceDepot(d.id, d.location) for d in instance.depots
         ]
-        self.prices = {}
-        for name, price in vars(instance.costs).items():
-            most = (40 if name == "module_change" else 4) * (price or getattr(Costs(), name))
-            limits = {"max": most, "step": most / 400, "readout_format": ".3r"}
-            self.prices[name] = slider(ipywidgets.FloatSlider, name, price, **limits)
+        self.prices = {
+            name: parts.price_slider(
+                name,
+                getattr(instance.costs, name),
+                getattr(Costs, name),
+                40 if name == "module_change" else 4,
+            )
+            for name in PAPER_PRICES
+        }
+        self.planning = PlanningControls(instance, len(self.sites))
         self.widen = slider(ipywidgets.IntSlider, "windows ± min", 0, min=-60, max=480, step=10)
         self.usual_swap = minutes = self.sites[0].service_min
         self.swap = slider(
@@ -72,21 +78,24 @@ class WhatIf:
         self.status, self.fleets = pane("status"), pane("fleets")
         self.background = parts.Background(self.status)
         sliders = [*self.prices.values(), self.widen, self.swap]
-        for control in (*sliders, *self.open):
+        for control in (*sliders, *self.open, *self.planning.controls):
             control.observe(lambda _: self.answer(), "value")
-        depots = row(ipywidgets.HTML("<b>service depots</b>&ensp;"), *labelled)
-        self.view = ipywidgets.VBox([row(*sliders), depots, self.status, self.fleets])
+        depots = row(parts.heading("service depots"), *labelled)
+        self.view = ipywidgets.VBox(
+            [row(*sliders), depots, self.planning.view, self.status, self.fleets]
+        )
         self._compare(self.supposed(), Event())
 
     def supposed(self) -> Instance:
         """The instance as the controls have it."""
         swap = {"service_min": self.swap.value} if self.swap.value != self.usual_swap else {}
         sites = (site for site, box in zip(self.sites, self.open, strict=True) if box.value)
-        return self.instance.replace(
+        changed = self.instance.replace(
             costs=Costs(**{name: control.value for name, control in self.prices.items()}),
             requests=widened(self.instance, self.widen.value),
             service_depots=[dataclasses.replace(site, **swap) for site in sites],
         )
+        return self.planning.applied_to(changed)
 
     def answer(self) -> None:
         """Solve both fleets in the background."""
@@ -94,7 +103,8 @@ class WhatIf:
         self.background.start(lambda stop: self._compare(instance, stop))
 
     def _compare(self, instance: Instance, stop: Event) -> None:
-        self.status.value = "Solving both fleets ..."
+        first_time = " The first time ever, these rules take a minute to compile."
+        self.status.value = "Solving both fleets ..." + first_time * bool(planning_rules(instance))
         effort = {"iterations": self.iterations, "runs": 1}
         both = compare(instance, callback=StopWhen(stop.is_set), progress=False, **effort)
         if stop.is_set():
@@ -107,6 +117,9 @@ class WhatIf:
             panels.append(f"<div>{self.sheet.plan(plan, title, scale=0.9)}</div>")
         flex = '<div style="display: flex; flex-wrap: wrap; gap: 6px">'
         self.fleets.value = f"{flex}{''.join(panels)}{parts.frame_html(both.table())}</div>"
+        self.fleets.value += "".join(
+            f"<div><b>{a}</b>: {escape(b)}</div>" for a, b in choices_in(both)
+        )
         self.fleets.value += self.sheet.key()
         effort_spent = f"one run of {self.iterations:,} iterations for each fleet"
         self.status.value = f"<b>Swapping saves {both.saving:.1%}</b>, by {effort_spent}."

@@ -82,6 +82,8 @@ def build(model: Model, network: Network, columns: Sequence[Column]) -> list[Var
     counts = np.hstack([master.coefficients([c.arcs for c in columns]), master.extra_counts])
     for name, row, limit in zip(names, counts, master.limits.tolist(), strict=True):
         model.addConstr(model.weighted(row, driven + others) <= limit, name)
-    cost = model.LinExpr([column.cost for column in (*columns, *master.extras)], driven + others)
+    cost = model.LinExpr(
+        [column.cost for column in columns] + master.extra_costs.tolist(), driven + others
+    )
     model.setObjective(cost + network.instance.costs.unserved * network.n)
     return driven

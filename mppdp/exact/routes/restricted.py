@@ -48,7 +48,11 @@ class RestrictedMaster:
         boxed, rows = len(branch.duals), len(limits)
         low, breaking = box.sides()
         used = np.hstack([np.eye(rows, n), self.master.extra_counts, self.used])
-        costs = [np.zeros(n), self.master.extra_costs, [column.cost for column in branch.columns]]
+        costs: list[Array] = [
+            np.zeros(n),
+            self.master.extra_costs,
+            [column.cost for column in branch.columns],
+        ]
         is_unserved, _, is_route = np.repeat(np.eye(3), list(map(len, costs)), axis=1)
         totals = np.array([-is_route, is_route, -is_unserved, is_unserved])
         ranges = [x for part in region[::-1] for x in (-part.start, part.stop - 1)]

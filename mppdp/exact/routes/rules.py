@@ -14,7 +14,7 @@ import numpy as np
 
 from mppdp.exact.routes.network import NONE, Network
 from mppdp.exact.routes.nodes import Array
-from mppdp.problem.instance import has_site_choice
+from mppdp.problem.instance import has_site_choice, module_places
 
 
 class Row(NamedTuple):
@@ -85,7 +85,7 @@ def _module_rules(network: Network) -> Iterator[Row]:
 def _stores(network: Network) -> Iterator[tuple[str, str, str]]:
     """A name for each place and kind of module, with the two."""
     instance = network.instance
-    places = dict.fromkeys(site.location for site in (*instance.depots, *instance.service_depots))
+    places = module_places(instance)
     for (i, place), (k, kind) in product(enumerate(places), enumerate(instance.kinds)):
         yield f"{i}_{k}", place, kind
 

@@ -34,6 +34,14 @@ def text_of(cell: Any) -> str:
     return normalised(trimmed(str(cell)))
 
 
+def flag_of(cell: Any) -> bool:
+    """Yes or no, in the words that spreadsheets and people use."""
+    word = text_of(cell).casefold()
+    if word not in ("yes", "true", "y", "1", "no", "false", "n", "0"):
+        raise Unreadable(f"must be yes or no, not {shown(cell)}")
+    return word[0] in "yt1"
+
+
 def tidy(cell: str) -> str:
     """With plain minus signs and single spaces."""
     return " ".join(text_of(cell).replace("−", "-").split())

@@ -7,6 +7,7 @@ from typing import Any
 
 from mppdp.io.tables.grids import Cells, is_blank
 from mppdp.problem.errors import InputError, shown, unknown
+from mppdp.problem.parts import TYPE_PRICES
 from mppdp.problem.spelling import normalised
 
 MAX_COLUMNS = 500
@@ -19,9 +20,16 @@ COLUMNS = {
         *(end + column for end in ENDS for column in SITE),
         "max_ride_min",
     ),
-    "depots": ("id", "role", *SITE, "max_visits"),
+    "depots": ("id", "role", *SITE, "max_visits", "opening_cost"),
     "places": ("id", *AXES),
+    "platform_types": (
+        *("id", "count", "swaps", "depot", "capacity", "range_km", "max_duration_min"),
+        *(f"cost_{price}" for price in TYPE_PRICES),
+    ),
+    "module_stock": ("place", "kind", "modules"),
 }
+CAPACITY = re.compile(r"\s*capacity[\s._:]+(\S.*?)\s*", re.IGNORECASE | re.DOTALL)  # of one kind
+NEEDED = {"places": ("id",), "platform_types": ("id",), "module_stock": COLUMNS["module_stock"]}
 SYNONYMS = {
     "latitude": "lat",
     "longitude": "lon",
@@ -54,14 +62,21 @@ def our_column(name: str) -> tuple[str, str]:
     for role in [table.strip().casefold()] if table else COLUMNS:
         if column_name(column) in COLUMNS.get(role, ()):
             return role, column_name(column)
-    known = [*COLUMNS["requests"], *(f"{t}.{c}" for t in ("depots", "places") for c in COLUMNS[t])]
+    known = [*COLUMNS["requests"], *(f"{t}.{c}" for t in list(COLUMNS)[1:] for c in COLUMNS[t])]
     order = "Our name comes first and your table's head second, as in quantity=passengers"
     raise InputError(f"columns: {unknown('column', name, known)}. {order}")
 
 
+def with_capacities(role: str, renamed: Renamed, head: Cells) -> Renamed:
+    """The table of types has a column for each kind, such as "capacity freight"."""
+    cells = map(str, head[:MAX_COLUMNS] if role == "platform_types" else ())
+    found = filter(None, map(CAPACITY.fullmatch, cells))
+    return {**renamed, **{f"capacity {normalised(match[1])}": match[0] for match in found}}
+
+
 def fit(role: str, renamed: Renamed, row: Cells) -> int:
     """How many columns of this table a row names."""
-    known = {*COLUMNS[role], *map(column_name, renamed.values())}
+    known = {*COLUMNS[role], *map(column_name, with_capacities(role, renamed, row).values())}
     return len({column_name(cell) for cell in row[:MAX_COLUMNS]} & known)
 
 
@@ -123,13 +138,18 @@ def match_columns(
 
 
 def _example(role: str) -> str:
-    return "pickup_lat" if role == "requests" else f"{role}.lat"
+    return (
+        "pickup_lat"
+        if role == "requests"
+        else f"{role}.{'lat' if 'lat' in COLUMNS[role] else COLUMNS[role][1]}"
+    )
 
 
 def _lack(role: str, present: Collection[str]) -> tuple[str, str] | None:
     """What a table cannot do without, and the column to give as an example."""
-    if role == "places" and "id" not in present:
-        return "has no column id", "places.id"
+    for column in NEEDED.get(role, ()):
+        if column not in present:
+            return f"has no column {column}", f"{role}.{column}"
     if role == "requests" and "kind" not in present:
         fix = "to give all rows one, use --kind freight, the setting 'kind' or kind= in Python"
         return f"has no column kind; {fix}", "kind"

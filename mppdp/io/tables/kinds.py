@@ -25,6 +25,7 @@ class Kinds:
         self.spelling = {kind.casefold(): kind for kind in (*USUAL, *self.declared[::-1])}
         self.counts: Counter[str] = Counter()
         self.first_seen: dict[str, str] = {}
+        self.others: list[str] = []  # that only types or stock may name
 
     def of(self, row: Row) -> str:
         """A request's kind."""
@@ -36,20 +37,39 @@ class Kinds:
             raise InputError(f"{row.place}, column kind: is over the limit of {MAX_KINDS} kinds")
         return kind
 
+    def named(self, row: Row, column: str, name: str) -> str:
+        """A kind in a table of types or of stock, once the requests are read."""
+        kind, known = self._spelt(name), [*map(self._spelt, self.declared), *self.counts]
+        if kind.casefold() in USUAL:
+            self.others.append(kind)
+        elif kind and kind not in known and self.notes.is_whole:
+            row.object(column, unknown("kind", kind, dict.fromkeys(known)))
+        return kind
+
     def _spelt(self, kind: str) -> str:
         is_exact = kind in self.options.by_kind["capacity"]
         return kind if is_exact else self.spelling.setdefault(kind.casefold(), kind)
 
-    def fleet(self) -> Fleet:
-        """The fleet for these kinds. The usual two come first, so that they keep their colours."""
-        values, by_kind = self.options.values, self.options.by_kind
-        self._doubt_the_spelling()
+    def names(self) -> list[str]:
+        """Every kind. The usual two come first, so that they keep their colours."""
         usual = (kind for kind in map(self._spelt, USUAL) if kind in self.counts)
-        kinds = dict.fromkeys([*map(self._spelt, self.declared), *usual, *self.counts] or USUAL)
+        kinds = [*map(self._spelt, self.declared), *usual, *self.counts] or USUAL
+        return list(dict.fromkeys([*kinds, *self.others]))
+
+    def fleet(self) -> Fleet:
+        """The fleet for these kinds."""
+        values, by_kind, kinds = self.options.values, self.options.by_kind, self.names()
+        self._doubt_the_spelling()
         capacity = {kind: by_kind["capacity"].get(kind, values["capacity"]) for kind in kinds}
         modules = {self._spelt(kind): int(stock) for kind, stock in by_kind["modules"].items()}
         return Fleet(
-            values["platforms"], capacity, values["range_km"], modules, values["max_duration_min"]
+            values["platforms"],
+            capacity,
+            values["range_km"],
+            modules,
+            values["max_duration_min"],
+            reuse_modules=bool(values["reuse_modules"]),
+            max_service_depots=values["max_service_depots"],
         )
 
     def ride_rules(self) -> Iterator[tuple[str, RideRule]]:

@@ -13,11 +13,11 @@ from mppdp.io.tables.heads import COLUMNS, column_name, our_column
 from mppdp.io.tables.moments import ORDERS, zone_named
 from mppdp.io.tables.sheets import Notes, Row, decimal_of
 from mppdp.problem.errors import InputError, shown, unknown
-from mppdp.problem.parts import Costs
+from mppdp.problem.parts import PAPER_PRICES, Costs
 from mppdp.problem.spelling import normalised
 from mppdp.problem.units import checked_units
 
-PRICE_ORIGINS = dict.fromkeys(vars(Costs()), "derived") | {"per_hour": "stated"}
+PRICE_ORIGINS = dict.fromkeys(PAPER_PRICES, "derived") | {"per_hour": "stated"}
 DEFAULTS: dict[str, tuple[float | None, str]] = {
     "speed_kmh": (20, "assumed; used where there is no table of times"),
     "detour_factor": (1, "assumed; the length of a road over that of the straight line"),
@@ -26,13 +26,17 @@ DEFAULTS: dict[str, tuple[float | None, str]] = {
     "max_duration_min": (None, "of a route; empty for no limit"),
     "max_ride": (None, "for the kind passenger: 1.5x+10 is 1.5 times the direct time plus 10 min"),
     "capacity": (16, "assumed; for one kind alone, add a row such as: capacity freight"),
-    **{f"cost_{k}": (v, f"{PRICE_ORIGINS[k]}; euros") for k, v in vars(Costs()).items()},
+    **{f"cost_{k}": (getattr(Costs, k), f"{origin}; euros") for k, origin in PRICE_ORIGINS.items()},
+    "cost_rebalance": (0, "euros for moving one module back overnight"),
+    "reuse_modules": (None, "yes if a platform takes back a module that it has left itself"),
+    "max_service_depots": (None, "the most that may be opened; empty for no limit"),
 }
 # A setting that is given for one kind, one unit or one column, such as "capacity freight".
 BY_NAME = re.compile(
     r"(capacity|modules|max[\s_]ride|units?|columns?)[\s._:]+(.+)", re.IGNORECASE | re.DOTALL
 )
 SPLIT = r"\d+( ?x.*)?"  # what a decimal comma leaves in the next cell
+COUNTS = ("platforms", "max_service_depots")
 TEXTS = ("kind", "time_zone", "date_order")
 NAMES = ("name", *TEXTS, *DEFAULTS)
 HEADS = ("setting", "settings", "key", "parameter", "name")
@@ -144,14 +148,18 @@ def _from_first(row: Cells) -> Cells:
 def _take(options: Options, row: Row, name: str, kind: re.Match[str] | None) -> None:
     if name == "name":
         options.name = row.text("value", "")
-    elif row.has("value") and (name in TEXTS or name.startswith(("unit", "column", "max_"))):
+    elif name == "reuse_modules":
+        options.values[name] = row.flag("value", False)
+    elif row.has("value") and (
+        name in TEXTS or name.startswith(("unit", "column", "max_ride", "max_duration"))
+    ):
         try:
             text = str(row.cells["value"]) if name.startswith("max_") else row.text("value")
             options.take_text(name, kind[2] if kind else "", text)
         except InputError as error:
             row.object("value", str(error))
     elif row.has("value"):
-        value = row.number("value", 1, whole=name == "platforms" or name.startswith("modules"))
+        value = row.number("value", 1, whole=name in COUNTS or name.startswith("modules"))
         if name in ("speed_kmh", "detour_factor") and value < 1e-9:
             row.object("value", f"{name} must be above zero")
         elif kind:

@@ -41,9 +41,10 @@ def depots_of(
         if role in SERVICE:
             service_rows.append((row, place))
             continue
-        if role == "depot" and row.number("max_visits", 0):
-            unused = "a depot takes no swaps; for that, list it again with the role 'service'"
-            row.notes.warnings.append(f"{row.place}, column max_visits: {unused}")
+        for column in ("max_visits", "opening_cost"):
+            if role == "depot" and row.number(column, 0):
+                unused = "a depot takes no swaps; for that, list it again with the role 'service'"
+                row.notes.warnings.append(f"{row.place}, column {column}: {unused}")
         depots.append(
             Depot(name, place, windows.of(row, "", closing), row.number("service_min", 0))
         )
@@ -54,6 +55,7 @@ def depots_of(
             windows.of(row, "", _closing(depots)),
             row.number("service_min", ServiceDepot.service_min),
             int(row.number("max_visits", ServiceDepot.max_visits, whole=True)),
+            row.number("opening_cost", 0),
         )
         for row, place in service_rows
     ]

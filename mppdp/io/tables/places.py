@@ -32,6 +32,7 @@ class Places:
         self.first_seen: dict[str, str] = {}  # where each got its coordinates
         self.wanted: list[tuple[Row, str, str]] = []
         self.style: tuple[str, ...] = ()
+        self.joins_depots = False  # whether unnamed depots at one point are one place
         self.listed = dict.fromkeys(matrices[0].places if matrices else ())
         self.by_lower_case: dict[str, str] = {name.casefold(): name for name in self.listed}
 
@@ -50,6 +51,8 @@ class Places:
             row.object(prefix + column, "is empty, and a place needs its name in the matrices")
         elif not name and point is None:
             row.object(prefix + "x", "a position needs x and y, or lat and lon, or a place's name")
+        elif not name and self.joins_depots and not prefix and (same := self._at(point or {})):
+            name = same
         elif not name:
             name = label
             while name in self.located or name.casefold() in self.by_lower_case:
@@ -65,6 +68,9 @@ class Places:
         if name and point != {}:
             self.wanted.append((row, prefix + column, name))
         return name
+
+    def _at(self, point: dict[str, float]) -> str:
+        return next((n for n, place in self.located.items() if place == Location(n, **point)), "")
 
     def _point(self, row: Row, prefix: str) -> dict[str, float] | None:
         """None if the row gives no coordinates, and empty if it gives bad ones."""

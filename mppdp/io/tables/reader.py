@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -19,6 +20,7 @@ from mppdp.io.tables.matrices import Table, read_matrix
 from mppdp.io.tables.options import Options
 from mppdp.io.tables.parts import depots_of, requests_of, with_own_ids
 from mppdp.io.tables.places import Places
+from mppdp.io.tables.planning import stock_of, types_of
 from mppdp.io.tables.sheets import Notes, Row, rows_of
 from mppdp.io.tables.windows import Windows
 from mppdp.io.tables.workbook import is_workbook, sheets_of
@@ -27,11 +29,17 @@ from mppdp.problem.geometry import distances as straight_lines
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Costs
 from mppdp.problem.units import Units, converted
-from mppdp.problem.validation import MAX_LOCATIONS, MAX_REQUESTS, refuse_oversize
+from mppdp.problem.validation import MAX_LOCATIONS, MAX_REQUESTS, MAX_TYPES, refuse_oversize
 
 MATRICES = ("distances", "times")
 ROLES = ("settings", *COLUMNS, *MATRICES)
-MOST_ROWS = {"places": MAX_LOCATIONS, "depots": 1_000, "requests": MAX_REQUESTS}
+MOST_ROWS = {
+    "places": MAX_LOCATIONS,
+    "depots": 1_000,
+    "requests": MAX_REQUESTS,
+    "platform_types": MAX_TYPES,
+    "module_stock": 10_000,
+}
 
 Source = Any  # a path or a DataFrame
 Answer = TypeVar("Answer")
@@ -45,6 +53,8 @@ def read_tables(
     places: Source = None,
     distances: Source = None,
     times: Source = None,
+    platform_types: Source = None,
+    module_stock: Source = None,
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
     kind: str | None = None,
@@ -60,6 +70,8 @@ def read_tables(
         places: Coordinates for places that the other tables give by name.
         distances: Km from the place of each row to that of each column; or rows of from, to, km.
         times: The same in minutes.
+        platform_types: For a mixed fleet, a row for each type of platform.
+        module_stock: Rows of a place, a kind, and the most modules that may be drawn there.
         encoding: For CSV files that are in neither Unicode nor Windows-1252, such as "cp1250".
         columns: Your heads for our columns, such as `{"quantity": "seats", "depots.id": "name"}`.
         kind: The kind of every request.
@@ -70,6 +82,7 @@ def read_tables(
     """
     sources = {"requests": requests, "depots": depots, "settings": settings, "places": places}
     sources |= {"distances": distances, "times": times}
+    sources |= {"platform_types": platform_types, "module_stock": module_stock}
     notes = Notes()
     try:
         book = _book(requests, notes)
@@ -167,6 +180,10 @@ def _instance(grids: dict[str, Grid], chosen: Options, name: str, notes: Notes) 
     places, kinds = Places(list(tables.values()), notes), Kinds(chosen, notes)
     for row in with_own_ids(rows["places"]):
         places.of(row, "", "", column="id")
+    values = chosen.values
+    places.joins_depots = bool(
+        rows["module_stock"] or values["reuse_modules"] or values["cost_rebalance"]
+    )
     windows = Windows(rows["depots"], rows["requests"], chosen, notes)
     depots, service_depots = depots_of(rows["depots"], places, windows)
     if not notes.errors and not depots:
@@ -175,9 +192,13 @@ def _instance(grids: dict[str, Grid], chosen: Options, name: str, notes: Notes) 
         requests_of, rows["requests"], depots, places, kinds, windows, chosen.units
     )
     requests = _attempt(notes, read_requests) or []
-    fleet, values = kinds.fleet(), chosen.values
     # Where a table could not be read, every place in it would be called unknown.
     locations = places.locations() if notes.is_whole else []
+    types = types_of(rows["platform_types"], kinds, depots)
+    stock = stock_of(
+        rows["module_stock"], kinds, [*depots, *service_depots], {p.id for p in locations}
+    )
+    fleet = replace(kinds.fleet(), types=types, stock=stock)
     refuse(notes.errors_in_order())
     refuse_oversize(len(requests), len(locations))
     # The windows are in minutes by now, and only bare numbers of no stated unit are in doubt.

@@ -9,7 +9,15 @@ from typing import Any, TypeVar
 from mppdp.io.tables import cells
 from mppdp.io.tables.cells import Unreadable
 from mppdp.io.tables.grids import HEAD_WITHIN, Cells, Grid, is_blank
-from mppdp.io.tables.heads import MAX_COLUMNS, Renamed, column_name, fit, match_columns, no_head
+from mppdp.io.tables.heads import (
+    MAX_COLUMNS,
+    Renamed,
+    column_name,
+    fit,
+    match_columns,
+    no_head,
+    with_capacities,
+)
 from mppdp.problem.errors import InputError, shown
 
 Value = TypeVar("Value")
@@ -75,6 +83,10 @@ class Row:
             return default
         return number
 
+    def flag(self, column: str, default: bool) -> bool:
+        """Yes or no."""
+        return self._read(column, cells.flag_of, default)
+
     def coordinate(self, column: str) -> float | None:
         """Nobody groups a coordinate's digits, so either sign is the decimal one."""
         return self._read(column, lambda cell: cells.number_of(cell, ".,"), None)
@@ -95,6 +107,7 @@ def rows_of(
     Titles above the head are passed over; nothing below it is.
     """
     head_row, head = _find_head(grid, role, renamed)
+    renamed = with_capacities(role, renamed, head)
     body = list(islice(grid.rows, most + 1))
     if len(body) > most:
         raise InputError(f"{grid.name}: has more than {most:,} filled rows, which is the limit")
@@ -103,7 +116,9 @@ def rows_of(
     )
     notes.errors += errors
     notes.warnings += warnings
-    numeric = [i for name, i in columns.items() if not name.endswith(("id", "kind", "place"))]
+    numeric = [
+        i for name, i in columns.items() if not name.endswith(("id", "kind", "place", "depot"))
+    ]
     decimal = decimal_of(grid, (row[i] for _, row in body for i in numeric if i < len(row)))
     width, rows = max(i for i, cell in enumerate(head) if not is_blank(cell)) + 1, []
     for number, row in body:

@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mppdp.io.tables.grids import Cells, needs_guard
-from mppdp.io.tables.heads import AXES
+from mppdp.io.tables.heads import AXES, COLUMNS
 from mppdp.io.tables.options import DEFAULTS
 from mppdp.io.tables.workbook import workbook_bytes
 from mppdp.io.text import write_bytes
 from mppdp.problem.display import clock, table
 from mppdp.problem.errors import InputError
-from mppdp.problem.instance import Instance, require_instance, vouched_units
-from mppdp.problem.parts import Site
+from mppdp.problem.instance import Instance, planning_rules, require_instance, vouched_units
+from mppdp.problem.parts import PAPER_PRICES, TYPE_PRICES, Site
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 Sheets = dict[str, list[Cells]]
 
 SITE = ("place", "from", "until", "service_min")
+TYPE_HEAD = [column for column in COLUMNS["platform_types"] if column != "capacity"]
 TEMPLATE: Sheets = {
     "requests": [
         [
@@ -41,11 +42,13 @@ TEMPLATE: Sheets = {
         ["dentist", "passenger", 1, 1, 4, "09:00", "09:30", 1, 0, 1, None, "10:00", 1, 20],
     ],
     "depots": [
-        ["id", "role", "x", "y", *SITE[1:], "max_visits"],
-        ["yard", "depot", 0, 0, "00:00", "24:00", 0, None],
-        ["market", "service", 3, 4, "00:00", "24:00", 30, 5],
+        ["id", "role", "x", "y", *SITE[1:], "max_visits", "opening_cost"],
+        ["yard", "depot", 0, 0, "00:00", "24:00", 0, None, None],
+        ["market", "service", 3, 4, "00:00", "24:00", 30, 5, None],
     ],
     "settings": [["setting", "value", "note"], *([k, *v] for k, v in DEFAULTS.items())],
+    "platform_types": [[*TYPE_HEAD, "capacity passenger", "capacity freight"]],
+    "module_stock": [COLUMNS["module_stock"]],
 }  # fmt: skip
 
 
@@ -101,8 +104,12 @@ def _sheets(instance: Instance) -> Sheets:
         "settings": [["setting", "value"], *_settings(instance).items()],
     }
     if instance.has_ride_limits:
-        limits = ["max_ride_min", *(request.max_ride_min for request in instance.requests)]
-        sheets["requests"] = [[*r, x] for r, x in zip(sheets["requests"], limits, strict=True)]
+        limits = (request.max_ride_min for request in instance.requests)
+        sheets["requests"] = _with_column(sheets["requests"], "max_ride_min", *limits)
+    if "opening_cost" in planning_rules(instance):
+        prices = [None] * len(instance.depots), (s.opening_cost for s in instance.service_depots)
+        sheets["depots"] = _with_column(sheets["depots"], "opening_cost", *prices[0], *prices[1])
+    sheets |= _planning_sheets(instance)
     places = instance.locations
     if axes := [axis for axis in AXES if any(getattr(p, axis) is not None for p in places)]:
         sheets["places"] = [
@@ -117,6 +124,36 @@ def _sheets(instance: Instance) -> Sheets:
     return sheets
 
 
+def _with_column(rows: list[Cells], *cells: object) -> list[Cells]:
+    return [[*row, cell] for row, cell in zip(rows, cells, strict=True)]
+
+
+def _planning_sheets(instance: Instance) -> Sheets:
+    """The types of platform and the stock, where there are any."""
+    fleet, kinds = instance.fleet, instance.kinds
+    types: list[Cells] = [
+        [
+            *(own.id, own.count, "yes" if own.swaps else "no", own.depot, own.range_km),
+            _minutes(own.max_duration_min),
+            *map((own.costs or {}).get, TYPE_PRICES),
+            *map((own.capacity or {}).get, kinds),
+        ]
+        for own in fleet.types
+    ]
+    stock: list[Cells] = [
+        (place, *pair) for place, own in (fleet.stock or {}).items() for pair in own.items()
+    ]
+    sheets = {
+        "platform_types": [[*TYPE_HEAD, *(f"capacity {kind}" for kind in kinds)], *types],
+        "module_stock": [COLUMNS["module_stock"], *stock],
+    }
+    return {name: rows for name, rows in sheets.items() if len(rows) > 1}
+
+
+def _minutes(limit: float | None) -> str | None:
+    return None if limit is None else f"{np.format_float_positional(limit, trim='-')} min"
+
+
 def _legs(row: Any) -> list[Any]:
     return ["null" if leg == math.inf else leg for leg in row.tolist()]
 
@@ -127,19 +164,21 @@ def _site(site: Site) -> list[Any]:
 
 
 def _settings(instance: Instance) -> dict[str, Any]:
-    fleet, duration = instance.fleet, instance.fleet.max_duration_min
+    fleet = instance.fleet
+    beyond_the_paper = {
+        "max_duration_min": _minutes(fleet.max_duration_min),
+        "max_service_depots": fleet.max_service_depots,
+        "reuse_modules": "yes" if fleet.reuse_modules else None,
+        "cost_rebalance": instance.costs.rebalance or None,
+    }
     return {
         "name": instance.name,
         "speed_kmh": instance.speed_kmh,
         "platforms": fleet.platforms,
         "range_km": fleet.range_km,
-        **(
-            {}
-            if duration is None
-            else {"max_duration_min": f"{np.format_float_positional(duration, trim='-')} min"}
-        ),
+        **{name: value for name, value in beyond_the_paper.items() if value is not None},
         **{f"capacity {kind}": capacity for kind, capacity in fleet.capacity.items()},
         **{f"modules {kind}": stock for kind, stock in (fleet.modules or {}).items()},
-        **{f"cost_{price}": amount for price, amount in vars(instance.costs).items()},
+        **{f"cost_{price}": getattr(instance.costs, price) for price in PAPER_PRICES},
         **{f"unit {subject}": unit for subject, unit in vouched_units(instance).items()},
     }
