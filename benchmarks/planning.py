@@ -93,11 +93,11 @@ def small_day(number: int) -> mppdp.Instance:
     sys.path.append(str(ROOT))
     from tests.cases import with_planning_rules
 
-    look = {
-        "pattern": ("central", "cluster", "distributed")[number % 3],
-        "windows": ("tight", "hour")[number // 6 % 2],
-    }
-    instance = stockholm(15 + number % 6, service_depots=2, seed=9_000 + number, **look)
+    pattern = ("central", "cluster", "distributed")[number // 18 % 3]
+    windows = ("narrow", "hour", "tight")[number // 6 % 3]
+    instance = stockholm(15 + number % 6, pattern=pattern, windows=windows, service_depots=2, seed=9_000 + number)
+    if windows == "tight":  # with pickups that are open all day, a proof can take many minutes
+        instance = instance.limit_rides(1.5, 10).limit_rides(2, 30, "freight")
     drawn = (with_planning_rules(instance, 1_000 * k + number, reuse=False) for k in range(99))
     return next(filter(planning_rules, drawn))
 

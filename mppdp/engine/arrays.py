@@ -27,16 +27,19 @@ Record = Any
 NONE = -1
 
 
-def record_type(whole: str, real: str) -> np.dtype[Any]:
-    """The layout of a record with these whole and real numbers."""
-    fields = [(name, "f8") for name in real.split()] + [(name, "i8") for name in whole.split()]
+def record_type(whole: str, real: str, unsigned: str = "") -> np.dtype[Any]:
+    """The layout of a record with these numbers. An unsigned one is the quickest as an index."""
+    groups = {"f8": real, "i8": whole, "u4": unsigned}
+    fields = [(name, code) for code, names in groups.items() for name in names.split()]
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
 # A pickup's `longest_ride` runs from the start of its service, and includes the tolerance.
 # A depot's modules of each kind are counted in `State.stores`, from `store` on.
 SITE = record_type(
-    whole="place kind store visits", real="earliest latest service quantity longest_ride opening"
+    whole="kind store visits",
+    real="earliest latest service quantity longest_ride opening",
+    unsigned="place",
 )
 
 # A type of platform. A fleet without types has one. `depot` is NONE where any will do.
@@ -52,7 +55,8 @@ STORE = record_type(whole="stock left surplus", real="")
 # `home` is the route that a request was on last, and `leg_to` the place that the leg was to.
 # `slot` is where in the bank an unserved request is. A swap `reuses` a module, or draws one.
 STOP = record_type(
-    whole="site place route prev next module aboard home leg_to slot reuses",
+    unsigned="site place",
+    whole="route prev next module aboard home leg_to slot reuses",
     real="load leg_km leg_min head_km head_busy head_finish head_latest head_warp "
     "tail_km tail_busy tail_finish tail_latest tail_warp",
 )
@@ -105,9 +109,9 @@ class State(NamedTuple):
     modules: Array  # drawn, by route and kind
     modules_left: Array  # by kind
     visits_left: Array  # by service depot
-    stores: Array  # empty unless it matters where modules are
     bank: Array  # the unserved requests, in no order (Ropke & Pisinger's request bank)
     counts: Array
+    stores: Array  # of STORE; empty unless it matters where modules are
     notes: Array  # of NOTE; empty without ride limits
 
 
@@ -120,7 +124,7 @@ def pack(instance: Instance) -> Data:
 
     def row(site: Site, service: float, kind: int = NONE, quantity: float = 0) -> tuple[Any, ...]:
         times, place = (*site.window, service), instance.index.row[site.location]
-        return *times, quantity, math.inf, 0, place, kind, stores.get(site.location, NONE), 0
+        return *times, quantity, math.inf, 0, kind, stores.get(site.location, NONE), 0, place
 
     requests, fleet, costs = instance.requests, instance.fleet, instance.costs
     has_times = instance.travel_min is not None
@@ -185,7 +189,7 @@ def _at_most(limit: float | None, enough: int) -> int:
 
 def with_weight(data: Data, weight: float) -> Data:
     """The same with a weight on each price but those of distance, time and unserved requests."""
-    types, sites = data.types.copy(), data.sites.copy()
+    types, sites = data.types.copy(), data.sites.copy() if data.has_planning_rules else data.sites
     types["platform"] *= weight
     types["module"] *= weight
     sites["opening"] *= weight
@@ -240,11 +244,12 @@ def empty_state(instance: Instance, data: Data) -> State:
 
 def copy_state(state: State) -> State:
     """A copy made byte for byte, which for records is far quicker than field by field."""
-    stops, routes, *others, notes = state
+    stops, routes, *others, stores, notes = state
     copies = [
         np.frombuffer(bytearray(stops.base), STOP),
         np.frombuffer(bytearray(routes.base), ROUTE),
         *(array.copy() for array in others),
+        stores.copy() if len(stores) else stores,
         np.empty(len(notes), NOTE) if len(notes) else notes,
     ]
     return State(*copies)

@@ -116,7 +116,8 @@ def with_more_fleet(
         for route in routes:
             if state.routes[route].requests:
                 best = _as_other_type(data, state, query, route, with_swaps, best)
-    if spare != NONE and state.modules_left[kind] > 0 and data.cheapest_route < best.cost:
+    can_pay = data.cheapest_route < best.cost and data.cheapest_route <= query.allowance
+    if can_pay and spare != NONE and state.modules_left[kind] > 0:
         best = as_new_route(data, state, query, spare, best)
     return best
 

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 from numpy.random import Generator
 
-from mppdp.alns.default import cooling, reheat, squeeze
+from mppdp.alns.default import cooling, race, reheat, squeeze
 from mppdp.alns.default.decompose import Team
 from mppdp.alns.default.recombine import RoutePool
 from mppdp.alns.default.repair import insertion_with_swaps
@@ -96,7 +96,8 @@ class DefaultSearch:
         while self.progress() < FIRST_ANNEALING or not self.history.iterations:
             yield Terms("anneal", FIRST_TEMPERATURE * unit)
         if settings.squeeze_share:
-            yield from squeeze.attempts(walk, self.progress)
+            attempts = race.attempts if walk.data.has_planning_rules else squeeze.attempts
+            yield from attempts(walk, self.progress)
         yield from cooling.to_the_end(walk, self.progress, self._iterations_left(), self.budget)
 
     def _iterations_left(self) -> float:

@@ -33,6 +33,7 @@ class Terms:
     cooling: float = 1  # the temperature's factor in each iteration
     fixed_weight: float = 1  # on the prices of platforms, modules and swaps
     most_fixed: float = math.inf  # that may be spent on them, at their real prices
+    adds_routes: bool = True
     per_excess: float = math.inf
     growth: float = 0  # of the penalties of those left out, in each iteration
     goal: float = -math.inf  # the batch ends at a new best plan whose step cost is below this
@@ -153,6 +154,9 @@ class Walk:
                 routes.reprice(self.data, state)
             if late:
                 self.go_to(late)
+        if terms.adds_routes != (self.data.cheapest_route < math.inf):
+            price = weight * real.cheapest_route if terms.adds_routes else math.inf
+            self.data = self.data._replace(cheapest_route=price)
         for name in ("temperature", "cooling", "fixed_weight", "growth", "goal"):
             control[name] = getattr(terms, name)
         control["most_fixed"], control["phase"] = (
@@ -249,6 +253,6 @@ def light_weight(plan: Plan) -> float:
 
 
 def _overwrite(target: State, source: State) -> None:
-    """All but the notes, which no kernel keeps from one call to the next."""
-    for into, values in zip(target[:-1], source[:-1], strict=True):
+    """All but the stores and the notes, which no kernel keeps from one call to the next."""
+    for into, values in zip(target[:-2], source[:-2], strict=True):
         into.view(np.int64)[...] = values.view(np.int64)
