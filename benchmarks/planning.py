@@ -95,7 +95,9 @@ def small_day(number: int) -> mppdp.Instance:
 
     pattern = ("central", "cluster", "distributed")[number // 18 % 3]
     windows = ("narrow", "hour", "tight")[number // 6 % 3]
-    instance = stockholm(15 + number % 6, pattern=pattern, windows=windows, service_depots=2, seed=9_000 + number)
+    instance = stockholm(
+        15 + number % 6, pattern=pattern, windows=windows, service_depots=2, seed=9_000 + number
+    )
     if windows == "tight":  # with pickups that are open all day, a proof can take many minutes
         instance = instance.limit_rides(1.5, 10).limit_rides(2, 30, "freight")
     drawn = (with_planning_rules(instance, 1_000 * k + number, reuse=False) for k in range(99))

@@ -114,9 +114,7 @@ def _liftings(report: Report) -> Iterator[tuple[str, dict[str, Any], str]]:
     yield "no-module", with_fleet(modules=None), "no module is left, and with more it would fit"
     for place, stock in (fleet.stock or {}).items():
         others = {other: own for other, own in (fleet.stock or {}).items() if other != place}
-        lack = (
-            f"the stock at {place} is used up ({', '.join(f'{n} {k}' for k, n in stock.items())})"
-        )
+        lack = f"{place} has too few modules ({', '.join(f'{n} {k}' for k, n in stock.items())})"
         yield "no-stock", with_fleet(stock=others), f"{lack}, and with more there it would fit"
     lack = "the service depots have no swap left, and with more it would fit"
     yield "no-swap", {"service_depots": more_swaps}, lack

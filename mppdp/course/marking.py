@@ -30,7 +30,7 @@ def is_near(given: object, wanted: float, within: float = 0.01) -> bool:
 
 def check_answer(number: str, answer: Any) -> None:
     """Try an answer to an exercise, such as "5.2", on cases of its own, and say how it did."""
-    for topic in ("models", "searches", "studies", "extensions"):
+    for topic in ("models", "searches", "studies", "extensions", "planning"):
         import_module(f"mppdp.course.exercises.{topic}")
     if number not in CHECKS:
         raise InputError(unknown("exercise", number, CHECKS))

@@ -1,5 +1,6 @@
 """The what-if controls for types of platform, module inventory and the choice of sites."""
 
+import math
 from dataclasses import replace
 
 import ipywidgets
@@ -61,7 +62,7 @@ class PlanningControls:
             types=list(map(self._type, instance.fleet.types)),
             stock=stock,
             reuse_modules=self.reuse.value,
-            max_service_depots=self.most_open.value,
+            max_service_depots=_count_of(self.most_open),
         )
         return instance.replace(
             fleet=fleet,
@@ -72,7 +73,7 @@ class PlanningControls:
     def _type(self, own: PlatformType) -> PlatformType:
         price, usual = self.prices[own.id].value, self.instance.specification(own.id).costs.platform
         costs = own.costs if price == usual else {**(own.costs or {}), "platform": price}
-        return replace(own, count=self.counts[own.id].value, costs=costs)
+        return replace(own, count=_count_of(self.counts[own.id]), costs=costs)
 
     def _site(self, site: ServiceDepot) -> ServiceDepot:
         if not self.dearest:
@@ -83,7 +84,11 @@ class PlanningControls:
 def _count_slider(label: str, count: int | None, most: int) -> Widget:
     """From 0 up, and then no limit."""
     numbers = sorted({*range(most + 1), count or 0})
-    options = [*((str(number), number) for number in numbers), ("any", None)]
-    made = slider(ipywidgets.SelectionSlider, label, 0, options=options)
-    made.index = len(numbers) if count is None else numbers.index(count)
-    return made
+    options = [*((str(number), number) for number in numbers), ("any", math.inf)]
+    return slider(
+        ipywidgets.SelectionSlider, label, math.inf if count is None else count, options=options
+    )
+
+
+def _count_of(control: Widget) -> int | None:
+    return None if control.value == math.inf else int(control.value)

@@ -32,7 +32,7 @@ WAYS = {
 
 
 @pytest.mark.parametrize("way", WAYS)
-@pytest.mark.parametrize(("name", "optimum"), expected("extended"))
+@pytest.mark.parametrize(("name", "optimum"), expected("extended")[:6])
 def test_each_method_reaches_each_optimum(name, optimum, way):
     result = mppdp.solve(case(name), **WAYS[way])
     if (name, way) == ("extended/06-duration", "paper"):

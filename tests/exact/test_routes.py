@@ -9,7 +9,8 @@ import pytest
 import mppdp
 from mppdp import Costs, Depot, Fleet, Instance, Request, Route, Solution, Visit
 from mppdp.exact.clock import Clock
-from mppdp.exact.exhaustive import cheapest_routes, extended, next_stops, paths_from
+from mppdp.exact.exhaustive import cheapest_routes
+from mppdp.exact.paths import extended, next_stops, paths_from
 from mppdp.exact.routes import method
 from mppdp.exact.routes.bounds import arc_bounds, relaxed_networks
 from mppdp.exact.routes.cuts import violated_cuts
@@ -24,11 +25,12 @@ from tests.cases import case, limited_instance, random_instance, street, with_sh
 
 def every_route(instance):
     """Each feasible route with its cost. No path is dropped for another."""
+    (own,) = instance.specifications
     for depot in instance.depots:
-        paths = [next(paths_from(instance, depot))]
+        paths = [next(paths_from(instance, depot, own))]
         while paths:
             path = paths.pop()
-            longer = (extended(instance, path, stop) for stop in next_stops(instance, path))
+            longer = (extended(instance, path, stop) for stop in next_stops(instance, path, own))
             paths += filter(None, longer)
             if path.stops and not path.aboard and path.stops[-1].type == "dropoff":
                 report = mppdp.check(instance, Solution([route := Route(depot.id, path.stops)]))

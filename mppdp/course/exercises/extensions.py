@@ -1,4 +1,4 @@
-"""The checks for notebook 13: rules beyond the paper."""
+"""The checks for notebook 13: ride limits."""
 
 from typing import Any
 

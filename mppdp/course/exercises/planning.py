@@ -1,0 +1,148 @@
+"""The checks for notebooks 14 to 16: mixed fleets, module inventory and the choice of sites."""
+
+from typing import Any
+
+from mppdp.course.marking import Hints, exercise, is_near
+from mppdp.problem.parts import PlatformType
+
+
+@exercise("14.2")
+def _break_even(break_even: Any) -> Hints:
+    cases = [
+        ([(0, 1000), (1, 900)], 100, "One modular platform that saves 100 pays up to 100."),
+        ([(2, 700), (0, 1000)], 150, "The premium is paid for each modular platform."),
+        (
+            [(0, 1000), (3, 640), (1, 800)],
+            200,
+            "The plan that is cheapest at no premium need not be the last to pay.",
+        ),
+        (
+            [(0, 1000), (1, 950), (3, 640)],
+            120,
+            "The plan with the fewest modular platforms need not be the last to pay.",
+        ),
+        (
+            [(0, 1200), (2, 900), (0, 990), (0, 1100)],
+            45,
+            "Compare with the best plan that has none.",
+        ),
+        ([(0, 1000), (1, 1050)], 0, "Where no modular platform pays at all, the answer is 0."),
+        ([(0, 1000)], 0, "Where no plan has a modular platform, the answer is 0."),
+    ]
+    yield from (hint for plans, wanted, hint in cases if not is_near(break_even(plans), wanted))
+
+
+@exercise("14.3")
+def _cheapest_type(cheapest_type: Any) -> Hints:
+    def priced(name: str, price: float, swaps: bool, **capacity: float) -> PlatformType:
+        return PlatformType(name, swaps=swaps, capacity=capacity, costs={"platform": price})
+
+    types = [
+        priced("modular", 400, True, freight=16, passenger=16),
+        priced("van", 200, False, freight=6),
+        priced("either", 300, False, freight=10, passenger=10),
+        priced("small modular", 350, True, freight=4, passenger=8),
+    ]
+    cases = [
+        ({"freight": 5}, "van", "Of the types that fit, return the id of the cheapest."),
+        ({"freight": 6}, "van", "A load may be as large as the capacity."),
+        ({"freight": 7}, "either", "A load may not be above the capacity."),
+        ({"passenger": 1}, "either", "A type cannot carry a kind that its capacity does not list."),
+        ({"passenger": 2, "freight": 3}, "small modular", "Two kinds need a type that swaps."),
+        ({"passenger": 2, "freight": 5}, "modular", "The load of every kind must fit."),
+        ({"freight": 17}, "none", 'Where no type fits, return "none".'),
+    ]
+    yield from (hint for loads, wanted, hint in cases if cheapest_type(loads, types) != wanted)
+    if cheapest_type({"post": 1}, [priced("bike", 9, False, post=2)]) != "bike":
+        yield "It is right for one list of types, but not for another. Use both arguments."
+
+
+@exercise("15.2")
+def _modules_drawn(modules_drawn: Any) -> Hints:
+    kinds = {"p": "passenger", "f": "freight", "m": "mail"}
+    cases = [
+        ("pDD", 1, "A single trip draws one module."),
+        ("pDS fSD", 2, "The module that was left at S is of the wrong kind for the second trip."),
+        ("pDS fSS pSD", 2, "The third trip takes back the module that the first left at S."),
+        ("pDS fST pTD", 3, "A module can be taken back only at the place where it was left."),
+        ("pDS fSD pDD", 3, "A module is left where its trip ends, and not where it began."),
+        ("pDS fSS pST fTS pSD", 4, "A module that has been taken back is no longer there."),
+        ("pDS fSS mSS pSS fSD", 3, "Several modules can wait at once, and for more than one trip."),
+    ]
+    for text, wanted, hint in cases:
+        if not is_near(modules_drawn([(kinds[t[0]], t[1], t[2]) for t in text.split()]), wanted):
+            yield hint
+
+
+@exercise("15.3")
+def _needed_at_dawn(needed_at_dawn: Any) -> Hints:
+    cases = [
+        ([400, 500], [], 2, "Where none is left, every module must be there at dawn."),
+        ([400], [900], 1, "A module that is left later is of no use to an earlier taking."),
+        ([400, 700], [600], 1, "A module that was left at 600 can be taken at 700."),
+        ([600], [600], 0, "A module that is left can be taken at the same minute."),
+        ([], [600], 0, "Where none is taken, none is needed."),
+        ([800], [500, 600], 0, "The stock at dawn cannot be negative."),
+        (
+            [900, 400, 450],
+            [950, 500, 880],
+            2,
+            "Go through the times in order, and note the most that are out.",
+        ),
+        ([700, 500], [800, 400, 600], 0, "The times are given in no particular order."),
+    ]
+    for taken, left, wanted, hint in cases:
+        if not is_near(needed_at_dawn(taken, left), wanted):
+            yield hint
+
+
+@exercise("16.2")
+def _lowest_cost(lowest_cost: Any) -> Hints:
+    cases = [
+        ([50], [[3], [4]], 57, "A site's price is paid once, however many swaps it takes."),
+        ([50, 20], [[1, 9]], 29, "The nearest site need not be the cheapest in all."),
+        ([20, 20], [[1, 9], [8, 2]], 29, "A longer detour can be cheaper than a second site."),
+        ([5, 5], [[1, 30], [30, 2]], 13, "A second site can be cheaper than a long detour."),
+        (
+            [10, 10, 10],
+            [[0, 12, 30], [30, 12, 0]],
+            20,
+            "The best single site need not be in the best subset.",
+        ),
+        ([1, 1, 1], [[0, 9, 9], [9, 0, 9], [9, 9, 0]], 3, "The best subset can be all the sites."),
+    ]
+    for opening, detours, wanted, hint in cases:
+        if not is_near(lowest_cost(opening, detours), wanted):
+            yield hint
+
+
+@exercise("16.3")
+def _site_to_build(site_to_build: Any) -> Hints:
+    cases = [
+        (
+            [100, 100],
+            [200, 200],
+            (50, 50),
+            "B",
+            "At equal prices, the site that saves more is the better.",
+        ),
+        ([100, 100], [200, 200], (10, 150), "A", "Take each site's price off what it saves."),
+        ([0, 500], [300, 300], (50, 50), "B", "Use the mean over the days, and not the best day."),
+        (
+            [0, 0, 900],
+            [200, 200, 200],
+            (50, 50),
+            "A",
+            "Use the mean, and not the worst or the middle day.",
+        ),
+        (
+            [60, 60, 60],
+            [70, 70, 70],
+            (100, 100),
+            "none",
+            'The price is paid every day. Where no site gains, return "none".',
+        ),
+    ]
+    for a, b, prices, wanted, hint in cases:
+        if site_to_build({"A": a, "B": b}, dict(zip("AB", prices, strict=True))) != wanted:
+            yield hint
