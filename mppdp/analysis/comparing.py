@@ -95,8 +95,19 @@ def choices_in(comparison: Comparison) -> Facts:
     """Each fleet's types of platform, and the service depots that are opened."""
     plan, facts = comparison.multi_purpose.report, []
     for name, run in vars(comparison).items() if plan.instance.fleet.types else ():
-        mix = ", ".join(f"{n} {own}" for own, n in run.report.platforms_by_type.items())
+        mix = ", ".join(f"{n} {type}" for type, n in run.report.platforms_by_type.items())
         facts.append(("types", f"{name.replace('_', '-')}, {mix}"))
+    own = plan.instance.specification
+    if any(
+        n and own(name).swaps
+        for name, n in comparison.conventional.report.platforms_by_type.items()
+    ):
+        facts.append(
+            (
+                "note",
+                "the conventional plan makes no swap, but has a platform of a type that could",
+            )
+        )
     if has_site_choice(plan.instance):
         facts.append(("opened", ", ".join(plan.opened) or "none"))
     return facts

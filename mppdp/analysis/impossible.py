@@ -64,7 +64,7 @@ class Limits:
         reason, amount, words = next(
             iter(found.values()), ("no-type", None, f"no type of platform carries {kind}")
         )
-        if len(set(found.values())) > 1 or (found and len(found) < len(instance.fleet.types)):
+        if found and instance.fleet.types:
             words = "; ".join(f"as type {name}, {broken[2]}" for name, broken in found.items())
         return Reason(request.id, reason, True, amount, f"Cannot be served: {words}.")
 

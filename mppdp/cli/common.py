@@ -10,6 +10,7 @@ from typing import Any
 import mppdp
 from mppdp.cli.limits import add_limit_flags, with_limits
 from mppdp.io.edge_weights import ROUNDINGS
+from mppdp.io.tables.reader import is_folder_of_tables
 from mppdp.io.text import refuse_unwritable, write_bytes
 from mppdp.problem.display import printable
 from mppdp.problem.errors import InputError, refuse
@@ -106,6 +107,11 @@ def refuse_bad_outputs(options: argparse.Namespace, **endings: Sequence[str]) ->
     inputs = {"file": "the instance", **{name: f"the table of {name}" for name in TABLES}}
     given = ((getattr(options, name), owner) for name, owner in inputs.items())
     taken = {os.path.realpath(path): owner for path, owner in given if path}
+    if options.file and is_folder_of_tables(options.file):
+        taken |= {
+            os.path.realpath(options.file / f"{name}.csv"): f"the table of {name}"
+            for name in ("requests", *TABLES)
+        }
     for name, allowed in endings.items():
         if (path := getattr(options, name)) is not None:
             if allowed and path.suffix.lower() not in allowed:

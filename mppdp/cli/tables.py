@@ -58,6 +58,5 @@ def _template(options: argparse.Namespace) -> int:
         f"{file}: is already there, and is left alone" for file in files if os.path.lexists(file)
     )
     write_sheets(TEMPLATE, path)
-    flags = "".join(f" {common.flag_for(file.stem)} {file}" for file in files[1:])
-    tell(f"Put your own rows in place of the examples, and then: mppdp solve {files[0]}{flags}")
+    tell(f"Put your own rows in place of the examples, and then: mppdp solve {path}")
     return DONE

@@ -35,15 +35,21 @@ def check_answer(number: str, answer: Any) -> None:
     if number not in CHECKS:
         raise InputError(unknown("exercise", number, CHECKS))
 
+    results = []
+
     def attempt(*arguments: Any) -> Any:
         if (result := answer(*arguments)) is None or result is ...:
             raise Unwritten
+        results.append(result)
         return result
 
     try:
         hint = next(CHECKS[number](attempt), None)
     except Unwritten:
-        print(f"Exercise {number}: your function returns nothing yet.")
+        sometimes = "not yet. In one of the cases your function returns nothing."
+        print(
+            f"Exercise {number}: {sometimes if results else 'your function returns nothing yet.'}"
+        )
     except Exception as error:
         error.add_note(f"This came up while checking exercise {number}: see what it should return.")
         raise

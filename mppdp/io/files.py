@@ -11,7 +11,7 @@ from mppdp.io.dial_a_ride import parse_dial_a_ride
 from mppdp.io.json_reader import parse_json
 from mppdp.io.json_writer import instance_json, solution_json
 from mppdp.io.tables.heads import fit
-from mppdp.io.tables.reader import read_tables
+from mppdp.io.tables.reader import is_folder_of_tables, read_tables
 from mppdp.io.tables.workbook import is_workbook
 from mppdp.io.text import read_text, write_bytes
 from mppdp.problem.errors import InputError, shown, unknown
@@ -39,7 +39,7 @@ def read(
     units: Units | None = None,
     rounding: str | None = None,
 ) -> Any:
-    """The `Instance` or `Solution` in a file: JSON, a workbook, or a published benchmark.
+    """The `Instance` or `Solution` in a file: JSON, a workbook or folder of tables, or a benchmark.
 
     Args:
         instance: For a published solution, which lists bare node numbers.
@@ -47,7 +47,7 @@ def read(
         rounding: Of the distances in a CVRPLIB, Solomon or TSPLIB instance: "nearest",
             "one-decimal", "up", "down" or "none". The default is that of the published values.
     """
-    if is_workbook(Path(path)) and rounding is None:
+    if (is_workbook(Path(path)) or is_folder_of_tables(path)) and rounding is None:
         return read_tables(path, units=units)
     try:
         return _parse(read_text(Path(path)), Path(path).stem, instance, units, rounding)

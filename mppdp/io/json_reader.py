@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from mppdp.problem import values
-from mppdp.problem.errors import InputError, refuse, shown, unknown
-from mppdp.problem.instance import Instance
+from mppdp.problem.errors import InputError, refuse, shown, unknown, warn
+from mppdp.problem.instance import Instance, module_places
 from mppdp.problem.parts import (
     PAPER_PRICES,
     Costs,
@@ -45,7 +45,7 @@ INSTANCE_SHAPE = {
     "fleet": {
         **dict.fromkeys(["platforms", "capacity", *LIMITS, "modules?"]),
         **dict.fromkeys(["stock?", "reuse_modules?", "max_service_depots?"]),
-        "types?": [TYPE],
+        "types": [TYPE],
     },
     "costs": dict.fromkeys([*PAPER_PRICES, "rebalance?"]),
     "locations": [dict.fromkeys(["id", "x?", "y?", "lat?", "lon?"])],
@@ -135,12 +135,14 @@ def _misfits(place: str, value: Any, shape: Any, allow_more: bool = False) -> Pr
 def _instance(document: dict[str, Any], units: Units | None) -> Instance:
     lists = (document.get("requests"), document.get("locations"))
     refuse_oversize(*(len(items) if isinstance(items, list) else 0 for items in lists))
+    if isinstance(fleet := document.get("fleet"), dict) and fleet.get("types") is None:
+        fleet["types"] = []
     refuse(_misfits("", document, INSTANCE_SHAPE))
     if "speed_kmh" not in document and document.get("travel_min") is None:
         raise InputError("speed_kmh: is missing, and is needed where there is no travel_min")
     plain = ("name", "speed_kmh", "distance_km", "travel_min")
-    types = [PlatformType(**fields) for fields in document["fleet"].get("types", [])]
-    return Instance(
+    types = [PlatformType(**fields) for fields in document["fleet"]["types"]]
+    instance = Instance(
         **{key: document[key] for key in plain if key in document},
         units=checked_units(document.get("units")) | checked_units(units),
         fleet=Fleet(**document["fleet"] | {"types": types}),
@@ -153,6 +155,9 @@ def _instance(document: dict[str, Any], units: Units | None) -> Instance:
             for r in document["requests"]
         ],
     )
+    for place in sorted(set(instance.fleet.stock or ()) - set(module_places(instance))):
+        warn(f"fleet.stock: {shown(place)} has no depot or service depot, so this limits nothing")
+    return instance
 
 
 def _solution(document: dict[str, Any]) -> Solution:

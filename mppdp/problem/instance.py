@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -15,10 +14,11 @@ from numpy.typing import ArrayLike
 from mppdp.problem import values
 from mppdp.problem.display import Described, Facts, counted, table
 from mppdp.problem.errors import InputError, refuse, shown, unknown, warn
+from mppdp.problem.fleets import fleet_facts, own_copy, planning_facts, with_opening_cost
 from mppdp.problem.geometry import Matrix, distances
 from mppdp.problem.matrices import as_matrix, share_missing_legs
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Site
-from mppdp.problem.platform_types import Specification, in_words, specification
+from mppdp.problem.platform_types import Specification, specification
 from mppdp.problem.plausibility import doubts
 from mppdp.problem.spelling import normalised, respelt_references
 from mppdp.problem.units import MATRICES, Units, checked_units, converted_fields, own_unit
@@ -97,7 +97,7 @@ class Instance(Described):
         refuse(wrong_types(fields))
         fields.update(respelt_references(fields))
         refuse(problems(fields))
-        fields["fleet"] = _own_copy(self.fleet)
+        fields["fleet"] = own_copy(self.fleet)
         for key in MATRICES.values():
             if fields[key] is not None:
                 fields[key] = as_matrix(key, fields[key], [place.id for place in self.locations])
@@ -109,6 +109,8 @@ class Instance(Described):
         for doubt in found:
             if doubt.subject not in stated:
                 warn(str(doubt))
+        if has_inventory(self):
+            _doubt_twin_places(self)
 
     def replace(self, **changes: Any) -> Instance:
         """A copy with some fields changed, such as `replace(costs=Costs(per_hour=30))`."""
@@ -235,28 +237,14 @@ class Instance(Described):
         )
 
     def _describe(self) -> tuple[str, Facts]:
-        fleet, demand = self.fleet, Counter(request.kind for request in self.requests)
-        reach = "no limit" if fleet.range_km is None else f"{fleet.range_km:g} km"
+        title = f"{self.name or 'unnamed'}: {counted(len(self.requests), 'request')}"
         facts = [
             ("depots", ", ".join(depot.id for depot in self.depots)),
-            ("service depots", ", ".join(map(_with_opening_cost, self.service_depots)) or "none"),
-            ("platforms", "no limit" if fleet.platforms is None else f"{fleet.platforms}"),
-            ("range", reach),
+            ("service depots", ", ".join(map(with_opening_cost, self.service_depots)) or "none"),
+            *fleet_facts(self.fleet, self.requests),
+            *planning_facts(self.fleet, self.costs),
         ]
-        if fleet.max_duration_min is not None:
-            facts.append(("duration", f"at most {fleet.max_duration_min:g} min for a route"))
-        for kind, capacity in fleet.capacity.items():
-            stock = (fleet.modules or {}).get(kind)
-            limit = "" if stock is None else f", at most {counted(stock, 'module')}"
-            limit += _ride_limits(r for r in self.requests if r.kind == kind)
-            facts.append(
-                (kind, f"{counted(demand[kind], 'request')}, capacity {capacity:.15g}{limit}")
-            )
-        return f"{self.name or 'unnamed'}: {counted(len(self.requests), 'request')}", [
-            *facts,
-            *_planning_facts(self),
-            *self._remarks,
-        ]
+        return title, [*facts, *self._remarks]
 
 
 def planning_rules(instance: Instance) -> list[str]:
@@ -284,37 +272,23 @@ def module_places(instance: Instance) -> list[str]:
     return list(dict.fromkeys(site.location for site in sites))
 
 
+def _doubt_twin_places(instance: Instance) -> None:
+    """Modules are counted by location, so two names for one point would make moves of 0 km."""
+    first: dict[Location, str] = {}
+    for name in module_places(instance):
+        point = dataclasses.replace(instance.locations[instance.index.row[name]], id="")
+        if point != Location("") and (twin := first.setdefault(point, name)) != name:
+            doubt = f"{shown(twin)} and {shown(name)} lie at one point, but keep separate modules"
+            warn(f"locations: {doubt}; to share them, give the depots there the same location")
+            return
+
+
 def has_site_choice(instance: Instance) -> bool:
     """Whether it matters how many service depots are used, or which."""
     return bool({"opening_cost", "fleet.max_service_depots"} & set(planning_rules(instance)))
 
 
-def _with_opening_cost(site: ServiceDepot) -> str:
-    return f"{site.id} ({site.opening_cost:g} to open)" if site.opening_cost else site.id
-
-
-def _planning_facts(instance: Instance) -> Facts:
-    fleet, rebalance = instance.fleet, instance.costs.rebalance
-    facts = [(f"type {own.id}", in_words(own)) for own in fleet.types]
-    for place, stock in (fleet.stock or {}).items():
-        facts.append((f"stock at {place}", ", ".join(f"{n} {kind}" for kind, n in stock.items())))
-    if fleet.reuse_modules:
-        facts.append(("reuse", "a platform takes back a module that it has left itself"))
-    if rebalance:
-        facts.append(("rebalancing", f"{rebalance:g} for each module that is moved overnight"))
-    if fleet.max_service_depots is not None:
-        facts.append(("open", f"at most {counted(fleet.max_service_depots, 'service depot')}"))
-    return facts
-
-
 _SITE_COLUMNS = ("location", "from", "until", "service_min")
-
-
-def _ride_limits(requests: Iterable[Request]) -> str:
-    if not (limits := [r.max_ride_min for r in requests if r.max_ride_min is not None]):
-        return ""
-    ends = dict.fromkeys(f"{round(end(limits), 1):g}" for end in (min, max))
-    return f", {counted(len(limits), 'ride limit')} of {' to '.join(ends)} min"
 
 
 def _site_cells(site: Site) -> tuple[str, float, float, float]:
@@ -336,39 +310,6 @@ def _as_locations(given: Any) -> tuple[Location, ...]:
         if not hasattr(point, "__len__") or len(point) != 2:
             raise InputError(f"locations[{shown(name)}]: must be (x, y), not {shown(point)}")
     return tuple(Location(name, *point) for name, point in given.items())
-
-
-def _own_copy(fleet: Fleet) -> Fleet:
-    """Copy the caller's dictionaries, so that a later change to them cannot reach the instance."""
-    types = (
-        dataclasses.replace(
-            own,
-            count=_whole(own.count),
-            capacity=dict(own.capacity or {}) or None,
-            swaps=bool(own.swaps),
-            costs=dict(own.costs or {}) or None,
-        )
-        for own in fleet.types or ()
-    )
-    stock = {place: _counts(own) for place, own in (fleet.stock or {}).items() if own}
-    return dataclasses.replace(
-        fleet,
-        platforms=_whole(fleet.platforms),
-        capacity=dict(fleet.capacity),
-        modules=_counts(fleet.modules or {}) or None,
-        types=tuple(types),
-        stock=stock or None,
-        reuse_modules=bool(fleet.reuse_modules),
-        max_service_depots=_whole(fleet.max_service_depots),
-    )
-
-
-def _whole(limit: float | None) -> int | None:
-    return None if limit is None else int(limit)
-
-
-def _counts(by_kind: Mapping[str, int]) -> dict[str, int]:
-    return {kind: int(count) for kind, count in by_kind.items()}
 
 
 def _read_only(matrix: Matrix) -> Matrix:

@@ -43,15 +43,3 @@ def specification(fleet: Fleet, costs: Costs, own: PlatformType | None = None) -
 
 def _first_given(*limits: float | None) -> float:
     return next((limit for limit in limits if limit is not None), math.inf)
-
-
-def in_words(own: PlatformType) -> str:
-    """What sets a type apart from the fleet."""
-    words = ["swaps modules" if own.swaps else "makes no swaps"]
-    words += [f"at most {own.count}"] * (own.count is not None)
-    words += [f"carries {most:.15g} of {kind}" for kind, most in (own.capacity or {}).items()]
-    words += [f"based at {own.depot}"] * (own.depot is not None)
-    limits = ((own.range_km, "km"), (own.max_duration_min, "min"))
-    words += [f"up to {limit:g} {unit}" for limit, unit in limits if limit is not None]
-    words += [f"{name} {price:g}" for name, price in (own.costs or {}).items()]
-    return ", ".join(words)

@@ -75,7 +75,7 @@ def problems(fields: Fields) -> Problems:
     yield from _depots(fields, places)
     if isinstance(fields["fleet"].capacity, Mapping):
         yield from _types(fields["fleet"], [depot.id for depot in fields["depots"]])
-        yield from _stock(fields["fleet"], places)
+        yield from _stock(fields, places)
     for i, request in enumerate(fields["requests"]):
         for problem in _request(f"requests[{i}]", request, fields["fleet"], places):
             yield f"{problem} (request {shown(request.id)})"
@@ -138,19 +138,17 @@ def _type(place: str, own: PlatformType, kinds: Collection[str], depots: Sequenc
         yield f'{place}.costs: must be such as {{"platform": 200}}, not {shown(own.costs)}'
 
 
-def _stock(fleet: Fleet, places: set[str]) -> Problems:
+def _stock(fields: Fields, places: set[str]) -> Problems:
+    fleet, sites = fields["fleet"], (*fields["depots"], *fields["service_depots"])
     if isinstance(fleet.stock, Mapping):
         for place, by_kind in fleet.stock.items():
             if place not in places:
-                yield f"fleet.stock: {_unknown_location(place, places)}"
+                meant = sorted({str(site.location) for site in sites})
+                yield f"fleet.stock: {unknown('location', place, meant)}"
             yield from _by_kind(f"fleet.stock.{place}", by_kind, fleet.capacity, values.count)
     elif fleet.stock is not None:
         wanted = 'by location and kind, such as {"yard": {"freight": 4}}'
         yield f"fleet.stock: must be {wanted}, not {shown(fleet.stock)}"
-
-
-def _unknown_location(name: object, places: set[str]) -> str:
-    return unknown("location", name, sorted(places) if len(places) <= 200 else [])
 
 
 def _ids(name: str, items: Sequence[Any]) -> Problems:
@@ -205,6 +203,7 @@ def _request(place: str, request: Request, fleet: Fleet, places: set[str]) -> Pr
 def _site(place: str, site: Site, places: set[str]) -> Problems:
     yield from values.text(f"{place}.location", site.location)
     if isinstance(site.location, str) and site.location not in places:
-        yield f"{place}.location: {_unknown_location(site.location, places)}"
+        listed = sorted(places) if len(places) <= 200 else []
+        yield f"{place}.location: {unknown('location', site.location, listed)}"
     yield from values.window(f"{place}.window", site.window)
     yield from values.number(f"{place}.service_min", site.service_min)

@@ -142,13 +142,16 @@ class Map:
             self.ax.plot(x, y, **{"linestyle": "none", "zorder": 4, **look})
 
     def finish(self, title: str, is_main: bool = True) -> None:
-        """The title, the frame, and the names of the places if there is room for them."""
+        """The title, the frame, and the names of the places or candidate sites if there is room."""
         self.ax.set_title(title, fontsize=11 if is_main else 9)
         self.layout.frame(self.ax, labelled=is_main)
         in_use = dict.fromkeys(site.location for site in self.instance.index.site.values())
-        if is_main and len(in_use) <= MOST_NAMED:
-            for name in in_use:
-                label, (x, y) = style.literal(name, 16), self.layout.at[name]
+        names = {name: name for name in in_use}
+        if len(names) > MOST_NAMED and has_site_choice(self.instance):
+            names = {site.location: site.id for site in self.instance.service_depots}
+        if is_main and len(names) <= MOST_NAMED:
+            for place, name in names.items():
+                label, (x, y) = style.literal(name, 16), self.layout.at[place]
                 self.ax.annotate(label, (x, y), (8, 7), textcoords="offset points", **NAME)
 
 

@@ -34,8 +34,10 @@ def plot_stock(plan: Result | Report) -> Figure:
     for number, place in enumerate(places, start=1):
         first = figure.axes[0] if figure.axes else None
         _draw_place(figure.add_subplot(rows, columns, number, sharex=first), report, uses, place)
-    some = f" at {len(places)} of {len(every)} places" * (len(places) < len(every))
-    figure.suptitle(f"{style.literal(instance.name or 'plan')}: modules in stock{some}")
+    some = f" ({len(places)} of {len(every)})" * (len(places) < len(every))
+    figure.suptitle(
+        f"{style.literal(instance.name or 'plan')}: modules that the plan uses, by place{some}"
+    )
     key = [Line2D([], [], label=style.literal(k, 20), **_look(report, k)) for k in instance.kinds]
     style.legend_below(figure, key, columns=4)
     return figure

@@ -116,6 +116,8 @@ def test_depots_at_one_point_share_their_modules_only_where_modules_are_counted(
         ("platform_types", "id,capacity frieght\nvan,4", "unknown kind 'frieght'"),
         ("platform_types", "id,count,cost_platfrom\nvan,1,4", "did you mean cost_platform"),
         ("platform_types", "id,max_duration_min\nvan,8", "write 8 min or 8 h"),
+        ("platform_types", "id,capcity freight\nvan,4", "'capcity freight': is unknown; ours are"),
+        ("platform_types", "id,count,range\nvan,1,90", "'range': is unknown"),
         ("platform_types", "swaps,count\nno,1", "has no column id"),
         ("module_stock", "place,kind,modules\nhbu,freight,1", "row 2, column place: unknown place"),
         ("module_stock", "place,kind,modules\nhub,freight,-1", "column modules: must be a whole"),
@@ -135,6 +137,28 @@ def test_stock_where_no_trip_begins_gets_a_warning(tmp_path):
         read(tmp_path, module_stock="place,kind,modules\nf pickup,freight,1")
 
 
+def test_two_locations_at_one_point_get_a_warning_once_modules_are_counted(tmp_path):
+    with pytest.warns(InputWarning, match="'yard' and 'yard bay' lie at one point"):
+        read(tmp_path).replace(costs=mppdp.Costs(rebalance=1))
+
+
+def test_json_may_have_null_for_no_types_and_is_warned_of_idle_stock(tmp_path):
+    document = json.loads((CASES / "extended" / "13-stock.json").read_text())
+    document["fleet"] |= {"types": None, "stock": {"L5": {"freight": 1}}}
+    (tmp_path / "day.json").write_text(json.dumps(document))
+    with pytest.warns(InputWarning, match="'L5' has no depot"):
+        assert mppdp.read(tmp_path / "day.json").fleet.types == ()
+
+
+def test_a_sheet_may_be_titled_in_words(tmp_path):
+    instance = street(fleet=mppdp.Fleet(types=[PlatformType("T")], stock={"0": {"freight": 1}}))
+    mppdp.write_tables(instance, path := tmp_path / "day.xlsx")
+    book = pytest.importorskip("openpyxl").load_workbook(path)
+    book["platform_types"].title, book["module_stock"].title = "Platform type", "Module stock"
+    book.save(path)
+    assert mppdp.read(path).fleet == instance.fleet
+
+
 def test_the_template_can_be_filled_in_and_solved(tmp_path, capsys):
     assert main(["template", str(tmp_path)]) == 0
     command = capsys.readouterr().err.partition("mppdp ")[2].split()
@@ -145,3 +169,5 @@ def test_the_template_can_be_filled_in_and_solved(tmp_path, capsys):
     assert main([*command, "--method", "exhaustive", "--max-duration", "14"]) == 0
     assert "0 (0 van, 0 bus)" in capsys.readouterr().out  # the flag tightens a type's own limit
     assert main([*command, "--method", "milp"]) == 2
+    assert main([*command, "--timetable", str(tmp_path / "depots.csv")]) == 2
+    assert "would overwrite the table of depots" in capsys.readouterr().err

@@ -57,7 +57,8 @@ def _at_each_site(base: Plan, trips: list[Trip]) -> Groups:
     for a, b in pairwise(trips):
         site = stops["site"][stops["prev"][b.requests[0]]]
         if a.route == b.route and base.data.sites["opening"][site]:
-            by_site.setdefault(site, []).extend(min(a.requests, b.requests, key=len))
+            shorter = min(a.requests, b.requests, key=len)
+            by_site.setdefault(site, []).extend(shorter)
     return list(by_site.values())
 
 

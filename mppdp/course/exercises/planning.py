@@ -26,6 +26,7 @@ def _break_even(break_even: Any) -> Hints:
             45,
             "Compare with the best plan that has none.",
         ),
+        ([(0, 1000), (4, 899)], 25.25, "The premium need not be a whole number of euros."),
         ([(0, 1000), (1, 1050)], 0, "Where no modular platform pays at all, the answer is 0."),
         ([(0, 1000)], 0, "Where no plan has a modular platform, the answer is 0."),
     ]
@@ -50,6 +51,7 @@ def _cheapest_type(cheapest_type: Any) -> Hints:
         ({"passenger": 1}, "either", "A type cannot carry a kind that its capacity does not list."),
         ({"passenger": 2, "freight": 3}, "small modular", "Two kinds need a type that swaps."),
         ({"passenger": 2, "freight": 5}, "modular", "The load of every kind must fit."),
+        ({"freight": 12}, "modular", "A type that can swap need not do so."),
         ({"freight": 17}, "none", 'Where no type fits, return "none".'),
     ]
     yield from (hint for loads, wanted, hint in cases if cheapest_type(loads, types) != wanted)
@@ -67,6 +69,8 @@ def _modules_drawn(modules_drawn: Any) -> Hints:
         ("pDS fST pTD", 3, "A module can be taken back only at the place where it was left."),
         ("pDS fSD pDD", 3, "A module is left where its trip ends, and not where it began."),
         ("pDS fSS pST fTS pSD", 4, "A module that has been taken back is no longer there."),
+        ("pDS fSU pUT fTS pSD", 4, "Modules of one kind can wait at two places at once."),
+        ("pDS fST pTS fSS pSU fUS pSD", 5, "Two modules of one kind can wait at the same place."),
         ("pDS fSS mSS pSS fSD", 3, "Several modules can wait at once, and for more than one trip."),
     ]
     for text, wanted, hint in cases:
@@ -81,6 +85,7 @@ def _needed_at_dawn(needed_at_dawn: Any) -> Hints:
         ([400], [900], 1, "A module that is left later is of no use to an earlier taking."),
         ([400, 700], [600], 1, "A module that was left at 600 can be taken at 700."),
         ([600], [600], 0, "A module that is left can be taken at the same minute."),
+        ([400, 400, 700], [600, 600], 2, "Two modules can be taken or left in the same minute."),
         ([], [600], 0, "Where none is taken, none is needed."),
         ([800], [500, 600], 0, "The stock at dawn cannot be negative."),
         (
@@ -127,6 +132,14 @@ def _site_to_build(site_to_build: Any) -> Hints:
             "At equal prices, the site that saves more is the better.",
         ),
         ([100, 100], [200, 200], (10, 150), "A", "Take each site's price off what it saves."),
+        (
+            [100, 100],
+            [400, 400],
+            (10, 200),
+            "B",
+            "Compare the gains in euros, and not their ratios.",
+        ),
+        ([50, 50], [70, 70], (50, 100), "none", "A site that only breaks even gains nothing."),
         ([0, 500], [300, 300], (50, 50), "B", "Use the mean over the days, and not the best day."),
         (
             [0, 0, 900],

@@ -32,7 +32,7 @@ def refuse_unsuited(instance: Instance) -> None:
     """Say at once what could never be solved."""
     if instance.fleet.reuse_modules and instance.service_depots:
         raise InputError(
-            "fleet.reuse_modules: method 'exact' has no such rule; use method 'alns', or "
+            "fleet.reuse_modules: method 'exact' cannot price reuse; use method 'alns', or "
             "'exhaustive' for a tiny instance"
         )
     n, service_depots = len(instance.requests), len(instance.service_depots)

@@ -122,6 +122,9 @@ def match_columns(
             if meant := _misspelt(name, absent):
                 fix = f"did you mean {meant}? If not, give it a name that is less like it"
                 errors.append(f"{place}, column {shown(str(cell))}: is unknown; {fix}")
+            elif role == "platform_types" and _is_about_a_rule(name):
+                ours = f"{', '.join(COLUMNS[role])} and capacity KIND"
+                errors.append(f"{place}, column {shown(str(cell))}: is unknown; ours are {ours}")
             else:
                 unused.append(cell)
     if lack := _lack(role, wanted.keys() | skipped):
@@ -163,9 +166,17 @@ def _advice(unused: Cells) -> str:
         return f"; {ONE_QUANTITY}, and --column quantity=HEAD says which column that is"
     if any(re.search(r"(^|_)ride", name) for name in names):
         return "; if one limits the time aboard, give --column max_ride_min=HEAD"
+    if any(re.search("open.*cost|cost.*open", name) for name in names):
+        return "; if one is the price of opening a service depot, call it opening_cost"
     if any(re.search(r"time|date|window|count|demand|earliest|latest|due", name) for name in names):
         return f"; to use one, {HOW_TO_MAP.format('pickup_from')}"
     return ""
+
+
+def _is_about_a_rule(name: str) -> bool:
+    """Passed over, such a column would give a type the fleet's limit or price unnoticed."""
+    words = "capacity", "cost", "price", "range", "duration", "swaps", "count", "depot"
+    return any(difflib.get_close_matches(word, words, cutoff=0.8) for word in name.split("_"))
 
 
 def _misspelt(name: str, absent: list[str]) -> str | None:

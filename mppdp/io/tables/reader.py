@@ -33,6 +33,9 @@ from mppdp.problem.validation import MAX_LOCATIONS, MAX_REQUESTS, MAX_TYPES, ref
 
 MATRICES = ("distances", "times")
 ROLES = ("settings", *COLUMNS, *MATRICES)
+SHEETS = {
+    name: role for role in ("platform_types", "module_stock") for name in (role, role.rstrip("s"))
+}
 MOST_ROWS = {
     "places": MAX_LOCATIONS,
     "depots": 1_000,
@@ -64,7 +67,7 @@ def read_tables(
     """An instance from CSV files or DataFrames, or from one workbook with sheets of these names.
 
     Args:
-        requests: A row for each request; or the workbook.
+        requests: A row for each request; or the workbook; or a folder of CSV files, one a table.
         depots: A row for each depot and service depot.
         settings: Rows of a setting and its value; or a mapping, such as `{"platforms": 4}`.
         places: Coordinates for places that the other tables give by name.
@@ -84,6 +87,11 @@ def read_tables(
     sources |= {"distances": distances, "times": times}
     sources |= {"platform_types": platform_types, "module_stock": module_stock}
     notes = Notes()
+    if is_folder_of_tables(requests):
+        files = {role: Path(requests, f"{role}.csv") for role in ROLES}
+        given = {role: source for role, source in sources.items() if source is not None}
+        sources |= {role: path for role, path in files.items() if path.exists()} | given
+        sources["requests"] = files["requests"]
     try:
         book = _book(requests, notes)
         grids = _grids(["settings"], sources, book, Options(), encoding, notes)
@@ -96,6 +104,12 @@ def read_tables(
     finally:
         for warning in dict.fromkeys(notes.warnings):
             warn(warning)
+
+
+def is_folder_of_tables(source: Source) -> bool:
+    """Whether it is a folder such as `write_tables` makes."""
+    is_path = isinstance(source, str | os.PathLike)
+    return is_path and os.path.isfile(Path(source, "requests.csv"))  # noqa: PTH113 (never raises)
 
 
 def _attempt(notes: Notes, work: Callable[[], Answer]) -> Answer | None:
@@ -112,7 +126,7 @@ def _book(first: Source, notes: Notes) -> dict[str, Grid]:
     """The sheets, if the requests come in a workbook."""
     if not (isinstance(first, str | os.PathLike) and is_workbook(Path(first))):
         return {}
-    book = sheets_of(Path(first))
+    book = {SHEETS.get(heads.column_name(t), t): grid for t, grid in sheets_of(Path(first)).items()}
     if len(book) > 1 and (others := [shown(title) for title in book if title not in ROLES]):
         notes.warnings.append(f"{first}: these sheets are not used: {', '.join(others[:20])}")
     return book

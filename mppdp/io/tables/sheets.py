@@ -140,8 +140,9 @@ def _find_head(grid: Grid, role: str, renamed: Renamed) -> tuple[int, Cells]:
     early = []
     for number, row in islice(grid.rows, HEAD_WITHIN):
         filled = sum(not is_blank(cell) for cell in row)
+        is_bare = filled == 1 or role == "platform_types"  # its id is all that it needs
         if fit(role, renamed, row) >= (
-            1 if filled == 1 and column_name(row[0]) in ("id", "place") else 2
+            1 if is_bare and column_name(row[0]) in ("id", "place") else 2
         ):
             if not all(map(is_blank, row[MAX_COLUMNS:])):
                 raise InputError(f"{grid.name}: is over the limit of {MAX_COLUMNS} columns")

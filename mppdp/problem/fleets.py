@@ -1,0 +1,97 @@
+"""A fleet as an instance holds it, and in words."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+from mppdp.problem.display import Facts, counted
+from mppdp.problem.parts import Costs, Fleet, PlatformType, Request, ServiceDepot
+
+
+def own_copy(fleet: Fleet) -> Fleet:
+    """Copy the caller's dictionaries, so that a later change to them cannot reach the instance."""
+    types = (
+        dataclasses.replace(
+            own,
+            count=_whole(own.count),
+            capacity=dict(own.capacity or {}) or None,
+            swaps=bool(own.swaps),
+            costs=dict(own.costs or {}) or None,
+        )
+        for own in fleet.types or ()
+    )
+    stock = {place: _counts(own) for place, own in (fleet.stock or {}).items() if own}
+    return dataclasses.replace(
+        fleet,
+        platforms=_whole(fleet.platforms),
+        capacity=dict(fleet.capacity),
+        modules=_counts(fleet.modules or {}) or None,
+        types=tuple(types),
+        stock=stock or None,
+        reuse_modules=bool(fleet.reuse_modules),
+        max_service_depots=_whole(fleet.max_service_depots),
+    )
+
+
+def _whole(limit: float | None) -> int | None:
+    return None if limit is None else int(limit)
+
+
+def _counts(by_kind: Mapping[str, int]) -> dict[str, int]:
+    return {kind: int(count) for kind, count in by_kind.items()}
+
+
+def fleet_facts(fleet: Fleet, requests: Sequence[Request]) -> Facts:
+    """The fleet's limits, and the demand of each kind."""
+    demand = Counter(request.kind for request in requests)
+    facts = [
+        ("platforms", "no limit" if fleet.platforms is None else f"{fleet.platforms}"),
+        ("range", "no limit" if fleet.range_km is None else f"{fleet.range_km:g} km"),
+    ]
+    if fleet.max_duration_min is not None:
+        facts.append(("duration", f"at most {fleet.max_duration_min:g} min for a route"))
+    for kind, capacity in fleet.capacity.items():
+        stock = (fleet.modules or {}).get(kind)
+        limit = "" if stock is None else f", at most {counted(stock, 'module')}"
+        limit += _ride_limits(r for r in requests if r.kind == kind)
+        facts.append((kind, f"{counted(demand[kind], 'request')}, capacity {capacity:.15g}{limit}"))
+    return facts
+
+
+def _ride_limits(requests: Iterable[Request]) -> str:
+    if not (limits := [r.max_ride_min for r in requests if r.max_ride_min is not None]):
+        return ""
+    ends = dict.fromkeys(f"{round(end(limits), 1):g}" for end in (min, max))
+    return f", {counted(len(limits), 'ride limit')} of {' to '.join(ends)} min"
+
+
+def with_opening_cost(site: ServiceDepot) -> str:
+    """A service depot's id, and its price if it has one."""
+    return f"{site.id} ({site.opening_cost:g} to open)" if site.opening_cost else site.id
+
+
+def planning_facts(fleet: Fleet, costs: Costs) -> Facts:
+    """The planning rules that are in use."""
+    rebalance = costs.rebalance
+    facts = [(f"type {own.id}", _in_words(own)) for own in fleet.types]
+    for place, stock in (fleet.stock or {}).items():
+        facts.append((f"stock at {place}", ", ".join(f"{n} {kind}" for kind, n in stock.items())))
+    if fleet.reuse_modules:
+        facts.append(("reuse", "a platform takes back a module that it has left itself"))
+    if rebalance:
+        facts.append(("rebalancing", f"{rebalance:g} for each module that is moved overnight"))
+    if fleet.max_service_depots is not None:
+        facts.append(("open", f"at most {counted(fleet.max_service_depots, 'service depot')}"))
+    return facts
+
+
+def _in_words(own: PlatformType) -> str:
+    """What sets a type apart from the fleet."""
+    words = ["swaps modules" if own.swaps else "makes no swaps"]
+    words += [f"at most {own.count}"] * (own.count is not None)
+    words += [f"carries {most:.15g} of {kind}" for kind, most in (own.capacity or {}).items()]
+    words += [f"based at {own.depot}"] * (own.depot is not None)
+    limits = ((own.range_km, "km"), (own.max_duration_min, "min"))
+    words += [f"up to {limit:g} {unit}" for limit, unit in limits if limit is not None]
+    words += [f"{name} {price:g}" for name, price in (own.costs or {}).items()]
+    return ", ".join(words)
