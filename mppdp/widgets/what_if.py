@@ -117,9 +117,8 @@ class WhatIf:
             panels.append(f"<div>{self.sheet.plan(plan, title, scale=0.9)}</div>")
         flex = '<div style="display: flex; flex-wrap: wrap; gap: 6px">'
         self.fleets.value = f"{flex}{''.join(panels)}{parts.frame_html(both.table())}</div>"
-        self.fleets.value += "".join(
+        self.fleets.value += self.sheet.key() + "".join(
             f"<div><b>{a}</b>: {escape(b)}</div>" for a, b in choices_in(both)
         )
-        self.fleets.value += self.sheet.key()
         effort_spent = f"one run of {self.iterations:,} iterations for each fleet"
         self.status.value = f"<b>Swapping saves {both.saving:.1%}</b>, by {effort_spent}."

@@ -81,8 +81,8 @@ def test_tables_as_people_type_them(tmp_path):
         {"Reuse modules": "Yes", "max_service_depots": 1, "costs": {"rebalance": 35}},
         platform_types="Id;Swaps;Capacity Freight;Capacity;Depot;Max duration min;Cost per km;"
         "Count\n"
-        "van;no;6;;yard;8 h;0,25;0\nany;TRUE;;9;;;;\nplain;;;;;;;\n",
-        module_stock="place,kind,modules\nyard bay,Freight,0\nhub,passenger,2\n",
+        "van;no;6;;Yard;8 h;0,25;0\nany;TRUE;;9;;;;\nplain;;;;;;;\n",
+        module_stock="place,kind,modules\nyard bay,Freight,0\nHUB,passenger,2\n",
     )
     van = {
         "capacity": {"freight": 6},
@@ -135,6 +135,11 @@ def test_each_mistake_is_named_with_its_place(table, text, words, tmp_path):
 def test_stock_where_no_trip_begins_gets_a_warning(tmp_path):
     with pytest.warns(InputWarning, match="limits nothing"):
         read(tmp_path, module_stock="place,kind,modules\nf pickup,freight,1")
+
+
+def test_a_row_of_totals_among_the_types_gets_a_warning(tmp_path):
+    with pytest.warns(InputWarning, match="row 3: looks like a sum"):
+        read(tmp_path, platform_types="id,count\nvan,2\nTotal,2")
 
 
 def test_two_locations_at_one_point_get_a_warning_once_modules_are_counted(tmp_path):

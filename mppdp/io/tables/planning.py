@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from mppdp.io.limits import longest_day
+from mppdp.io.tables.heads import column_name
 from mppdp.io.tables.kinds import Kinds
 from mppdp.io.tables.parts import with_own_ids
 from mppdp.io.tables.sheets import Row
@@ -12,6 +13,9 @@ from mppdp.problem.parts import TYPE_PRICES, Depot, PlatformType, ServiceDepot
 
 def types_of(rows: Sequence[Row], kinds: Kinds, depots: Sequence[Depot]) -> list[PlatformType]:
     """An empty cell leaves a limit or a price as the fleet has it."""
+    for row in rows:
+        if column_name(row.cells["id"]) in ("total", "totals", "sum"):
+            row.notes.warnings.append(f"{row.place}: looks like a sum, but is read as a type")
     return [
         PlatformType(
             row.cells["id"],
@@ -39,10 +43,16 @@ def _capacity(row: Row, kinds: Kinds) -> dict[str, float] | None:
 
 
 def _depot(row: Row, depots: Sequence[str]) -> str | None:
-    name = row.text("depot", "")
+    name = _spelt(row.text("depot", ""), depots)
     if name and name not in depots and row.notes.is_whole:
         row.object("depot", unknown("depot", name, depots))
     return name or None
+
+
+def _spelt(name: str, known: Sequence[str]) -> str:
+    """Letter case does not matter, as for the places of other tables."""
+    alike = (other for other in known if other.casefold() == name.casefold())
+    return name if name in known else next(alike, name)
 
 
 def _longest_day(row: Row) -> float | None:
@@ -66,7 +76,9 @@ def stock_of(
     location_of = {site.id: site.location for site in sites[::-1]}
     stores = {site.location for site in sites}
     for row in rows:
-        name, kind = row.text("place"), kinds.named(row, "kind", row.text("kind"))
+        name = row.text("place")
+        name = name if name in places else _spelt(name, [*sorted(stores), *location_of])
+        kind = kinds.named(row, "kind", row.text("kind"))
         place = name if name in places else location_of.get(name, "")
         if name and not place and row.notes.is_whole:
             row.object(
