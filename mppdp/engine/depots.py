@@ -113,9 +113,8 @@ def _choose_service_depot(data: Data, state: State, swap: int, allowance: float)
             cost, more = cost_with_swap(data, state, stop.prev, service_depot, stop.next), 0.0
             if PLANNING:
                 opening = data.sites[swap_site(data, service_depot)].opening
-                has_hope = (
-                    cost + opening * (not is_open(data, state, service_depot)) - saving < best
-                )
+                opening *= not is_open(data, state, service_depot)
+                has_hope = cost + opening - saving < best
                 more = _price_of_move(data, state, swap, service_depot) if has_hope else inf
             if cost + more < best and more <= allowance + GAIN:
                 best, best_depot = cost + more, service_depot

@@ -78,9 +78,8 @@ def _with_swaps(data: Data, state: State, query: InsertionQuery, after: int, bes
     if least > query.allowance:
         return best
     offset = least + (price_of_lone_ride(data, query.request) - record.running)
-    budget = (
-        query.allowance - least if not PLANNING or may_open_another(data, state) else -1.0
-    )  # to open sites
+    may_open = not PLANNING or may_open_another(data, state)
+    budget = query.allowance - least if may_open else -1.0  # for opening sites
     for before in range(0, choices) if needs_before else range(NONE, 0):
         opening = _opening(data, state, before, NONE, budget)
         if opening == inf:
@@ -145,11 +144,8 @@ def as_new_route(data: Data, state: State, query: InsertionQuery, route: int, be
         for depot in range(data.depots):
             start, end = data.sites[start_site(data, depot)], data.sites[end_site(data, depot)]
             run, place = _via_request(data, visit(start), start.place, request)
-            cost = (
-                fixed
-                + running_cost(data, own, drive(data, run, place, end.place, visit(end)))
-                + ride
-            )
+            run = drive(data, run, place, end.place, visit(end))
+            cost = fixed + running_cost(data, own, run) + ride
             if PLANNING and not may_start_at(data, type, depot):
                 continue
             if beats(query, cost, best, NONE - type, depot):

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from mppdp.experiments.protocol import Changes, Protocol, load
+from mppdp.experiments.readings import KM_A_DEGREE, Readings, at
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, unknown
 from mppdp.problem.instance import Instance
@@ -15,7 +16,7 @@ from mppdp.problem.validation import MAX_REQUESTS
 
 PATTERNS = ("central", "distributed", "cluster")
 KINDS = ("passenger", "freight")
-KM_A_DEGREE, DAY = 111.2, 1440
+DAY = 1440
 
 
 def stockholm(
@@ -70,20 +71,23 @@ def generate(
 ) -> Instance:
     """`stockholm`, on options that are known to be good."""
     rng, model = np.random.default_rng([PATTERNS.index(pattern), *seed]), protocol["model"]
+    readings = Readings(protocol, [PATTERNS.index(pattern), *seed, 1])
     yards = protocol["map"]["depots"][:depots]
     swaps = protocol["map"]["service_depots"][:service_depots] + yards if service_depots else []
-    locations = [_at(name, *protocol["places"][name]) for name in dict.fromkeys(yards + swaps)]
-    made = []
+    locations = [at(name, *protocol["places"][name]) for name in dict.fromkeys(yards + swaps)]
+    locations = [readings.moved_out(place) if place.id in yards else place for place in locations]
+    made, at_depots = [], locations[:depots]
     for number in range(1, requests + 1):
         kind = KINDS[1 - number % 2]
         name = f"{kind[0]}{number}"
         ends = [_stop(protocol, pattern, kind, f"{name}{end}", rng) for end in "+-"]
+        ends = readings.ends(ends, kind, not _has_own_districts(pattern, kind), at_depots)
         made.append(_request(protocol, name, kind, ends, protocol["windows"][windows], rng))
         locations += ends
     return Instance(
         name=f"{pattern}-{windows}-{requests}",
         locations=locations,
-        depots=[Depot(name, name) for name in yards],
+        depots=[Depot(name, name, service_min=readings.depot_service_min) for name in yards],
         service_depots=[
             ServiceDepot(name, name, (0, DAY), model["swap_min"], model["max_visits"])
             for name in dict.fromkeys(swaps)
@@ -104,18 +108,18 @@ def prices_at(capacity: float) -> dict[str, float]:
     return fixed | {"per_km": 0.003599 * capacity + 0.04162}
 
 
-def _at(name: str, lat: float, lon: float) -> Location:
-    return Location(name, lat=round(lat, 5), lon=round(lon, 5))
+def _has_own_districts(pattern: str, kind: str) -> bool:
+    return pattern == "cluster" or (pattern, kind) == ("central", "freight")
 
 
 def _stop(protocol: Protocol, pattern: str, kind: str, name: str, rng: Generator) -> Location:
     """A point near one of the districts that this pattern has for this kind."""
     districts = list(protocol["places"])
-    if pattern == "cluster" or (pattern, kind) == ("central", "freight"):
+    if _has_own_districts(pattern, kind):
         districts = protocol["map"]["clusters" if pattern == "cluster" else "centre"]
     lat, lon = protocol["places"][districts[int(rng.random() * len(districts))]]
     north, east = (_normal(rng) * protocol["demand"]["scatter_km"] / KM_A_DEGREE for _ in "ne")
-    return _at(name, lat + north, lon + east / math.cos(math.radians(lat)))
+    return at(name, lat + north, lon + east / math.cos(math.radians(lat)))
 
 
 def _request(

@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from mppdp.experiments.demand import KM_A_DEGREE, PATTERNS
+from mppdp.experiments.demand import PATTERNS
 from mppdp.experiments.protocol import Protocol
+from mppdp.experiments.readings import KM_A_DEGREE
 from mppdp.experiments.scenarios import WINDOWS, instance_of
 from mppdp.problem.instance import Instance
 from mppdp.views import style

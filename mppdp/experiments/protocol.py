@@ -14,7 +14,8 @@ from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, shown, unknown
 
 PRESETS = ("paper", "default")
-COMMON = ("costs", "model", "demand", "windows", "map", "places")  # the sections of every study
+# The sections of every study:
+COMMON = ("costs", "model", "demand", "readings", "windows", "map", "places")
 BUNDLED = Path(__file__).with_name("settings.toml")
 OPEN_SECTIONS = {"places": "Centralen"}  # they take new keys, which must be like this one
 MAY_BE_ZERO = {"seed", "max_visits", "milp_requests", "samples", "side_runs"}
@@ -120,6 +121,8 @@ def _conflicts(entries: dict[str, Any]) -> Iterator[str]:
         for name in entry["value"]:
             if name not in entries["places"]:
                 yield f"map.{key}: {unknown('place', name, entries['places'])}"
+    for key in ("even_share", "depot_freight_share"):
+        yield from values.number(f"readings.{key}", entries["readings"][key]["value"], high=1)
     for key, least in (("depots", 3), ("service_depots", 5)):
         if len(entries["map"][key]["value"]) < least:
             yield f"map.{key}: the studies need at least {least}"

@@ -135,7 +135,7 @@ class Walk:
 
     def go_to(self, plan: Plan) -> None:
         """Make a plan the current one, and the best if it is that."""
-        is_best = plan.cost < self.best_cost - 1e-9
+        is_best = bool(plan.cost < self.best_cost - 1e-9)
         for state in [*self.plans[:2], *[self.plans.best] * is_best]:
             _overwrite(state, plan.state)
             routes.reprice(self.data, state)
