@@ -87,7 +87,7 @@ def relatedness(plan: Plan) -> Callable[[int], Amounts]:
     as the borrowed values of φ, χ and ψ presume.
     """
     settings, sites, n = plan.settings, plan.data.sites, plan.data.n
-    w, a, b = plan.instance.km, sites["place"][:n], sites["place"][n : 2 * n]
+    w, (a, b) = plan.instance.km, sites["place"][: 2 * n].astype(int).reshape(2, n)
     (s_a, s_b), q = (s := plan.service_times()), sites["quantity"][:n]
     longest = plan.data.longest_km or 1
     phi = settings.shaw_distance / longest

@@ -18,13 +18,14 @@ if TYPE_CHECKING:
 PHASES = ("anneal", "squeeze", "loosen", "reheat")
 CHOICES = ("destroy", "repair", "outcome", "phase")
 COSTS = ("candidate", "current", "best")
-ROW = np.dtype(
+_FIELDS = np.dtype(
     [(name, "i2") for name in CHOICES]
     + [("iteration", "i8")]
     + [(name, "f8") for name in COSTS]
     + [(name, "f4") for name in ("temperature", "seconds", "destroy_weight", "repair_weight")],
     align=True,
 )
+ROW = np.dtype((np.record, _FIELDS))  # a record has them as attributes, as in compiled code
 MOST_ROWS = 3_000_000  # about 170 MB
 
 

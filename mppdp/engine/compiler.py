@@ -55,11 +55,11 @@ def kernel(function: Function) -> Function:
     @wraps(function)
     def call(*arguments: Any) -> Any:
         planning = getattr(arguments[0], "has_planning_rules", False)
-        if compiled[planning] is None:
+        if (code := compiled[planning]) is None:
             with event.install_listener("numba:compile", NOTICE), _no_garbage_collection():
                 types = tuple(map(numba.typeof, arguments))
-                compiled[planning] = _compile(_variant(function, planning), types)
-        return compiled[planning](*arguments)
+                code = compiled[planning] = _compile(_variant(function, planning), types)
+        return code(*arguments)
 
     return cast(Function, call)
 

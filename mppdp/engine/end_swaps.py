@@ -3,7 +3,7 @@
 from math import inf
 
 from mppdp.engine.arrays import NONE, Data, State
-from mppdp.engine.compiler import PLANNING, helper, kernel
+from mppdp.engine.compiler import PLANNING, inlined, kernel
 from mppdp.engine.depots import cost_with_swap
 from mppdp.engine.links import is_request, link_swap, start_of, type_of, unlink_swap
 from mppdp.engine.modules import cost_of_trips, count_trips, fixed_cost
@@ -40,15 +40,15 @@ def insert_end_swap(
     return best < inf
 
 
-@helper
+@inlined
 def _may_swap_as(data: Data, state: State, route: int, type: int) -> bool:
-    if type_of(data, state, route).swaps:
+    if not PLANNING or type_of(data, state, route).swaps:
         return bool(type == state.routes[route].type)
     may_swap = data.types[type].swaps and may_start_at(data, type, depot_of(data, state, route))
     return bool(may_swap and can_take_over(data, state, route, type))
 
 
-@helper
+@inlined
 def _price(data: Data, state: State, after: int, service_depot: int, type: int) -> float:
     """Of the detour and of any change of type; infinite where a rule forbids the swap."""
     route, following = state.stops[after].route, state.stops[after].next

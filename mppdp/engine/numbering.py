@@ -24,8 +24,8 @@ def site_names(instance: Instance) -> list[Stop]:
 def checked(what: str, number: int, count: int) -> int:
     """Compiled code does not check bounds, so every number is checked on its way in."""
     try:
-        if 0 <= index(number) < count:
-            return index(number)
+        if 0 <= (whole := index(number)) < count:
+            return whole
     except TypeError:
         pass
     raise InputError(f"a {what} is a whole number from 0 to {count - 1}, not {number!r}")

@@ -97,7 +97,8 @@ class Plan:
     @property
     def served(self) -> Numbers:
         """The requests that are on a route."""
-        return self._where(self.state.stops["route"][: self.data.n] != NONE)
+        served: Numbers = (self.state.stops["route"][: self.data.n] != NONE).nonzero()[0]
+        return served
 
     @property
     def unserved(self) -> Numbers:
@@ -336,11 +337,6 @@ class Plan:
     def _totals(self) -> tuple[float, float, float]:
         self._sums = self._sums or routes.totals(self.data, self.state)
         return self._sums
-
-    @staticmethod
-    def _where(mask: Any) -> Numbers:
-        numbers: Numbers = mask.nonzero()[0]
-        return numbers
 
     def _stops_on(self, route: int) -> Numbers:
         stops = np.empty(len(self.state.stops), dtype=np.int64)
