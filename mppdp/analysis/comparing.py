@@ -97,17 +97,10 @@ def choices_in(comparison: Comparison) -> Facts:
     for name, run in vars(comparison).items() if plan.instance.fleet.types else ():
         mix = ", ".join(f"{n} {type}" for type, n in run.report.platforms_by_type.items())
         facts.append(("types", f"{name.replace('_', '-')}, {mix}"))
-    own = plan.instance.specification
-    if any(
-        n and own(name).swaps
-        for name, n in comparison.conventional.report.platforms_by_type.items()
-    ):
-        facts.append(
-            (
-                "note",
-                "the conventional plan makes no swap, but has a platform of a type that could",
-            )
-        )
+    used = comparison.conventional.report.platforms_by_type
+    if any(own.swaps and used[own.id] for own in plan.instance.fleet.types):
+        note = "the conventional plan makes no swap, but has a platform of a type that could"
+        facts.append(("note", note))
     if has_site_choice(plan.instance):
         facts.append(("opened", ", ".join(plan.opened) or "none"))
     return facts

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -20,6 +20,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from mppdp.alns.plan import Plan
+
+MOST_PLACES_TRIED = 8  # each trial holds a copy of the instance, with its matrices
+
+Stock = Mapping[str, Mapping[str, int]]
 
 
 def explain(plan: Result | Report) -> pd.DataFrame:
@@ -112,9 +116,7 @@ def _liftings(report: Report) -> Iterator[tuple[str, dict[str, Any], str]]:
         changes = with_fleet(max_duration_min=None, types=all_day)
         yield "duration", changes, "it would fit if a route could take longer"
     yield "no-module", with_fleet(modules=None), "no module is left, and with more it would fit"
-    for place, stock in (fleet.stock or {}).items():
-        others = {other: own for other, own in (fleet.stock or {}).items() if other != place}
-        lack = f"{place} has too few modules ({', '.join(f'{n} {k}' for k, n in stock.items())})"
+    for others, lack in _stocks_lifted(fleet.stock or {}):
         yield "no-stock", with_fleet(stock=others), f"{lack}, and with more there it would fit"
     lack = "the service depots have no swap left, and with more it would fit"
     yield "no-swap", {"service_depots": more_swaps}, lack
@@ -131,3 +133,14 @@ def _liftings(report: Report) -> Iterator[tuple[str, dict[str, Any], str]]:
     limits = dict.fromkeys(["platforms", "modules", "stock", "max_service_depots"])
     changes = with_fleet(types=any_number, **limits) | {"service_depots": more_swaps}
     yield "no-fleet", changes, "it would take more modules, and more platforms or swaps too"
+
+
+def _stocks_lifted(stock: Stock) -> Iterator[tuple[Stock, str]]:
+    """The stock without one place at a time, and what that place has."""
+    if len(stock) > MOST_PLACES_TRIED:
+        yield {}, "some place has too few modules"
+        return
+    for place, own in stock.items():
+        has = ", ".join(f"{count} {kind}" for kind, count in own.items())
+        others = {other: counts for other, counts in stock.items() if other != place}
+        yield others, f"{place} has too few modules ({has})"

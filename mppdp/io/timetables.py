@@ -1,5 +1,7 @@
 """Each platform's day as a driver would read it."""
 
+import math
+
 from mppdp.problem.display import clock
 from mppdp.problem.instance import has_inventory
 from mppdp.problem.report import Report, uses_in
@@ -40,7 +42,7 @@ def module_sheets(report: Report) -> dict[str, Day]:
     """The modules at each place, and the night's moves: each table with its head."""
     frames = {
         "modules": report.module_table().reset_index(),
-        "night moves": report.night_moves().round(2),
+        "night moves": report.night_moves().round(2).replace(math.inf, math.nan),
     }
     return {
         name: [tuple(frame), *map(tuple, frame.astype(object).where(frame.notna(), None).values)]

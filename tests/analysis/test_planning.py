@@ -114,6 +114,23 @@ def test_timetables_and_the_report_tell_of_types_and_modules(tmp_path):
     ]
 
 
+def test_a_night_move_with_no_direct_way_has_no_km_in_the_workbook(tmp_path):
+    km = (instance := day(rebalance=1)).km.copy()
+    km[0, 3] = km[3, 0] = float("inf")
+    mppdp.export(checked(instance.replace(distance_km=km), "f S p"), tmp_path / "plan.xlsx")
+    book = pytest.importorskip("openpyxl").load_workbook(tmp_path / "plan.xlsx")
+    assert [row[-1] for row in book["night moves"].values] == ["km", None, None]
+
+
+def test_with_a_stock_at_many_places_the_reason_names_none():
+    places = {str(km): (km, 0) for km in range(0, 100, 10)}
+    stock = {place: {"passenger": int(place == "0")} for place in places}
+    instance = street(locations=places, fleet=Fleet(1, stock=stock))
+    late = replace(instance.requests[0], pickup=mppdp.Visit("10", (10, 10)))
+    report = checked(instance.replace(requests=[late, instance.requests[1]]), "f")
+    assert "some place has too few modules" in mppdp.explain(report)["explanation"][0]
+
+
 def test_the_stock_through_the_day():
     figure = mppdp.views.plot_stock(checked(day(reuse_modules=True), "f S p S g"))
     levels = {
