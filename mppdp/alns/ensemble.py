@@ -30,9 +30,8 @@ def best_of(
     if len(seeds) == 1:
         return run_search(instance, seed=seeds[0], progress=progress, workers=workers, **options)
     chosen = customised(*(options[name] for name in ("preset", "settings", "destroy", "repair")))
-    prepare(
-        instance, options["preset"], chosen
-    )  # once, here, and not in every worker at the same time
+    # Once, here, and not in every worker at the same time.
+    prepare(instance, options["preset"], chosen)
     began, rows = time.perf_counter(), []
     with deferred_interrupt() as interrupt, progress_bar(progress, "run") as show:
         if workers == 1:

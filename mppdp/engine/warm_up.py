@@ -28,7 +28,7 @@ TOY = Instance(
 TOYS = TOY, TOY.replace(fleet=Fleet(max_service_depots=1))  # without planning rules, and with
 
 
-def warm_up(instance: Instance = TOY) -> None:
+def warm_up(instance: Instance) -> None:
     """Compile the kernels that a plan of this instance calls, or load them from the cache."""
     _call_each(bool(planning_rules(instance)))
 

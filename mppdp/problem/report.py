@@ -167,6 +167,11 @@ class Report(Described):
             frame["platform_type"] = [s.platform_type for s in self.schedules for _ in s.calls]
         return frame
 
+    @cached_property
+    def _terms(self) -> tuple[Term, ...]:
+        """Solvers ask for `objective` again and again, and pricing goes through every trip."""
+        return tuple(_price(self))
+
     def _describe(self) -> tuple[str, Facts]:
         name = self.instance.name or "plan"
         if not self.feasible:
@@ -216,8 +221,12 @@ class Term(NamedTuple):
     cost: float
 
 
-def priced_terms(report: Report) -> list[Term]:
+def priced_terms(report: Report) -> tuple[Term, ...]:
     """Each term of Eq. 1, and then those beyond the paper that the instance has a price for."""
+    return report._terms
+
+
+def _price(report: Report) -> list[Term]:
     instance, costs, uses = report.instance, report.instance.costs, uses_in(report)
     terms = [_by_type(report, name, amounts) for name, amounts in _amounts(report, uses).items()]
     amounts = {"module_change": report.swaps, "unserved": len(report.unserved)}

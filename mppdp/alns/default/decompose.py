@@ -18,7 +18,6 @@ from mppdp.alns.plan import Plan
 from mppdp.engine import routes
 from mppdp.engine.arrays import BANKED, NONE, Array, copy_state, empty_state
 from mppdp.engine.plan import with_state
-from mppdp.problem.instance import planning_rules
 
 FEWEST_ROUTES = 6  # in a group; with fewer, requests have too few routes to move to
 
@@ -38,7 +37,7 @@ class Team:
             return walk.run(count, most)
         whole = walk.current
         groups = min(len(self.members), len(whole.routes) // FEWEST_ROUTES)
-        if walk.terms.phase == "squeeze" or groups < 2 or planning_rules(whole.instance):
+        if walk.terms.phase == "squeeze" or groups < 2 or whole.data.has_planning_rules:
             rows = self._race(whole, count)
         else:
             rows = self._decompose(whole, groups, count)

@@ -68,19 +68,13 @@ def without_losses(plan: Plan) -> Plan:
 def _may_not_pay(plan: Plan) -> list[list[int]]:
     """The groups of requests whose penalty is below what removing them could save."""
     costs, routes = plan.instance.costs, plan.state.routes
-    shared = (
-        plan.fixed_cost + plan.running_cost - routes["cost"].sum()
-        if plan.data.has_planning_rules
-        else 0
-    )
-    types = plan.data.types
-    swap = types["module"][routes["type"]] + costs.module_change
+    shared = 0.0  # what opening and rebalancing cost, which a route with swaps might save
+    if plan.data.has_planning_rules:
+        shared = plan.fixed_cost + plan.running_cost - routes["cost"].sum()
+    swap = plan.data.types["module"][routes["type"]] + costs.module_change
     groups = [[request] for request in plan.served[plan.savings() > costs.unserved].tolist()]
-    for route in (
-        (routes["requests"] * costs.unserved < routes["cost"] + shared * (routes["trips"] > 1))
-        .nonzero()[0]
-        .tolist()
-    ):
+    savings = routes["cost"] + shared * (routes["trips"] > 1)
+    for route in (routes["requests"] * costs.unserved < savings).nonzero()[0].tolist():
         groups.append(plan.requests_on(route).tolist())
     most = routes["running"] + 2 * swap + shared  # that a trip can save
     if ((routes["trips"] > 1) & (routes["smallest_trip"] * costs.unserved < most)).any():
