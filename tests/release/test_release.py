@@ -14,9 +14,29 @@ import pytest
 import mppdp
 from mppdp.cli import main
 
-RELEASE = Path(__file__).parent / "043e8d3"
-INTERFACE = json.loads((RELEASE / "interface.json").read_text())
-PLAN_COST = json.loads((RELEASE / "values.json").read_text())["plan"]
+HERE = Path(__file__).parent
+RELEASES = sorted(path.parent for path in HERE.glob("*/interface.json"))
+
+
+def loaded(path):
+    return json.loads(path.read_text("utf-8"))
+
+
+def stored(*patterns):
+    """Run a test on each file of each release that fits a pattern."""
+    paths = sorted(path for pattern in patterns for path in HERE.glob(f"*/{pattern}"))
+    return pytest.mark.parametrize("path", paths, ids=lambda p: p.relative_to(HERE).as_posix())
+
+
+def offered(is_command):
+    """Each name or command with what it took, once where releases agree."""
+    found = (item for folder in RELEASES for item in loaded(folder / "interface.json").items())
+    return sorted({(name, tuple(takes)) for name, takes in found if (" " in name) == is_command})
+
+
+def test_both_releases_are_held():
+    assert [folder.name for folder in RELEASES] == ["043e8d3", "cc4f774"]
+    assert [len(list(folder.glob("notebooks/*"))) for folder in RELEASES] == [12, 19]
 
 
 def resolve(name):
@@ -31,9 +51,9 @@ def resolve(name):
     return getattr(owner, last)
 
 
-@pytest.mark.parametrize("name", [name for name in INTERFACE if " " not in name])
-def test_each_name_takes_the_calls_that_it_took(name):
-    thing, released = resolve(name), INTERFACE[name]
+@pytest.mark.parametrize(("name", "released"), offered(is_command=False))
+def test_each_name_takes_the_calls_that_it_took(name, released):
+    thing = resolve(name)
     if not released:
         if inspect.isfunction(thing):
             inspect.signature(thing).bind()
@@ -47,55 +67,66 @@ def test_each_name_takes_the_calls_that_it_took(name):
     assert all(now[p].default is not now[p].empty for p in now.keys() - names)
 
 
-@pytest.mark.parametrize("command", [name for name in INTERFACE if " " in name])
-def test_each_command_has_its_flags(command, capsys):
+@pytest.mark.parametrize(("command", "released"), offered(is_command=True))
+def test_each_command_has_its_flags(command, released, capsys):
     with pytest.raises(SystemExit):
         main([command.split()[1], "--help"])
     flags = set(re.findall(r"--[\w-]+", capsys.readouterr().out))
-    assert {flag.lstrip("*") for flag in INTERFACE[command]} <= flags
+    assert {flag.lstrip("*") for flag in released} <= flags
 
 
 @pytest.mark.filterwarnings("error::mppdp.InputWarning")
-@pytest.mark.parametrize("name", ["instance.json", "tables.xlsx", "tables"])
-def test_each_stored_instance_is_whole_and_prices_the_plan_the_same(name):
-    if name == "tables":
-        instance = mppdp.read_tables(**{path.stem: path for path in (RELEASE / name).iterdir()})
-    else:
-        instance = mppdp.read(RELEASE / name)
-    assert instance == mppdp.read(RELEASE / "instance.json")
-    plan = mppdp.read(RELEASE / "plan.json")
-    assert mppdp.check(instance, plan).objective == pytest.approx(PLAN_COST, abs=1e-4)
+@stored("instance*.json", "tables*")
+def test_each_stored_instance_is_whole_and_prices_the_plan_the_same(path):
+    version = "-2" if path.stem.endswith("-2") else ""
+    instance = mppdp.read(path)
+    assert instance == mppdp.read(path.with_name(f"instance{version}.json"))
+    if path.is_dir():
+        assert instance == mppdp.read_tables(**{table.stem: table for table in path.iterdir()})
+    plan = mppdp.read(path.with_name(f"plan{version}.json"))
+    cost = loaded(path.with_name("values.json"))[f"plan{version}"]
+    assert mppdp.check(instance, plan).objective == pytest.approx(cost, abs=1e-4)
 
 
-@pytest.mark.parametrize("name", ["instance.json", "plan.json", "city-1001.json"])
-def test_nothing_is_lost_in_reading_and_writing(name, tmp_path):
-    mppdp.write(mppdp.read(RELEASE / name), tmp_path / name)
-    assert json.loads((tmp_path / name).read_bytes()) == json.loads((RELEASE / name).read_bytes())
+@stored("instance*.json", "plan*.json", "city-1001.json")
+def test_nothing_is_lost_in_reading_and_writing(path, tmp_path):
+    mppdp.write(mppdp.read(path), tmp_path / path.name)
+    assert loaded(tmp_path / path.name) == loaded(path)
 
 
-def test_the_seeded_city_is_unchanged_with_or_without_the_stored_settings():
-    for settings in (None, RELEASE / "settings.toml"):
+@stored("city-1001.json")
+def test_the_seeded_city_is_unchanged_with_or_without_the_stored_settings(path):
+    for settings in (None, path.with_name("settings.toml")):
         city = mppdp.experiments.stockholm(40, service_depots=2, seed=1001, settings=settings)
-        assert city == mppdp.read(RELEASE / "city-1001.json")
+        assert city == mppdp.read(path)
 
 
-def test_the_saved_search_runs():
-    result = mppdp.solve(mppdp.example(), preset=RELEASE / "search.toml", iterations=5000)
-    assert result.objective == pytest.approx(PLAN_COST, rel=0.01)
+@stored("search.toml")
+def test_the_saved_search_runs(path):
+    result = mppdp.solve(mppdp.example(), preset=path, iterations=5000)
+    cost = loaded(path.with_name("values.json"))["plan"]
+    assert result.objective == pytest.approx(cost, rel=0.01)
 
 
-@pytest.mark.parametrize("folder", sorted(RELEASE.glob("studies/*")), ids=lambda path: path.name)
-def test_each_stored_study_opens_and_its_plans_price_the_same(folder):
-    study = mppdp.experiments.read_study(folder)
+@stored("studies/*")
+def test_each_stored_study_opens_and_its_plans_price_the_same(path):
+    study = mppdp.experiments.read_study(path)
     assert study.tables and "unfinished" not in str(study)
     for run in range(0, len(study.runs), len(study.runs) // 12):
         assert study.plan(run).objective == pytest.approx(study.runs["objective"][run])
 
 
-@pytest.mark.parametrize("path", sorted(RELEASE.glob("notebooks/*")), ids=lambda path: path.stem)
+@stored("notebooks/*")
+def test_the_code_that_a_notebook_lists_is_still_found(path):
+    calls = re.findall(r"\bsource\((.*)\)", "\n".join(cell["code"] for cell in loaded(path)))
+    for name in re.findall(r'"([\w.]+)"', " ".join(calls)):
+        assert "def " in mppdp.course.source(name)
+
+
+@stored("notebooks/*")
 def test_each_student_notebook_runs_and_its_answers_pass(path, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    cells, names = json.loads(path.read_text("utf-8")), {"__name__": "__main__"}
+    cells, names = loaded(path), {"__name__": "__main__"}
     with warnings.catch_warnings(), pd.option_context("display.max_colwidth", 50):
         for cell in cells:
             if not cell["answer"]:
@@ -106,6 +137,6 @@ def test_each_student_notebook_runs_and_its_answers_pass(path, tmp_path, monkeyp
             exec(code, names)
     plt.close("all")
     printed = capsys.readouterr().out
-    for exercise in set(re.findall(r'check_answer\("([\d.]+)"', "".join(answers))):
+    for exercise in set(re.findall(r'check_answer\("([\w.]+)"', "".join(answers))):
         assert f"Exercise {exercise}: correct." in printed
         assert f"Exercise {exercise}: not yet." in printed
