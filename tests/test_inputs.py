@@ -27,6 +27,10 @@ def solve(name, flags, capsys):
     ("name", "flags", "printed", "warning"),
     [
         ("optimal-gap.txt", "--method exact", "274.58 km", ""),
+        ("comment.vrp", "", "objective 16.0000", ""),
+        ("decimals.txt", "", "objective 16.0000", ""),
+        ("small-numbers.tsp", "", "", "rounded to the nearest whole number"),
+        ("small-numbers.tsp", "--rounding none", "objective 1.1142", ""),
         ("rounding.json", "--method exact", "optimal, objective 474.96", ""),
         ("short-cuts.json", "", "objective 1254.98", ""),
         ("detour-only", "", "objective 477.92", ""),

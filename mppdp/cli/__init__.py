@@ -30,6 +30,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         for line in str(error).split("\n"):
             tell(f"mppdp: error: {line}")
         return BAD_INPUT
+    except MemoryError:
+        tell("mppdp: error: the memory ran out; close other programs, or try a smaller instance")
+        return BAD_INPUT
     except KeyboardInterrupt:
         tell("mppdp: interrupted")
         return INTERRUPTED

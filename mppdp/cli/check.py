@@ -15,6 +15,7 @@ from mppdp.cli.common import (
     read_solution,
     tell,
 )
+from mppdp.cli.limits import with_noted_limits
 from mppdp.problem.instance import remarks_on
 
 
@@ -30,12 +31,15 @@ def add_to(commands: Any) -> None:
 def _check(options: argparse.Namespace) -> int:
     instance = instance_from(options.instance, options)
     solution = read_solution(options.solution, instance)
+    instance, remarks = with_noted_limits(instance, solution, options)
+    for remark in remarks:
+        tell(remark)
     report = mppdp.check(instance, solution)
     print(report)
     stated = report.objective if solution.objective is None else solution.objective
     if report.feasible and not math.isclose(stated, report.objective, abs_tol=0.0051):
         hint = "; was it made with other settings, --roads or --traffic?"
-        if "distances" in dict(remarks_on(instance)):
+        if "(rounding " in dict(remarks_on(instance)).get("distances", ""):
             hint = "; another --rounding may give that"
         tell(f"mppdp: warning: {options.solution} gives its objective as {round(stated, 4)}{hint}")
     return DONE if report.feasible else INFEASIBLE

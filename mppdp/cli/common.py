@@ -15,7 +15,7 @@ from mppdp.io.tables.reader import is_folder_of_tables
 from mppdp.io.text import refuse_unwritable, write_bytes
 from mppdp.problem.display import printable
 from mppdp.problem.errors import InputError, refuse
-from mppdp.problem.instance import remarks_on
+from mppdp.problem.instance import remarks_in_words
 from mppdp.problem.units import UNITS
 
 DONE, INFEASIBLE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -70,8 +70,8 @@ def add_table_flags(parser: argparse.ArgumentParser) -> None:
 def instance_from(path: Path, options: argparse.Namespace) -> mppdp.Instance:
     """A file that must be an instance, or its requests with the other tables beside them."""
     instance = on_roads(_read_instance(path, options), options)
-    if options.roads:
-        tell(f"The legs are {dict(remarks_on(instance))['roads']}.")
+    for sentence in remarks_in_words(instance):
+        tell(sentence)
     return with_limits(instance, options)  # last, since a ride's limit follows its direct time
 
 
@@ -88,8 +88,6 @@ def _read_instance(path: Path, options: argparse.Namespace) -> mppdp.Instance:
     instance = mppdp.read(path, units=units, rounding=options.rounding)
     if not isinstance(instance, mppdp.Instance):
         raise InputError(f"{path}: is a solution, where an instance is expected")
-    for subject, remark in remarks_on(instance):
-        tell(f"The {subject} are {remark}.")
     return instance
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from mppdp.io.limits import longest_day, ride_rule
 from mppdp.problem.errors import InputError, unknown, warn
 from mppdp.problem.instance import Instance
+from mppdp.problem.solution import Solution
 
 
 def add_limit_flags(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +29,38 @@ def with_limits(instance: Instance, options: argparse.Namespace) -> Instance:
     if options.max_duration is not None:
         instance = _applied("--max-duration", options.max_duration, _with_duration, instance)
     return instance
+
+
+def with_flags_noted(plan: Solution, options: argparse.Namespace) -> Solution:
+    """The instance's file lacks these limits, so the plan's file must name them for `check`."""
+    flags = {name: value for name in FLAGS if (value := getattr(options, name)) is not None}
+    details = {**plan.details, "limit_flags": flags} if flags else plan.details
+    return Solution(plan.routes, plan.objective, details)
+
+
+def with_noted_limits(
+    instance: Instance, plan: Solution, options: argparse.Namespace
+) -> tuple[Instance, list[str]]:
+    """Under the limits that a plan was made with, unless a flag replaces them; and what to say."""
+    noted, said = plan.details.get("limit_flags"), []
+    for name, change in FLAGS.items():
+        own = noted.get(name, []) if isinstance(noted, dict) else []
+        given = getattr(options, name) or []
+        for text in (text for text in _as_list(own) if text not in _as_list(given)):
+            made = f"The plan was made with --{name.replace('_', '-')} {text}"
+            if given:
+                said.append(f"{made}, but is checked under the limit that is given now.")
+                continue
+            try:
+                instance = change(instance, text)
+                said.append(f"{made}, and is checked under that limit too.")
+            except InputError as error:
+                said.append(f"{made}, but is not checked under that limit: {error}")
+    return instance, said
+
+
+def _as_list(texts: object) -> list[str]:
+    return list(map(str, texts)) if isinstance(texts, list) else [str(texts)]
 
 
 def _applied(
@@ -64,3 +97,6 @@ def _with_duration(instance: Instance, text: str) -> Instance:
     ]
     limit = minutes if fleet.max_duration_min is None else min(fleet.max_duration_min, minutes)
     return instance.replace(fleet=replace(fleet, max_duration_min=limit, types=types))
+
+
+FLAGS = {"max_ride": _with_ride_limit, "max_duration": _with_duration}

@@ -10,7 +10,7 @@ from mppdp.problem.errors import InputError
 def add_road_flags(parser: argparse.ArgumentParser) -> None:
     """The same for each command that reads an instance."""
     add = parser.add_argument_group("real streets").add_argument
-    sources = "GraphML from OSMnx, an OpenStreetMap extract, or a table from OSRM or Valhalla"
+    sources = "GraphML from OSMnx, an OpenStreetMap extract, or a routing service's table"
     add("--roads", type=Path, metavar="FILE", help=sources)
     usual = "default: 1.5 for streets, 1 for a table"
     add("--traffic", type=float, metavar="FACTOR", help=f"multiplies the roads' times ({usual})")

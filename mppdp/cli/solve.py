@@ -8,7 +8,7 @@ import mppdp
 from mppdp.analysis.explaining import reasons
 from mppdp.cli import common
 from mppdp.cli.common import DONE, command, read_solution, tell
-from mppdp.cli.limits import with_limits
+from mppdp.cli.limits import with_flags_noted, with_limits
 from mppdp.io.geojson import refuse_unmappable
 from mppdp.problem.display import as_text
 from mppdp.problem.errors import InputError
@@ -83,7 +83,7 @@ def _solve(options: argparse.Namespace) -> int:
     tell(f"Ran for {result.runtime:.2f} s{building}.")
     try:
         if options.out:
-            mppdp.write(result.solution, options.out)
+            mppdp.write(with_flags_noted(result.solution, options), options.out)
         if options.plot:
             common.save_figure(lambda: mppdp.views.plot_routes(result), options.plot)
         for path in filter(None, (getattr(options, name) for name in EXPORTS)):

@@ -6,22 +6,24 @@ A node's number is its location's id, and a request takes the number of its pick
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from mppdp.problem.errors import InputError, shown
-from mppdp.problem.instance import Instance
+from mppdp.problem.instance import Instance, remarks_on
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, Visit
 from mppdp.problem.solution import Route, Solution, dropoff, pickup
 from mppdp.problem.units import UNITS, own_unit
-from mppdp.problem.validation import refuse_oversize
+from mppdp.problem.validation import MAX_REQUESTS, refuse_oversize
 
 KIND = "freight"
 FLEET_FIRST = Costs(
     platform=100_000, module=0, per_km=1, per_hour=0, module_change=0, unserved=1_000_000
 )
 AS_PUBLISHED = {subject: own_unit(subject) for subject in UNITS}  # a benchmark has no units
-ROUTE_LINE = re.compile(r"^[^\S\n]*Route[^\S\n]*#?\d+[^\S\n]*:", re.IGNORECASE | re.MULTILINE)
+ROUTE_LINE = re.compile(r"^[ \t]*Route[ \t]*(#?[ \t]*\d+[ \t]*:|:[\d \t]+$)", re.I | re.MULTILINE)
+HEAD = 100_000  # characters, within which a file shows its format and its size
+MOST_LINES = 200_000  # which no instance within the limits comes near
 
 
 class Line(NamedTuple):
@@ -71,17 +73,22 @@ class Node(NamedTuple):
 
 def parse_li_lim(text: str, name: str) -> Instance:
     """A header of vehicles, capacity and a speed that nobody uses; then the nodes."""
+    refuse_long(text)
     header, *rest = numbered_lines(text)
     vehicles, capacity, _ = header.numbers(3, "vehicles, capacity, speed")
     nodes = _nodes(rest)
     if vehicles != int(vehicles):
         raise header.error(f"the number of vehicles must be whole, not {vehicles}")
     locations = [Location(str(node.number), node.first, node.second) for node in nodes]
-    return _instance(nodes, Fleet(int(vehicles), {KIND: capacity}), locations=locations, name=name)
+    fleet = Fleet(int(vehicles), {KIND: capacity})
+    return _instance(nodes, fleet, "not rounded", locations=locations, name=name)
 
 
 def parse_sartori_buriol(text: str, name: str) -> Instance:
     """Lines of KEY: value; then NODES; then EDGES, a matrix of travel times; then EOF."""
+    if stated := re.search(r"^\s*SIZE\s*:\s*(\d{1,18})\b", text[:HEAD], re.I | re.MULTILINE):
+        refuse_oversize(int(stated[1]) // 2, int(stated[1]))
+    refuse_long(text)
     lines = numbered_lines(text)
     nodes_at, edges_at = _section(lines, "NODES"), _section(lines, "EDGES")
     header = {}
@@ -100,6 +107,7 @@ def parse_sartori_buriol(text: str, name: str) -> Instance:
     return _instance(
         nodes,
         Fleet(None, {KIND: header["CAPACITY"].numbers(1, "the capacity")[0]}),
+        "the file's travel times, as they stand",
         locations=[Location(str(n.number), lat=n.first, lon=n.second) for n in nodes],
         distance_km=[row.numbers(len(nodes), "a travel time to each node") for row in rows],
         name=header["NAME"].text if "NAME" in header else name,
@@ -114,16 +122,31 @@ def parse_routes(text: str, instance: Instance) -> Solution:
         raise InputError("lists routes by node number, which fits benchmark instances only")
     routes: list[Route] = []
     depot = instance.depots[0]
+    for line, listed in listed_routes(text):
+        nodes = [node for node in listed if node != depot.location]
+        if strangers := [node for node in nodes if node not in stops]:
+            raise line.error(f"the instance has no node {shown(strangers[0])}")
+        if nodes:
+            routes.append(Route(depot.id, (stops[node] for node in nodes)))
+    return Solution(routes)
+
+
+def listed_routes(text: str) -> Iterator[tuple[Line, list[str]]]:
+    """Each route of a published solution, as its nodes. Lines of words are remarks."""
+    refuse_long(text)
     for line in numbered_lines(text):
         if ROUTE_LINE.match(line.text):
-            nodes = [n for n in line.text.partition(":")[2].split() if n != depot.location]
-            if strangers := [node for node in nodes if node not in stops]:
-                raise line.error(f"the instance has no node {shown(strangers[0])}")
-            if nodes:
-                routes.append(Route(depot.id, (stops[node] for node in nodes)))
-        elif line.text[0].isdigit() or re.match(r"route\b", line.text, re.IGNORECASE):
+            words = line.text.partition(":")[2].split()
+            yield line, [word.lstrip("0") or "0" for word in words]
+        elif re.fullmatch(r"route[\s#]*\d[\d\s,;]*|\d+([\s,;]+\d+)*", line.text, re.IGNORECASE):
             raise line.error("expected a route, such as 'Route 1 : 12 80 68 24'")
-    return Solution(routes)
+
+
+def refuse_long(text: str) -> None:
+    """To count lines takes a moment, where to split millions of them takes seconds."""
+    if (count := text.count("\n")) > MOST_LINES:
+        limit = f"the limit is {MAX_REQUESTS:,} requests"
+        raise InputError(f"has {count:,} lines, and so is too large: {limit}")
 
 
 def numbered_lines(text: str) -> list[Line]:
@@ -176,7 +199,7 @@ def _check_partner(node: Node, nodes: Sequence[Node]) -> None:
         raise node.line.error(f"demands {amounts} must be above zero and its negative at {number}")
 
 
-def _instance(nodes: Sequence[Node], fleet: Fleet, **fields: Any) -> Instance:
+def _instance(nodes: Sequence[Node], fleet: Fleet, distances: str, **fields: Any) -> Instance:
     requests = [
         Request(str(node.number), KIND, node.visit, nodes[int(node.dropoff)].visit, node.demand)
         for node in nodes[1:]
@@ -184,7 +207,7 @@ def _instance(nodes: Sequence[Node], fleet: Fleet, **fields: Any) -> Instance:
     ]
     depot = Depot("0", **vars(nodes[0].visit))
     # At 60 km/h a leg's minutes equal its km.
-    return Instance(
+    instance = Instance(
         depots=[depot],
         requests=requests,
         fleet=fleet,
@@ -193,3 +216,5 @@ def _instance(nodes: Sequence[Node], fleet: Fleet, **fields: Any) -> Instance:
         units=AS_PUBLISHED,
         **fields,
     )
+    remarks_on(instance).append(("distances", distances))
+    return instance

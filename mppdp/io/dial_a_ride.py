@@ -7,7 +7,15 @@ Node 0 is the depot, and node i is the pickup that goes with drop-off n + i.
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mppdp.io.benchmarks import AS_PUBLISHED, FLEET_FIRST, Line, Node, checked_nodes, numbered_lines
+from mppdp.io.benchmarks import (
+    AS_PUBLISHED,
+    FLEET_FIRST,
+    Line,
+    Node,
+    checked_nodes,
+    numbered_lines,
+    refuse_long,
+)
 from mppdp.problem.instance import Instance, remarks_on
 from mppdp.problem.parts import Depot, Fleet, Location, Request
 from mppdp.problem.validation import refuse_oversize
@@ -17,6 +25,7 @@ PER_VEHICLE = 10_000  # in Ropke & Cordeau's published values
 
 def parse_dial_a_ride(text: str, name: str) -> Instance:
     """Only Ropke & Cordeau's files have both limits at the horizon, where they cannot bind."""
+    refuse_long(text)
     header, *rest = numbered_lines(text)
     meaning = "vehicles, requests or stops, longest duration, capacity, longest ride"
     vehicles, size, duration, capacity, ride = numbers = header.numbers(5, meaning)
@@ -43,6 +52,7 @@ def parse_dial_a_ride(text: str, name: str) -> Instance:
         speed_kmh=60,
         units=AS_PUBLISHED,
     )
+    remarks_on(instance).append(("distances", "not rounded"))
     if not has_limits:
         prices = f"Ropke & Cordeau's, the distance plus {PER_VEHICLE:,} for each vehicle"
         remarks_on(instance).append(("costs", prices))

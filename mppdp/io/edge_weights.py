@@ -1,11 +1,12 @@
 """The distances of a TSPLIB file (Reinelt 1991), and the ways in which benchmarks round them."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from mppdp.problem.errors import InputError, unknown
+from mppdp.problem.errors import InputError, unknown, warn
 from mppdp.problem.geometry import Matrix
 
 # The 1e-9 keeps a length such as 0.3, which a float holds as 0.2999..., from being cut to 0.2.
@@ -22,6 +23,15 @@ USUAL_ROUNDING = {
     **dict.fromkeys(["FLOOR_2D", "GEO"], "down"),
     **dict.fromkeys(["EXPLICIT", "EXACT_2D"], "none"),
 }
+# CVRPLIB's sets, by the NAME in their files.
+KNOWN_SETS = {
+    r"(CMT|vrpnc)[ _-]?\d+(\.\w+)?": ("Christofides, Mingozzi & Toth", "none"),
+    r"(Golden|Kelly)[ _-]?\d+(\.\w+)?": ("Golden, Wasil, Kelly & Chao", "none"),
+    r"Li[ _-]?\d+(\.\w+)?": ("Li, Golden & Wasil", "none"),
+    r"Tai[ _-]?\d+[a-d]?(\.\w+)?": ("Rochat & Taillard", "none"),
+    r"[ABEFMPX]-n\d+-k\d+(\.\w+)?": ("CVRPLIB's lettered sets", "nearest"),
+}
+MUCH = 0.05  # of the short legs' length
 # A triangle by columns lists the same numbers as the other triangle by rows.
 TRIANGLES: dict[str, tuple[Any, int]] = {
     **dict.fromkeys(["UPPER_ROW", "LOWER_COL"], (np.triu_indices, 1)),
@@ -37,9 +47,7 @@ def matrix(
     """The distances, and a line that says how they were rounded."""
     if (kind := data.get("edge_weight_type")) not in USUAL_ROUNDING:
         raise InputError(f"EDGE_WEIGHT_TYPE: {unknown('type', kind, USUAL_ROUNDING)}")
-    has_windows = kind == "EUC_2D" and "time_window" in data
-    rounding = rounding or ("one-decimal" if has_windows else USUAL_ROUNDING[kind])
-    if rounding not in list(ROUNDINGS):
+    if rounding not in [None, *ROUNDINGS]:
         raise InputError(f"rounding: {unknown('rounding', rounding, ROUNDINGS)}")
     if kind == "EXPLICIT":
         km = _listed(weights, data.get("edge_weight_format"), data["dimension"])
@@ -50,8 +58,32 @@ def matrix(
     np.fill_diagonal(km, 0)
     if not np.isfinite(km).all():
         raise InputError("has a coordinate or a distance that is not a finite number")
+    rounding, reason = (rounding, "") if rounding else _convention(data, km)
     rounded, words = ROUNDINGS[rounding]
-    return rounded(km), f"{words} (rounding {rounding})"
+    return rounded(km), f"{words}{reason} (rounding {rounding})"
+
+
+def _convention(data: dict[str, Any], km: Matrix) -> tuple[str, str]:
+    """The rounding of the published values. Many sets write EUC_2D, and mean different things."""
+    kind = data["edge_weight_type"]
+    has_windows = kind == "EUC_2D" and "time_window" in data
+    for pattern, (authors, rounding) in KNOWN_SETS.items():
+        if kind == "EUC_2D" and not has_windows and re.fullmatch(pattern, data["name"], re.I):
+            return rounding, f", as is usual for the instances of {authors}"
+    rounding = "one-decimal" if has_windows else USUAL_ROUNDING[kind]
+    if kind in ("EUC_2D", "MAN_2D", "MAX_2D") and (change := _change(km, rounding)) > MUCH:
+        warn(
+            f"rounding: the distances are {ROUNDINGS[rounding][1]}, as is usual for such a file, "
+            f"but that changes the short legs by {change:.0%}; to leave them as they are, give "
+            "--rounding none or rounding='none'"
+        )
+    return rounding, ""
+
+
+def _change(km: Matrix, rounding: str) -> float:
+    """By what share rounding moves the legs to each node's nearest three, which routes use most."""
+    short = np.concatenate([np.sort(row[row > 0])[:3] for row in km[:: len(km) // 300 + 1]])
+    return float(np.abs(ROUNDINGS[rounding][0](short) - short).sum() / (short.sum() or 1))
 
 
 def _listed(weights: str, layout: Any, size: int) -> Matrix:

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from mppdp.io import vrp
-from mppdp.io.benchmarks import ROUTE_LINE, parse_li_lim, parse_routes, parse_sartori_buriol
+from mppdp.io.benchmarks import HEAD, ROUTE_LINE, parse_li_lim, parse_routes, parse_sartori_buriol
 from mppdp.io.dial_a_ride import parse_dial_a_ride
 from mppdp.io.json_reader import parse_json
 from mppdp.io.json_writer import instance_json, solution_json
 from mppdp.io.tables.heads import fit
 from mppdp.io.tables.reader import is_folder_of_tables, read_tables
 from mppdp.io.tables.workbook import is_workbook
-from mppdp.io.text import read_text, write_bytes
+from mppdp.io.text import named_in_errors, read_text, write_bytes
 from mppdp.problem.errors import InputError, shown, unknown
 from mppdp.problem.instance import Instance
 from mppdp.problem.solution import Solution
@@ -49,10 +49,8 @@ def read(
     """
     if (is_workbook(Path(path)) or is_folder_of_tables(path)) and rounding is None:
         return read_tables(path, units=units)
-    try:
+    with named_in_errors(path):
         return _parse(read_text(Path(path)), Path(path).stem, instance, units, rounding)
-    except InputError as error:
-        raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from None
 
 
 def write(content: Instance | Solution, path: str | os.PathLike[str]) -> None:
@@ -79,7 +77,7 @@ def example(name: str = "town") -> Instance:
 def _parse(
     text: str, name: str, instance: Instance | None, units: Units | None, rounding: str | None
 ) -> Instance | Solution:
-    form = _format(text)
+    form = _format(text.lstrip()[:HEAD])
     if rounding is not None and form not in ("solomon", "tsplib"):
         raise InputError("rounding: is only for CVRPLIB, Solomon and TSPLIB instances")
     if units and form != "json":
@@ -101,17 +99,17 @@ def _format(text: str) -> str:
     def has_line(start: str) -> bool:
         return bool(re.search(rf"^[^\S\n]*({start})", text, re.IGNORECASE | re.MULTILINE))
 
-    if not (start := text.lstrip()[:200]):
+    if not (start := text[:200]):
         raise InputError("is empty")
     if start[0] in "{[":
         return "json"
+    if ROUTE_LINE.search(text) or has_line("TOUR_SECTION"):  # whatever its header says
+        return "routes"
     if re.match(r"[-+.\d]+[ \t]+[-+.\d]+(\s|$)", start):
         _refuse_cordeaus(head := start.splitlines()[0].split())
         return "dial-a-ride" if len(head) == 5 else "li-lim"
     if has_line(r"NODES[^\S\n]*$|SIZE[^\S\n]*:"):
         return "sartori-buriol"
-    if ROUTE_LINE.search(text) or has_line("TOUR_SECTION"):
-        return "routes"
     if has_line(r"DIMENSION[^\S\n]*:|\w+_SECTION"):
         return "tsplib"
     if has_line(r"VEHICLE\s+NUMBER\s+CAPACITY"):

@@ -8,7 +8,7 @@ from typing import Any
 
 from mppdp.problem.display import clock
 from mppdp.problem.errors import InputError
-from mppdp.problem.instance import Instance, streets_of
+from mppdp.problem.instance import Instance, remarks_on, streets_of
 from mppdp.problem.report import Report
 from mppdp.problem.streets import CREDIT
 
@@ -23,7 +23,7 @@ def geojson_bytes(report: Report) -> bytes:
     """A line for each trip, and a point for each stop and each unserved pickup."""
     refuse_unmappable(report.instance)
     collection = {"type": "FeatureCollection", "features": list(_features(report))}
-    collection |= {"attribution": CREDIT} if streets_of(report.instance) else {}
+    collection |= {"attribution": CREDIT} if "roads" in dict(remarks_on(report.instance)) else {}
     text = json.dumps(collection, ensure_ascii=False, default=float)
     return text.replace("<", "\\u003c").encode() + b"\n"  # safe to paste into a page's script
 

@@ -11,7 +11,7 @@ from mppdp.io.json_reader import (
     INSTANCE_FORMAT,
     SOLUTION_FORMAT,
 )
-from mppdp.problem.instance import Instance, planning_rules, vouched_units
+from mppdp.problem.instance import Instance, name_to_save, planning_rules, vouched_units
 from mppdp.problem.solution import Solution
 
 UNUSED_IF_EMPTY = ("types", "reuse_modules", "rebalance", "opening_cost")
@@ -24,7 +24,7 @@ def instance_json(instance: Instance) -> str:
     types = [_given(asdict(own)) for own in instance.fleet.types]
     document = {
         "format": EXTENDED_INSTANCE_FORMAT if is_extended else INSTANCE_FORMAT,
-        "name": instance.name,
+        "name": name_to_save(instance),
         "speed_kmh": instance.speed_kmh,
         "fleet": {"platforms": None} | _given(asdict(instance.fleet) | {"types": types}),
         "costs": _given(asdict(instance.costs)),

@@ -11,6 +11,7 @@ from pathlib import Path
 from mppdp.problem.errors import InputError, shown, warn
 
 MAX_BYTES, PIPED = 500 * 10**6, 50 * 10**6
+OUT_OF_MEMORY = "is too large for the memory that is free; close other programs, or cut it down"
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 MARKS = {
@@ -20,6 +21,17 @@ MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+
+@contextmanager
+def named_in_errors(source: object) -> Iterator[None]:
+    """Put a file's name before each problem that is met in reading it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(f"{source}: {problem}" for problem in error.problems)) from None
+    except MemoryError:
+        raise InputError(f"{source}: {OUT_OF_MEMORY}") from None
 
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:

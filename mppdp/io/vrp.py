@@ -1,4 +1,4 @@
-"""The classical benchmarks: CVRPLIB, Solomon's (1987) and TSPLIB, read with the library vrplib.
+"""The classical benchmarks: CVRPLIB, Solomon's (1987) and TSPLIB.
 
 Each customer becomes a request that is picked up at the depot, at the moment when that opens, so
 that no vehicle can come back to reload. The cost is the distance alone. Nodes count from 0, as
@@ -12,10 +12,10 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from vrplib.parse import parse_solomon, parse_solution, parse_vrplib
+from vrplib.parse import parse_vrplib
 
 from mppdp.io import edge_weights
-from mppdp.io.benchmarks import AS_PUBLISHED, KIND, numbered_lines
+from mppdp.io.benchmarks import AS_PUBLISHED, HEAD, KIND, listed_routes, numbered_lines, refuse_long
 from mppdp.problem.errors import InputError, refuse, shown
 from mppdp.problem.geometry import Matrix
 from mppdp.problem.instance import Instance, remarks_on
@@ -27,65 +27,79 @@ TYPES = ("TSP", "ATSP", "CVRP", "ACVRP", "DCVRP", "VRP", "VRPTW", "CVRPTW")
 BY_NODE = ("node_coord", "demand", "time_window", "service_time", "display_data")
 KNOWN = {
     *BY_NODE,
-    *("name", "comment", "type", "dimension", "capacity", "vehicles", "distance", "depot"),
+    *("type", "dimension", "capacity", "vehicles", "distance", "depot"),
     *("edge_weight_type", "edge_weight_format", "node_coord_type", "display_data_type"),
 }
+KEY = r"^[^\S\n]*{}[^\S\n]*:[^\S\n]*"
+FLAGS = re.MULTILINE | re.IGNORECASE
 SECTION = r"^[^\S\n]*{}_SECTION[^\S\n]*:?(.*?)(?=^[^\S\n]*(?:\w+_SECTION|EOF)|\Z)"
 
 
 def parse_solomons(text: str, name: str, rounding: str | None) -> Instance:
     """A name, the fleet, and a line for each node."""
+    refuse_long(text)
     lines = numbered_lines(text)
-    refuse_oversize(len(lines) - 7, 0)
-    # The library would turn a wrong or broken number into -1.
-    for node, line in enumerate(lines[6:]):
-        numbers = line.numbers(7, "node, x, y, demand, ready time, due date, service time")
-        if numbers[0] != node or not all(
-            re.fullmatch(r"-?\d+", word) for word in line.text.split()
-        ):
-            raise line.error(f"expected node {node}, and whole numbers")
-    with _in_the_library("Solomon instance"):
-        data = dict(parse_solomon(text, compute_edge_weights=False))
-    data |= {"edge_weight_type": "EUC_2D", "dimension": len(lines) - 6}
-    return _instance(data, "", name, rounding)
+    rows = [line for line in lines[1:] if re.match(r"[-+.\d]", line.text)]
+    if len(rows) < 2:
+        raise InputError("needs a line for the fleet, and a line for each node")
+    vehicles, capacity = rows[0].numbers(2, "vehicles, capacity")
+    nodes = [line for line in lines[lines.index(rows[1]) :] if line.text != "EOF"]
+    refuse_oversize(len(nodes) - 1, len(nodes))
+    meaning = "node, x, y, demand, ready time, due date, service time"
+    table = np.array([line.numbers(7, meaning) for line in nodes])
+    for number, line in enumerate(nodes):
+        if table[number, 0] != number:
+            raise line.error(f"expected node {number}, not {table[number, 0]:g}")
+    data: dict[str, Any] = {"vehicles": vehicles, "capacity": capacity, "dimension": len(nodes)}
+    data |= {"node_coord": table[:, 1:3], "demand": table[:, 3], "time_window": table[:, 4:6]}
+    data |= {"service_time": table[:, 6], "edge_weight_type": "EUC_2D"}
+    has_name = not lines[0].text.upper().startswith("VEHICLE")
+    return _instance(data | {"name": lines[0].text if has_name else name}, "", rounding)
 
 
 def parse_tsplib(text: str, name: str, rounding: str | None) -> Instance:
     """Lines of KEY : value, and then sections. CVRPLIB has the same layout as TSPLIB."""
-    # The library knows only two of TSPLIB's nine layouts of a matrix, so that section is ours.
+    if stated := re.search(KEY.format("DIMENSION") + r"(\d{1,18})\b", text[:HEAD], FLAGS):
+        refuse_oversize(int(stated[1]) - 1, int(stated[1]))
+    # The library would take the letters EOF or _SECTION in a name or a comment for keywords.
+    named = re.search(KEY.format("NAME") + "(.*)", text[:HEAD], FLAGS)
+    text = re.sub(KEY.format("(NAME|COMMENT)") + r".*|^[^\S\n]*#.*", "", text, flags=FLAGS)
+    # It knows only two of TSPLIB's nine layouts of a matrix, so that section is ours.
     weights = _section("EDGE_WEIGHT", text)
+    rest = text.replace(weights[0], "") if weights else text
+    refuse_long(rest)
     with _in_the_library("TSPLIB or CVRPLIB instance"):
-        rest = text.replace(weights[0], "") if weights else text
         data = dict(parse_vrplib(rest, compute_edge_weights=False))
     refuse(_not_modelled(data))
     if not isinstance(size := data.get("dimension"), int) or size < 1:
         raise InputError(f"DIMENSION: must be the number of nodes, not {shown(size)}")
     refuse_oversize(size - 1, size)
     for key in BY_NODE:  # the library takes the rows in their order, whatever their numbers
-        rows = numbered_lines(found[1]) if (found := _section(key.upper(), text)) else None
+        rows = numbered_lines(found[1]) if (found := _section(key.upper(), rest)) else None
         if rows is not None and [row.text.split()[0].lstrip("0") for row in rows] != _numbers(size):
             raise InputError(f"{key.upper()}_SECTION: must list the nodes 1 to {size} in order")
-    return _instance(data, weights[1] if weights else "", name, rounding)
+    data["name"] = (named and named[1].strip()) or name
+    return _instance(data, weights[1] if weights else "", rounding)
 
 
 def parse_deliveries(text: str, instance: Instance) -> Solution:
     """Lines of `Route #1: 21 31 19` and a cost; or a TSPLIB tour, whose nodes count from 1."""
     depot, known = instance.depots[0], {r.dropoff.location: r.id for r in instance.requests}
-    with _in_the_library("solution"):
-        if tour := _section("TOUR", text):
-            nodes = [int(node) - 1 for node in tour[1].split() if node != "-1"]
-            first = nodes.index(int(depot.location))
-            found: dict[str, Any] = {"routes": [nodes[first:] + nodes[:first]]}
-        else:
-            found = parse_solution(re.sub(r"(?im)^\s*route\b", "Route", text.replace("\t", " ")))
+    if tour := _section("TOUR", text):
+        with _in_the_library("solution"):
+            nodes = [str(int(node) - 1) for node in tour[1].split() if node != "-1"]
+            first = nodes.index(depot.location)
+        listed = [nodes[first:] + nodes[:first]]
+    else:
+        listed = [nodes for _, nodes in listed_routes(text)]
     routes = []
-    for number, nodes in enumerate(found["routes"], start=1):
-        places = [str(node) for node in nodes if str(node) != depot.location]
+    for number, nodes in enumerate(listed, start=1):
+        places = [node for node in nodes if node != depot.location]
         refuse(f"route {number}: the instance has no node {p}" for p in places if p not in known)
         ids = [known[place] for place in places]
         routes += [Route(depot.id, [*map(pickup, ids), *map(dropoff, ids)])] * bool(ids)
-    cost = found.get("cost")
-    return Solution(routes, cost if isinstance(cost, int | float) and math.isfinite(cost) else None)
+    cost = re.search(r"^\s*cost[\s:]+(\d{1,18}(\.\d*)?(e[-+]?\d\d?)?)[^\S\n]*$", text, FLAGS)
+    return Solution(routes, cost and float(cost[1]))
 
 
 def is_delivery_only(instance: Instance) -> bool:
@@ -139,7 +153,7 @@ def _by_node(data: dict[str, Any], key: str, default: Any, width: int = 1) -> An
         raise InputError(f"{key.upper()}: must have {width} number(s) for each node") from None
 
 
-def _instance(data: dict[str, Any], weights: str, name: str, rounding: str | None) -> Instance:
+def _instance(data: dict[str, Any], weights: str, rounding: str | None) -> Instance:
     size, is_tour = data["dimension"], "TSP" in str(data.get("type")).upper()
     if not is_tour and (lacking := {"capacity", "demand"} - data.keys()):
         raise InputError(*(f"{key.upper()}: is missing" for key in sorted(lacking)))
@@ -155,7 +169,7 @@ def _instance(data: dict[str, Any], weights: str, name: str, rounding: str | Non
     windows = _by_node(data, "time_window", (0, day or _ample(km) + math.ceil(sum(service))), 2)
     depot, loading = Depot(str(home), str(home), windows[home]), (windows[home][0],) * 2
     instance = Instance(
-        name=str(data.get("name", name)),
+        name=data["name"],
         locations=[Location(str(i), *(points[i] if points else ())) for i in range(size)],
         distance_km=km,
         speed_kmh=60,  # so that a leg's minutes equal its km

@@ -16,12 +16,12 @@ from mppdp.problem.display import Described, Facts, counted, table
 from mppdp.problem.errors import InputError, refuse, shown, unknown, warn
 from mppdp.problem.fleets import fleet_facts, own_copy, planning_facts, with_opening_cost
 from mppdp.problem.geometry import Matrix, distances
-from mppdp.problem.matrices import as_matrix, share_missing_legs
+from mppdp.problem.matrices import as_matrix, for_other_places, share_missing_legs
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Site
 from mppdp.problem.platform_types import Specification, specification
 from mppdp.problem.plausibility import doubts
 from mppdp.problem.spelling import normalised, respelt_references
-from mppdp.problem.streets import Streets
+from mppdp.problem.streets import NAME_WITH_ROADS, Streets
 from mppdp.problem.units import MATRICES, Units, checked_units, converted_fields, own_unit
 from mppdp.problem.validation import problems, refuse_oversize, wrong_types
 
@@ -100,6 +100,8 @@ class Instance(Described):
         refuse(wrong_types(fields))
         fields.update(respelt_references(fields))
         refuse(problems(fields))
+        if saved := NAME_WITH_ROADS.fullmatch(name):
+            fields.update(name=saved[1], _remarks=[("roads", saved[2])])
         fields["fleet"] = own_copy(self.fleet)
         for key in MATRICES.values():
             if fields[key] is not None:
@@ -116,16 +118,30 @@ class Instance(Described):
             _doubt_twin_places(self)
 
     def replace(self, **changes: Any) -> Instance:
-        """A copy with some fields changed, such as `replace(costs=Costs(per_hour=30))`."""
+        """A copy with some fields changed, such as `replace(costs=Costs(per_hour=30))`.
+
+        The matrices follow new `locations` by their ids. On streets they are made again. Any
+        others cannot know where a place has moved to, and are kept with an `InputWarning`.
+        """
+        are_legs_given = not changes.keys().isdisjoint(MATRICES.values())
+        if "locations" in changes:
+            places = changes["locations"] = _as_locations(changes["locations"])
+            is_mapped = all(getattr(place, "lat", None) is not None for place in places)
+            if self._streets and is_mapped and not are_legs_given:
+                bare = self.replace(**changes, distance_km=None, travel_min=None)
+                on_streets: Instance = self._streets.carry(bare)
+                return on_streets
+            kept = {key: getattr(self, key) for key in MATRICES.values() if key not in changes}
+            changes |= for_other_places(kept, self.locations, places)
         stated = checked_units(changes.pop("units", None))
         settled = {subject: own_unit(subject) for subject in self._stated | self._unusual}
         changes["units"] = settled | stated  # no doubt is raised a second time
         copy = dataclasses.replace(self, **changes)
         vars(copy).update(_stated=self._stated | set(stated), _remarks=list(self._remarks))
-        if changes.keys().isdisjoint(["locations", *MATRICES.values()]):
-            vars(copy).update(_streets=self._streets)
-        else:
+        if are_legs_given:
             copy._remarks[:] = [remark for remark in self._remarks if remark[0] != "roads"]
+        elif "locations" not in changes:
+            vars(copy).update(_streets=self._streets)
         return copy
 
     def conventional(self) -> Instance:
@@ -338,6 +354,17 @@ def vouched_units(instance: Instance) -> dict[str, str]:
 def remarks_on(instance: Instance) -> list[tuple[str, str]]:
     """How a reader has understood the instance's file. A reader adds to this list."""
     return instance._remarks
+
+
+def remarks_in_words(instance: Instance) -> list[str]:
+    """The same as sentences."""
+    return [f"The {what.replace('roads', 'legs')} are {how}." for what, how in instance._remarks]
+
+
+def name_to_save(instance: Instance) -> str:
+    """Matrices from roads carry their credit in the name, which every format and release keeps."""
+    roads = dict(instance._remarks).get("roads")
+    return f"{instance.name} [roads: {roads}]".lstrip() if roads else instance.name
 
 
 def with_matrices(

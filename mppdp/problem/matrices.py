@@ -1,13 +1,15 @@
 """A user's matrix of distances or times. Where there is no way, it holds infinity."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from mppdp.problem import values
-from mppdp.problem.errors import refuse, shown, warn
+from mppdp.problem.errors import InputError, refuse, shown, warn
 from mppdp.problem.geometry import Matrix
+from mppdp.problem.parts import Location
 from mppdp.problem.values import Problems
 
 
@@ -32,6 +34,28 @@ def as_matrix(name: str, rows: Any, places: Sequence[str]) -> Matrix:
         row[np.isnan(row)] = np.inf
     _clear_the_diagonal(name, matrix, places)
     return matrix
+
+
+def for_other_places(
+    matrices: Mapping[str, Matrix | None], old: Sequence[Location], new: Sequence[Location]
+) -> dict[str, Matrix]:
+    """The matrices in the order of the new locations: by their ids, or else as they stand."""
+    given = {name: matrix for name, matrix in matrices.items() if matrix is not None}
+    if not given or not all(isinstance(p, Location) and isinstance(p.id, str) for p in new):
+        return {}
+    row = {place.id: i for i, place in enumerate(old)}
+    are_known = all(place.id in row for place in new)
+    fix = f"give new matrices too, or {' and '.join(f'{name}=None' for name in given)}"
+    if not are_known and len(new) != len(old):
+        stranger = next(place.id for place in new if place.id not in row)
+        raise InputError(f"locations: the matrices have no legs for {shown(stranger)}; {fix}")
+    order = [row[place.id] for place in new] if are_known else list(range(len(old)))
+    for place, before in zip(new, (old[i] for i in order), strict=True):
+        points = replace(place, id=""), replace(before, id="")
+        if points[0] != points[1] and Location("") not in points:  # a first position is no move
+            warn(f"locations: {shown(place.id)} has moved, but keeps its old legs; {fix}")
+            break
+    return {name: matrix[np.ix_(order, order)] for name, matrix in given.items()}
 
 
 def share_missing_legs(km: Matrix, other: Matrix | None) -> Matrix:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from mppdp.io.timetables import module_sheets
 from mppdp.problem.display import as_html, description, printable
-from mppdp.problem.instance import has_inventory, remarks_on
+from mppdp.problem.instance import has_inventory, remarks_in_words
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
 from mppdp.views.explorer import map_html, page
@@ -42,8 +42,7 @@ def report_page(
     if report.unserved:
         parts += ["<h2>Unserved requests</h2>", _table(["request", "why"], unserved)]
     parts.append("<h2>Routes</h2>")
-    if roads := dict(remarks_on(report.instance)).get("roads"):
-        parts.append(f"<p>The legs are {_text(roads)}.</p>")
+    parts += [f"<p>{_text(sentence)}</p>" for sentence in remarks_in_words(report.instance)]
     parts += [map_html(report), _picture(plot_routes(report), "A map of the routes")]
     if report.platforms:
         parts += ["<h2>The day</h2>", _picture(plot_schedule(report), "Stops, windows and loads")]

@@ -108,7 +108,7 @@ def test_the_night_on_which_summer_time_begins_is_an_hour_short():
             "days after",
         ),
         (("2026-02-30 8:00", None), {}, "is no date"),
-        (("2026-03-02", None), {}, "must be a time"),
+        (("next Monday", None), {}, "must be a time"),
         (("8:00-9:00", None), {}, "a whole window"),
         (("2026-03-02 8:00Z", "2026-03-02 9:00+01"), {"hours": ["6:00"]}, "in several.*time_zone"),
         (("2026-03-02 8:00 EST", "2026-03-02 9:00Z"), {}, "EST stands beside"),
@@ -125,6 +125,39 @@ def test_a_doubtful_time_is_refused_by_name(window, options, message):
 def test_a_stated_unit_is_for_bare_numbers_only():
     instance = timed((8.5, "9:00"), ("600 min", 11), settings={"unit": {"windows": "hours"}})
     assert [r.pickup.window for r in instance.requests] == [(510, 540), (600, 660)]
+
+
+@pytest.mark.parametrize(
+    "day",
+    [
+        *("2026-03-22", "2026/3/22", "22.3.2026", "3/22/26", "22 March 2026", "Sun, 22-Mar-26"),
+        *("Mar 22, 2026", "2026-03-22 00:00:00", dt.date(2026, 3, 22), pd.Timestamp("2026-03-22")),
+    ],
+    ids=str,
+)
+def test_a_date_with_no_time_is_that_whole_day(day):
+    for start, opens in ((None, 0), (day, 0), ("2026-03-22 8:00", 480), ("8:00", 480)):
+        assert timed((start, day)).requests[0].pickup.window == (opens, 1440)
+
+
+def test_the_next_day_ends_a_day_later_than_its_midnight():
+    start = "2026-03-22 8:00"
+    instance = timed((start, "2026-03-23"), (start, "2026-03-23 00:00"))
+    assert [r.pickup.window for r in instance.requests] == [(480, 2880), (480, 1440)]
+
+
+@pytest.mark.parametrize("kind", ["_cold", "__x__", ".5 t", ":x", "_", "a_b", "-18"])
+@pytest.mark.parametrize("name", ["tables", "tables.xlsx"])
+def test_a_kind_keeps_its_limits_whatever_it_begins_with(kind, name, tmp_path):
+    types = [mppdp.PlatformType("van", capacity={kind: 2})]
+    fleet = mppdp.Fleet(capacity={kind: 3}, modules={kind: 1}, types=types)
+    mppdp.write_tables(instance := read([{"kind": kind}]).replace(fleet=fleet), tmp_path / name)
+    assert mppdp.read(tmp_path / name) == instance
+
+
+@pytest.mark.parametrize("between", [" ", "_", ".", ":", ": ", " : ", " _ "])
+def test_ways_to_name_a_kinds_capacity(between):
+    assert read([{}], settings={f"capacity{between}freight": 3}).fleet.capacity == {"freight": 3}
 
 
 def test_a_spreadsheets_dates_as_bare_numbers():

@@ -176,3 +176,24 @@ def test_an_instance_without_limits_keeps_the_first_format(tmp_path):
     mppdp.write(street(), tmp_path / "a.json")
     assert '"mppdp-instance/1"' in (text := (tmp_path / "a.json").read_text())
     assert "max_ride" not in text and "max_duration" not in text
+
+
+def test_a_plan_is_checked_under_the_flags_that_it_was_made_with(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    mppdp.write(street(), "day.json")
+    flags = ["--max-ride", "2x", "--max-duration", "8h"]
+    assert main(["solve", "day.json", "--iterations", "9", *flags, "--out", "plan.json"]) == 0
+    capsys.readouterr()
+    assert main(["check", "day.json", "plan.json"]) == 0
+    said = capsys.readouterr().err
+    assert all(f"{flag}, and is checked under" in said for flag in ("ride 2x", "duration 8h"))
+    assert main(["check", "day.json", "plan.json", *flags]) == 0
+    assert not capsys.readouterr().err
+    plan = tmp_path / "plan.json"
+    plan.write_text(plan.read_text().replace('"8h"', '"15"'))  # the first stop is 10 km out
+    assert main(["check", "day.json", "plan.json"]) == 1
+    assert main(["check", "day.json", "plan.json", "--max-duration", "9h"]) == 0
+    assert "15, but is checked under the limit that is given now" in capsys.readouterr().err
+    plan.write_text(plan.read_text().replace('"15"', '{"a": 1}'))
+    assert main(["check", "day.json", "plan.json"]) == 0
+    assert "but is not checked under that limit" in capsys.readouterr().err

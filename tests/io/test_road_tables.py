@@ -1,4 +1,4 @@
-"""The answers of OSRM and Valhalla, written by hand in the forms that their manuals give."""
+"""The answers of routing services, written by hand in the forms that their manuals give."""
 
 import json
 import math
@@ -34,6 +34,14 @@ OSRM = {"code": "Ok", "durations": SECONDS, "distances": scaled(1000)}
 OSRM |= {"sources": MOVED, "destinations": MOVED}
 
 
+GRAPHHOPPER = {"times": SECONDS, "distances": scaled(1000), "info": {"copyrights": []}}
+
+
+def from_ors(factor, **query):
+    metadata = {"service": "matrix", "query": {"profile": "driving-car"} | query}
+    return {"durations": SECONDS, "distances": scaled(factor), "metadata": metadata}
+
+
 @pytest.fixture
 def read(tmp_path):
     def reading(answer, encoding="utf-8", **options):
@@ -50,6 +58,11 @@ def read(tmp_path):
     [
         OSRM,
         {"durations": SECONDS, "distances": scaled(1000)},
+        from_ors(1000),
+        from_ors(1, units="km"),
+        from_ors(1 / 1.609344, units="mi"),
+        GRAPHHOPPER,
+        {"status": "finished", "solution": GRAPHHOPPER},
         {
             "sources_to_targets": cells(KM),
             "units": "kilometers",
@@ -65,6 +78,19 @@ def test_each_form_in_its_own_units_and_with_its_nulls(answer, encoding, read):
     assert (*day.leg("a", "b"), *day.leg("b", "a")) == pytest.approx((1.5, 2, 2, 3))
     assert day.leg("b", "c") == (math.inf, math.inf)
     assert read(answer, traffic=2).leg("c", "b") == pytest.approx((4, 12))
+
+
+def test_a_little_below_zero_is_zero(read):
+    tiny = {
+        "durations": [[0, -0.4, 300], *SECONDS[1:]],
+        "distances": [[0, -87, 3e3], *scaled(1e3)[1:]],
+    }
+    assert read(tiny).leg("a", "b") == (0, 0)
+
+
+def test_a_table_for_walking_is_doubted(read):
+    with pytest.warns(InputWarning, match="made for 'foot-walking'"):
+        read(from_ors(1000, profile="foot-walking"))
 
 
 def test_points_in_another_order_are_found(read):
@@ -94,7 +120,14 @@ def test_what_osrm_left_out_or_guessed_is_said(read):
             "the service's refusal, and no table: 'Too many'",
         ),
         ({"error_code": 154, "error": "Too far"}, "refusal, and no table: 'Too far'"),
-        ([1], "has neither OSRM's durations nor"),
+        ([1], "is JSON, but no table from OSRM"),
+        ({"message": "Cannot find point 2", "hints": []}, "refusal, and no table: 'Cannot find"),
+        ({"type": "FeatureCollection", "features": []}, "is GeoJSON"),
+        ({"version": 0.6, "elements": []}, "is OpenStreetMap's JSON"),
+        ({"code": "Ok", "routes": []}, "is one route"),
+        ({"weights": KM}, "GraphHopper for the out_arrays times"),
+        (OSRM | {"distances": [[0, -400]]}, r"distances\[0\]\[1\]: must be a number from 0 up"),
+        (from_ors(1, units="km") | {"distances": [[0, -1]]}, "must be a number from 0 up"),
         ({"distances": KM}, "annotations=duration,distance"),
         ({"durations": SECONDS[:2]}, "has 2 sources, where the instance has 3 locations"),
         ({"durations": [[0, 1, 2], [0, 1]]}, r"durations\[1\]: has 2 cells"),

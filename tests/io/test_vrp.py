@@ -13,7 +13,7 @@ from tests.cases import BENCHMARKS, needs_benchmarks
 pytestmark = pytest.mark.filterwarnings("error::mppdp.InputWarning")
 
 # Two customers who do not fit one vehicle, at √2 = 1.414 and √13 = 3.606 from the depot.
-CVRP = """NAME : two
+CVRP = """NAME : A-n3-k2
 TYPE : CVRP
 DIMENSION : 3
 EDGE_WEIGHT_TYPE : EUC_2D
@@ -123,13 +123,86 @@ def test_a_limit_on_distance_counts_the_service_too(tmp_path):
         (CVRP.replace("2 1 1", "2 x 1"), "NODE_COORD: must have 2 number"),
         (CVRP.replace("EUC_2D", "XRAY1"), "unknown type 'XRAY1'"),
         (CVRP.replace(": 3", ": 90000"), "the limit is 5,000"),
-        (SOLOMON.replace("2 2 3", "2 2.5 3"), "line 12: expected node 2, and whole numbers"),
+        (SOLOMON.replace("2 2 3", "3 2 3"), "line 12: expected node 2, not 3"),
     ],
     ids=range(12),
 )
 def test_what_is_refused_by_name(text, message, tmp_path):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize("name", ["CMT1", "Golden_9", "Li_21", "Tai75a", "tai385", "CMT14.vrp"])
+def test_the_sets_whose_published_values_are_not_rounded(name, tmp_path):
+    instance = read(tmp_path, CVRP.replace("A-n3-k2", name))
+    assert instance.km[0, 1] == math.sqrt(2) and "not rounded, as is usual for" in str(instance)
+    assert read(tmp_path, CVRP.replace("A-n3-k2", name), rounding="nearest").km[0, 1] == 1
+
+
+def test_rounding_that_changes_much_is_named(tmp_path):
+    # 0.414, 0.394 and 0.236 of 1.414, 3.606 and 2.236
+    with pytest.warns(mppdp.InputWarning, match="nearest whole number.* short legs by 14%"):
+        assert read(tmp_path, CVRP.replace("A-n3-k2", "lin105")).km[0, 1] == 1
+    wide = CVRP.replace("A-n3-k2", "mine").replace("2 1 1\n3 2 3", "2 10 10\n3 20 30")
+    assert read(tmp_path, wide).km[0, 1] == 14
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("TYPE : CVRP", "COMMENT : by GEOFLEET\nTYPE : CVRP"),
+        ("TYPE : CVRP", "COMMENT : EOF\nCOMMENT : see DEPOT_SECTION; Route 1: 2\nTYPE : CVRP"),
+        ("DEMAND_SECTION", "COMMENT : in crates\nDEMAND_SECTION\n# node and crates"),
+    ],
+)
+def test_a_comment_is_only_a_comment(old, new, tmp_path):
+    assert read(tmp_path, CVRP.replace(old, new)) == read(tmp_path, CVRP)
+
+
+@pytest.mark.parametrize("name", ["GEOFF", "007", "MY_SECTION"])
+def test_a_name_is_only_a_name(name, tmp_path):
+    assert read(tmp_path, CVRP.replace("A-n3-k2", name), rounding="none").name == name
+
+
+def test_solomons_layout_with_decimals(tmp_path):
+    text = SOLOMON.replace("2 10", "2 10.5").replace(
+        "2 2 3 6 0 50 5", "2 1.5 2.0 4.5 0.5 50.25 5.0"
+    )
+    instance = read(tmp_path, text)
+    assert (instance.km[0, 2], instance.fleet.capacity["freight"]) == (2.5, 10.5)
+    assert (instance.requests[1].quantity, instance.requests[1].dropoff.window) == (
+        4.5,
+        (0.5, 50.25),
+    )
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Authors : The Route Lab",
+        "Routes : 2",
+        "Route planner: ours\nRoute length: 10",
+        "2021-03-01\nReference : Vehicle Routes, 2: 14",
+        "Size : 3\nNodes",
+    ],
+)
+def test_a_solutions_header_is_passed_over(header, tmp_path):
+    instance, routes = read(tmp_path, CVRP), "Route #1: 1\nRoute #2: 2\n"
+    assert read(tmp_path, f"{header}\n{routes}", instance) == read(tmp_path, routes, instance)
+    paired = read(tmp_path, "1 9 1\n0 0 0 0 0 99 0 0 0\n1 1 0 1 0 99 0 0 2\n2 2 0 -1 0 99 0 1 0")
+    assert mppdp.check(paired, read(tmp_path, f"{header}\nRoute 1 : 1 2", paired)).km == 4
+
+
+@pytest.mark.parametrize(
+    "head",
+    [CVRP.replace(": 3", ": 300000"), CVRP, SOLOMON, "1 9 1\n", "1 2 480 3 30\n", "SIZE: 99999\n"],
+    ids=range(6),
+)
+def test_an_oversized_file_is_refused_before_its_lines_are_parsed(head, tmp_path, monkeypatch):
+    for name in ("vrp.parse_vrplib", "benchmarks.Line"):
+        monkeypatch.setattr(f"mppdp.io.{name}", None)
+    with pytest.raises(InputError, match="the limit is 5,000"):
+        read(tmp_path, head + "4 5 6\n" * 300_000)
 
 
 @needs_benchmarks

@@ -168,3 +168,30 @@ def test_a_unit_in_the_head_counts(tmp_path):
     assert from_table(rows.format("metres"), tmp_path).leg("B", "C")[0] == 0.12
     with pytest.raises(InputError, match="given as the times, but its column is 'km'"):
         from_table(rows.format("km"), tmp_path, "times")
+
+
+def three_places():
+    places = {"a": (0, 0), "b": (1, 0), "c": (0, 1)}
+    km = [[0, 1, 2], [3, 0, 4], [5, 6, 0]]
+    return Instance(locations=places, depots=[Depot("D", "a")], distance_km=km)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_matrices_follow_new_locations_by_their_ids():
+    a, b, c = three_places().locations
+    assert three_places().replace(locations=[c, a]).km.tolist() == [[0, 5], [2, 0]]
+    assert three_places().replace(locations=iter([c, b, a])).leg("b", "c")[0] == 4
+    assert three_places().replace(locations=["a", "c", "b"]).leg("b", "c")[0] == 4
+    renamed = three_places().replace(locations={"a": (0, 0), "B": (1, 0), "C": (0, 1)})
+    assert renamed.leg("B", "C")[0] == 4
+
+
+def test_a_matrix_cannot_follow_a_place_that_moves_or_is_new():
+    places = {"a": (0, 0), "b": (3, 4), "c": (0, 1)}
+    with pytest.warns(
+        InputWarning, match="'b' has moved, but keeps its old legs.*distance_km=None"
+    ):
+        assert three_places().replace(locations=places).leg("a", "b")[0] == 1
+    assert three_places().replace(locations=places, distance_km=None).leg("a", "b")[0] == 5
+    with pytest.raises(InputError, match="the matrices have no legs for 'd'"):
+        three_places().replace(locations=places | {"d": (2, 2)})

@@ -1,4 +1,4 @@
-"""A street graph from a file or from memory, by way of OSMnx and pyrosm."""
+"""A street graph from a file or from memory, with the km and minutes of each edge."""
 
 import bz2
 import codecs
@@ -8,28 +8,30 @@ import math
 import re
 import tempfile
 import warnings
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import networkx as nx
 import osmnx
 import shapely
 
-from mppdp.problem.errors import InputError, shown
+from mppdp.io.roads import extracts, tags
+from mppdp.problem.display import counted
+from mppdp.problem.errors import InputError, shown, warn
 
 MOST_UNPACKED = 500 * 10**6
 MOST_PBF = 100 * 10**6  # which is packed about tenfold
 UNPACKERS = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open}
-USUAL_KMH = 30  # assumed, for a class of road on which no speed limit is given at all
-WALK_KMH = "7"  # assumed, for the limit "walk"
-# A country's usual limit, such as "RU:urban", which OSMnx looks up; or a number above zero.
-LIMIT = re.compile(r"[A-Z]{2}[\w-]*:[a-z_]+\b(?!:)|(?<![\d.])[1-9]\d*(?:[.,]\d+)?(?: ?mph)?")
+# Assumed, for a class of road on which no speed limit is given at all.
+CLASS_KMH = {"motorway": 110, "trunk": 80, "motorway_link": 60, "trunk_link": 50}
+CLASS_KMH |= {"primary": 50, "secondary": 50, "living_street": 10, "pedestrian": 10}
+USUAL_KMH = 30
 NO_ROAD = "has no road that a car may drive"
 NO_CRS = "; a projected graph must name its system in graph.graph['crs']"
-ROADS = {"motorway", "trunk", "primary", "secondary", "tertiary", "unclassified", "residential"}
-FOR_CARS = ROADS | {f"{road}_link" for road in ROADS} | {"living_street", "road"}
 
 Graph = Any  # of NetworkX, with the attributes that OSMnx gives it
 
@@ -40,19 +42,13 @@ def is_pbf(start: bytes) -> bool:
 
 
 def from_pbf(path: Path) -> Graph:
-    """The roads that a car may drive."""
-    from pyrosm import OSM
-
+    """The streets of an extract in OpenStreetMap's binary format."""
     if path.stat().st_size > MOST_PBF:
         raise InputError(f"is larger than {MOST_PBF // 10**6} MB; cut it down to your city first")
     if path.suffix != ".pbf":
         raise InputError("is an OpenStreetMap extract, whose name must end in .pbf")
     with _as_damage("an OpenStreetMap extract"):
-        extract = OSM(str(path), engine="in_memory", progress=False)
-        nodes, edges = extract.get_network("driving", nodes=True) or (None, None)
-        if edges is None:
-            raise InputError(NO_ROAD)
-        return extract.to_graph(nodes, edges, "networkx", retain_all=True, progress=False)
+        return extracts.street_graph(extracts.from_pbf(path))
 
 
 def from_xml(raw: bytes) -> Graph:
@@ -68,44 +64,32 @@ def from_xml(raw: bytes) -> Graph:
         raw = re.sub(r"^<\?xml.*?\?>", "", raw.decode("utf-16", "replace")).encode()
     start = raw[:5000]
     if b"<graphml" in start:
-        with _as_damage("GraphML from OSMnx"), _as_file(raw) as path:
-            return _from_graphml(path)
+        with _as_damage("GraphML from OSMnx"):
+            graph = _from_graphml(raw.lstrip())
+        return for_cars(graph)
     if not start.strip():
         raise InputError("is empty")
+    if b"<osmChange" in start:
+        raise InputError("is a list of changes to OpenStreetMap; apply it to an extract first")
     if b"<osm" not in start:
-        formats = "GraphML, an OpenStreetMap extract, or a table from OSRM or Valhalla"
+        formats = "GraphML, an OpenStreetMap extract, or a table from a routing service"
         raise InputError(
             f"is not {formats}; it begins {shown(start[:40].decode(errors='replace'))}"
         )
-    if b"<way" not in raw:
-        raise InputError(NO_ROAD)
-    with _as_damage("an OpenStreetMap extract"), _as_file(raw) as path:
-        graph = osmnx.graph_from_xml(path, simplify=False, retain_all=True)
-    graph.remove_edges_from(
-        [
-            (u, v, key)
-            for u, v, key, way in graph.edges(keys=True, data=True)
-            if way.get("highway") not in FOR_CARS or way.get("access") in ("no", "private")
-        ]
-    )
-    return graph
+    with _as_damage("an OpenStreetMap extract"):
+        return extracts.street_graph(extracts.from_xml(raw))
 
 
-def _from_graphml(path: Path) -> Graph:
+def _from_graphml(raw: bytes) -> Graph:
     """OSMnx reads only what has numbers for ids and text for values. NetworkX reads the rest."""
-    with suppress(AttributeError, ValueError):
-        return osmnx.load_graphml(path)
-    graph = nx.read_graphml(path, force_multigraph=True)
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "streets.xml")).write_bytes(raw)
+        with suppress(AttributeError, ValueError):
+            return osmnx.load_graphml(path)
+        graph = nx.read_graphml(path, force_multigraph=True)
     for *_, edge in graph.edges(data=True):
         edge["geometry"] = shapely.from_wkt(edge.get("geometry"))
     return graph
-
-
-@contextmanager
-def _as_file(raw: bytes) -> Iterator[Path]:
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "streets.xml")).write_bytes(raw)
-        yield path
 
 
 @contextmanager
@@ -114,44 +98,89 @@ def _as_damage(what: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:
-        raise InputError(f"is damaged, or is not {what}: {str(error)[:200]}") from None
+        cause = f"an element lacks {error}" if isinstance(error, KeyError) else str(error)[:200]
+        raise InputError(f"is damaged, or is not {what}: {cause}") from None
+
+
+def for_cars(given: Graph) -> Graph:
+    """A directed copy of a user's graph, without the edges whose tags bar a car."""
+    if not isinstance(given, nx.Graph):
+        raise InputError(f"must be a path or a NetworkX graph, not {shown(given)}")
+    graph = nx.MultiDiGraph(given)
+    barred = [
+        (u, v, key, way)
+        for u, v, key, way in graph.edges(keys=True, data=True)
+        if not tags.may_drive(way, _direction(way))
+    ]
+    graph.remove_edges_from(barred)
+    # A closed street is ordinary. A footpath means that the one-way streets are missing too.
+    paths = Counter(
+        name for *_, way in barred for name in tags.classes(way) if name in tags.NOT_FOR_CARS
+    )
+    if paths:
+        names = ", ".join(name for name, _ in paths.most_common(3))
+        warn(
+            f"roads: no car may drive {counted(len(barred), 'edge')} of this graph ({names}), and "
+            "we leave those out; a network that was made for walking or cycling also ignores "
+            "one-way streets, so fetch it with network_type='drive'"
+        )
+    return graph
+
+
+def _direction(way: dict[str, Any]) -> str:
+    """OSMnx marks an edge that runs against its way."""
+    return "backward" if str(way.get("reversed")) == "True" else "forward"
 
 
 def with_minutes(given: Graph) -> Graph:
-    """A new directed graph in degrees, whose edges have `km`, `minutes` and perhaps `geometry`.
+    """A new graph in degrees, whose edges have `km`, `minutes`, `may_stop` and perhaps `geometry`.
 
     An edge keeps a `travel_time` or `speed_kph` of its own. Otherwise it is driven at its speed
     limit, or at the mean limit of its class of road.
     """
-    if not isinstance(given, nx.Graph):
-        raise InputError(f"must be a path or a NetworkX graph, not {shown(given)}")
     if not given.number_of_edges():
         raise InputError(NO_ROAD)
     with _as_damage("a graph of streets"):
         if osmnx.projection.is_projected(given.graph.get("crs", "EPSG:4326")):
-            given = osmnx.project_graph(nx.MultiDiGraph(given), to_latlong=True)
-    graph = nx.MultiDiGraph(crs="EPSG:4326")
+            given = osmnx.project_graph(given, to_latlong=True)
+    graph = nx.MultiDiGraph()
     for node, at in given.nodes(data=True):
         x, y = (_number(f"node {shown(node)}", at, key, -180, 180, NO_CRS) for key in "xy")
         graph.add_node(node, x=x, y=y)
+    limits: dict[str, list[float]] = defaultdict(list)
     for u, v, way in given.edges(data=True):
-        own = _edge(f"the edge from {shown(u)} to {shown(v)}", way)
-        graph.add_edges_from([(u, v, own), *[(v, u, own)] * (not given.is_directed())])
-    with _as_damage("a graph of streets"):
-        osmnx.add_edge_speeds(graph, fallback=USUAL_KMH)
+        edge = _edge(f"the edge from {shown(u)} to {shown(v)}", way)
+        limits[edge["highway"]] += [edge["limit"]] if edge["limit"] else []
+        graph.add_edge(u, v, **edge)
+    usual = {n: fmean(own) if own else CLASS_KMH.get(n, USUAL_KMH) for n, own in limits.items()}
     for *_, edge in graph.edges(data=True):
-        edge.setdefault("minutes", 60 * edge["km"] / edge["speed_kph"])
+        edge.setdefault("minutes", 60 * edge["km"] / (edge["limit"] or usual[edge["highway"]]))
+    for node, at in given.nodes(data=True):
+        if tags.is_barrier(at):
+            _cut_at(graph, node)
     return graph
 
 
+def _cut_at(graph: Graph, barrier: Any) -> None:
+    """Each street ends at the barrier, in a node of its own that lies just on its side."""
+    at = graph.nodes[barrier]
+    for other in dict.fromkeys(nx.all_neighbors(graph, barrier)):
+        end = barrier, other
+        graph.add_node(end, **{k: at[k] + (graph.nodes[other][k] - at[k]) / 1000 for k in "xy"})
+        graph.add_edges_from((end, other, e) for e in graph.succ[barrier].get(other, {}).values())
+        graph.add_edges_from((other, end, e) for e in graph.pred[barrier].get(other, {}).values())
+    graph.remove_node(barrier)
+
+
 def _edge(place: str, way: dict[str, Any]) -> dict[str, Any]:
-    limits = LIMIT.findall(str(way.get("maxspeed")).replace("walk", WALK_KMH))
     km = _number(place, way, "length", 0, 1e7) / 1000
     edge: dict[str, Any] = {"km": km, "geometry": way.get("geometry")}
-    edge |= {"highway": way.get("highway") or "road", "maxspeed": limits or None}
+    edge["highway"] = tags.classes(way)[0]
+    edge["limit"] = tags.speed_limit(way, _direction(way))
+    edge["may_stop"] = tags.may_stop(way)
     if way.get("travel_time") is not None:
         edge["minutes"] = _number(place, way, "travel_time", 0, 1e7) / 60
     elif way.get("speed_kph") is not None:

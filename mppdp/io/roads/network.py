@@ -12,9 +12,12 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from mppdp.io.roads.graphs import Graph
+from mppdp.io.roads.snapping import judge_distances
 from mppdp.problem.errors import InputError
 from mppdp.problem.geometry import EARTH_RADIUS_KM, Matrix
+from mppdp.problem.instance import Instance, with_matrices
 from mppdp.problem.parts import Location
+from mppdp.problem.streets import how_made
 
 CELLS = 2_000_000  # of Dijkstra's result at one time, which bounds the memory
 Nodes = NDArray[np.int64]
@@ -24,9 +27,11 @@ class Network:
     """The largest part of a graph in which every junction can be reached from every other.
 
     That leaves out islands, and one-way streets that only lead off the map or into a dead end.
+    `traffic` multiplies every time.
     """
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, traffic: float) -> None:
+        self.traffic = traffic
         connected = max(nx.strongly_connected_components(graph), key=len)
         if len(connected) < 2:
             raise InputError("has no two junctions that can be reached from each other")
@@ -46,12 +51,23 @@ class Network:
         self.km = np.array([quickest[arc]["km"] for arc in arcs])
         self.lines = [self._line(*arc, quickest[arc]["geometry"]) for arc in arcs]
         self.is_drawn = (tails < heads) | ~np.isin(self._code(heads, tails), self.codes)
-        self.tree = KDTree(on_the_globe(self.points))
+        kerbside = {n for u, v, is_ok in graph.edges(data="may_stop") if is_ok for n in (u, v)}
+        self.stops = np.array([i for n, i in number.items() if n in kerbside] or [*number.values()])
+        self.tree = KDTree(on_the_globe(self.points[self.stops]))
+
+    def carry(self, instance: Instance) -> Instance:
+        """A copy with the matrices of these streets."""
+        nodes, away = self.nearest(instance.locations)
+        judge_distances(instance, away, self.points)
+        km, minutes = self.matrices(nodes)
+        minutes *= self.traffic
+        remark = how_made("the quickest ways at the speed limits", self.traffic)
+        return with_matrices(instance, km, minutes, remark, self)
 
     def nearest(self, places: Sequence[Location]) -> tuple[Nodes, Matrix]:
-        """Each place's nearest junction, and the km to it."""
-        km, nodes = self.tree.query(on_the_globe(np.array([(p.lon, p.lat) for p in places])))
-        return nodes, km
+        """Each place's nearest junction at which a car may stop, and the km to it."""
+        km, nearest = self.tree.query(on_the_globe(np.array([(p.lon, p.lat) for p in places])))
+        return self.stops[nearest], km
 
     def junctions(self, places: Sequence[Location]) -> Matrix:
         """The point at which each place is served."""

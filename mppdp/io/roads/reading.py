@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from mppdp.io.roads.services import read_table
-from mppdp.io.text import read_bytes, read_text
+from mppdp.io.text import named_in_errors, read_bytes, read_text
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, warn
 from mppdp.problem.instance import Instance, require_instance, with_matrices
 from mppdp.problem.plausibility import FASTEST, SLOWEST, Legs
+from mppdp.problem.streets import how_made
 
 TRAFFIC = 1.5  # assumed: junctions, lights and other traffic, on top of driving at the limit
 LEAST_DETOUR = 0.1  # snapping can make a leg shorter than the straight line, but not by so much
@@ -26,7 +27,7 @@ def with_roads(instance: Instance, roads: Any, *, traffic: float | None = None) 
 
     Args:
         roads: The path of OSMnx's GraphML or of an OpenStreetMap extract; or a NetworkX graph
-            from OSMnx; or the path of a table that OSRM or Valhalla has returned.
+            from OSMnx; or the path of a table from OSRM, Valhalla, openrouteservice or GraphHopper.
         traffic: How many times as long a leg takes as the source says. The default is 1.5 for
             streets, which give speed limits, and 1 for a table, which has its own speeds.
 
@@ -36,14 +37,11 @@ def with_roads(instance: Instance, roads: Any, *, traffic: float | None = None) 
     require_instance(instance)
     refuse(() if traffic is None else values.number("traffic", traffic, 0.1, 100))
     is_path = isinstance(roads, str | os.PathLike)
-    try:
+    with named_in_errors(roads if is_path else "roads"):
         if is_path and _is_json(Path(roads)):
             copy = _with_table(instance, Path(roads), traffic or 1)
         else:
             copy = _with_streets(instance, Path(roads) if is_path else roads, traffic or TRAFFIC)
-    except InputError as error:
-        name = roads if is_path else "roads"
-        raise InputError(*(f"{name}: {problem}" for problem in error.problems)) from None
     for doubt in _doubts(instance, copy):
         warn(f"roads: {doubt}")
     return copy
@@ -83,7 +81,7 @@ def _with_table(instance: Instance, path: Path, traffic: float) -> Instance:
             f"roads: the table has only times, so we take distances at {instance.speed_kmh:g} km/h"
         )
         km = minutes * instance.speed_kmh / 60
-    remark = f"those of the table from {service}{_multiplied(traffic)}"
+    remark = how_made(f"those of the table from {service}", traffic)
     return with_matrices(instance, km, minutes * traffic, remark)
 
 
@@ -94,17 +92,11 @@ def _with_streets(instance: Instance, source: Any, traffic: float) -> Instance:
         raise InputError("streets need lat and lon for every place, which this instance lacks")
     from mppdp.io.roads import graphs
     from mppdp.io.roads.network import Network
-    from mppdp.io.roads.snapping import snapped
 
-    if isinstance(source, Path):
-        is_pbf = graphs.is_pbf(_start_of(source))
-        source = graphs.from_pbf(source) if is_pbf else graphs.from_xml(read_bytes(source))
-    network = Network(graphs.with_minutes(source))
-    km, minutes = network.matrices(snapped(instance, network))
-    minutes *= traffic
-    remark = f"the quickest ways at the speed limits{_multiplied(traffic)}"
-    return with_matrices(instance, km, minutes, remark, network)
-
-
-def _multiplied(traffic: float) -> str:
-    return f", with times multiplied by {traffic:g} for traffic" if traffic != 1 else ""
+    if not isinstance(source, Path):
+        graph = graphs.for_cars(source)
+    elif graphs.is_pbf(_start_of(source)):
+        graph = graphs.from_pbf(source)
+    else:
+        graph = graphs.from_xml(read_bytes(source))
+    return Network(graphs.with_minutes(graph), traffic).carry(instance)

@@ -1,8 +1,8 @@
-"""The tables that the routing services OSRM and Valhalla return, from a saved file."""
+"""The table that a routing service has returned: OSRM, Valhalla, openrouteservice, GraphHopper."""
 
 import json
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,20 @@ from mppdp.problem.geometry import Matrix, distances
 from mppdp.problem.parts import Location
 from mppdp.problem.streets import FAR_KM
 
-KM = {"kilometers": 1, "km": 1, "miles": 1.609344, "mi": 1.609344}  # Valhalla's units
+KM = {"kilometers": 1, "km": 1, "miles": 1.609344, "mi": 1.609344, "m": 0.001}
 MOST_KM = 2  # a service moves each point to a road, but seldom so far
+# Between two points on one street, OSRM can give a little below zero.
+LEAST_KM, LEAST_SECONDS = -0.1, -10
+SERVICES = "OSRM, Valhalla, openrouteservice or GraphHopper"
+
+
+class Table(NamedTuple):
+    """A service's cells as it gave them. All four services give seconds."""
+
+    service: str
+    seconds: Any
+    lengths: Any
+    km_each: float = 0.001
 
 
 def read_table(text: str, places: Sequence[Location]) -> tuple[str, Matrix | None, Matrix]:
@@ -21,12 +33,12 @@ def read_table(text: str, places: Sequence[Location]) -> tuple[str, Matrix | Non
         answer = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"is not valid JSON: {error}") from None
-    service, lengths, seconds, km_each = _cells(answer if isinstance(answer, dict) else {})
-    minutes = _matrix("durations", seconds) / 60
-    km = None if lengths is None else _matrix("distances", lengths) * km_each
+    service, seconds, lengths, km_each = _table(answer if isinstance(answer, dict) else {})
+    minutes = _matrix("durations", seconds, LEAST_SECONDS) / 60
+    km = None if lengths is None else _matrix("distances", lengths, LEAST_KM / km_each) * km_each
     if km is not None and km.shape != minutes.shape:
         raise InputError("its durations and its distances differ in size")
-    targets = "destinations" if service == "OSRM" else "targets"
+    targets = "targets" if service == "Valhalla" else "destinations"
     rows, columns = (
         _order(key, answer.get(key), size, places)
         for key, size in zip(("sources", targets), minutes.shape, strict=True)
@@ -47,31 +59,63 @@ def _picked(table: Matrix, rows: list[int], columns: list[int]) -> Matrix:
     return matrix
 
 
-def _cells(answer: dict[str, Any]) -> tuple[str, Any, Any, float]:
-    """Both services give seconds. OSRM gives metres, and Valhalla names its unit."""
-    if answer.get("code", "Ok") != "Ok" or "error" in answer:
-        cause = answer.get("message") or answer.get("error") or answer["code"]
+def _table(answer: dict[str, Any]) -> Table:
+    """Each service is known by the keys of its answer."""
+    if answer.get("code") != "Ok" and answer.keys() & {"code", "error", "message"}:
+        cause = answer.get("message") or answer.get("error") or answer.get("code")
         raise InputError(f"is the service's refusal, and no table: {shown(cause)}")
-    if "durations" in answer:
-        return "OSRM", answer.get("distances"), answer["durations"], 0.001
-    if "distances" in answer:
-        raise InputError("has no durations; ask OSRM for annotations=duration,distance")
-    if (table := answer.get("sources_to_targets")) is None:
-        raise InputError("has neither OSRM's durations nor Valhalla's sources_to_targets")
-    if (unit := answer.get("units", "km")) not in list(KM):
-        raise InputError(f"units: {unknown('unit', unit, KM)}")
+    if "sources_to_targets" in answer:
+        return _from_valhalla(answer)
+    if "times" in (batch := _inside(answer, "solution") or answer):
+        return Table("GraphHopper", batch["times"], batch.get("distances"))
+    if "durations" not in answer:
+        raise InputError(_what_else(answer))
+    if not (query := _inside(_inside(answer, "metadata"), "query")):
+        return Table("OSRM", answer["durations"], answer.get("distances"))
+    if not str(profile := query.get("profile", "driving")).startswith("driving"):
+        warn(f"roads: the table was made for {shown(profile)}; ask for 'driving-car'")
+    km_each = _km_in(query.get("units", "m"))
+    return Table("openrouteservice", answer["durations"], answer.get("distances"), km_each)
+
+
+def _from_valhalla(answer: dict[str, Any]) -> Table:
+    table, km_each = answer["sources_to_targets"], _km_in(answer.get("units", "km"))
     if isinstance(table, dict):
-        return "Valhalla", table.get("distances"), table.get("durations"), KM[unit]
+        return Table("Valhalla", table.get("durations"), table.get("distances"), km_each)
     try:
-        lengths, seconds = (
-            [[c[key] for c in row] for row in table] for key in ("distance", "time")
-        )
+        seconds, lengths = ([[c[k] for c in row] for row in table] for k in ("time", "distance"))
     except (KeyError, TypeError):
         raise InputError("sources_to_targets: each cell needs a time and a distance") from None
-    return "Valhalla", lengths, seconds, KM[unit]
+    return Table("Valhalla", seconds, lengths, km_each)
 
 
-def _matrix(name: str, rows: Any) -> Matrix:
+def _inside(answer: dict[str, Any], key: str) -> dict[str, Any]:
+    return inner if isinstance(inner := answer.get(key), dict) else {}
+
+
+def _km_in(unit: Any) -> float:
+    if unit not in list(KM):
+        raise InputError(f"units: {unknown('unit', unit, KM)}")
+    return KM[unit]
+
+
+def _what_else(answer: dict[str, Any]) -> str:
+    """Say what a file of JSON is, if it holds no table of times."""
+    wanted = "give an extract (.osm or .osm.pbf) or GraphML from OSMnx"
+    if answer.get("type") in ("FeatureCollection", "Feature", "LineString", "MultiLineString"):
+        return f"is GeoJSON, whose lines do not say where streets join; {wanted}"
+    if "elements" in answer:
+        return f"is OpenStreetMap's JSON, which mppdp does not read; {wanted}"
+    if answer.keys() & {"routes", "paths", "trip"}:
+        return "is one route, and no table; ask the service for its table or matrix"
+    if answer.keys() & {"distances", "weights"} or "solution" in answer:
+        asking = "OSRM for annotations=duration,distance, openrouteservice for the metrics "
+        asking += "duration and distance, or GraphHopper for the out_arrays times and distances"
+        return f"has no times; ask {asking}"
+    return f"is JSON, but no table from {SERVICES}"
+
+
+def _matrix(name: str, rows: Any, least: float) -> Matrix:
     if not isinstance(rows, list) or not rows or not all(isinstance(row, list) for row in rows):
         raise InputError(f"{name}: must be a list of rows, not {shown(rows)}")
     for i, row in enumerate(rows):
@@ -80,8 +124,7 @@ def _matrix(name: str, rows: Any) -> Matrix:
         refuse(
             f"{name}[{i}][{j}]: must be a number from 0 up, or null, not {shown(cell)}"
             for j, cell in enumerate(row)
-            # Between two points on one street, rounding can leave a little below zero.
-            if cell is not None and not (type(cell) in (int, float) and -1 <= cell < 1e12)
+            if cell is not None and not (type(cell) in (int, float) and least <= cell < 1e12)
         )
     matrix = np.array(rows, dtype=float)
     return np.where(np.isnan(matrix), np.inf, matrix.clip(min=0))
@@ -117,8 +160,8 @@ def _order(key: str, listed: Any, size: int, places: Sequence[Location]) -> list
 
 
 def _slack(listed: list[Any]) -> Matrix:
-    """OSRM says how far it has moved each point, which may bring another point nearer."""
-    moved = (point.get("distance") for point in listed)
+    """A service may say how far it has moved each point, which may bring another point nearer."""
+    moved = (point.get("distance", point.get("snapped_distance")) for point in listed)
     return np.array([0.05 + (m / 1000 if type(m) in (int, float) else 0) for m in moved])
 
 

@@ -1,12 +1,12 @@
-"""Putting an instance's places on the streets."""
+"""Whether an instance's places lie near enough to the streets to be served from them."""
 
 from collections.abc import Sequence
 
 import shapely
 
-from mppdp.io.roads.network import Network, Nodes
 from mppdp.problem.display import counted
 from mppdp.problem.errors import refuse, shown, warn
+from mppdp.problem.geometry import Matrix
 from mppdp.problem.instance import Instance
 from mppdp.problem.streets import FAR_KM
 
@@ -14,10 +14,9 @@ OUTSIDE_KM = 1  # a place that is further from its junction is refused, if it is
 MOST_NAMED = 5
 
 
-def snapped(instance: Instance, network: Network) -> Nodes:
-    """The junction of each location. The map ends at the convex hull of its junctions."""
-    nodes, km = network.nearest(instance.locations)
-    hull, users = shapely.multipoints(network.points).convex_hull, _users(instance)
+def judge_distances(instance: Instance, km: Matrix, junctions: Matrix) -> None:
+    """Given the km from each location to its junction. The map ends at their convex hull."""
+    hull, users = shapely.multipoints(junctions).convex_hull, _users(instance)
     far = sorted(
         (
             (away, place)
@@ -27,7 +26,7 @@ def snapped(instance: Instance, network: Network) -> Nodes:
         key=lambda pair: -pair[0],
     )
     far = [(away, place) for away, place in far if place.id in users]
-    (west, south), (east, north) = network.points.min(axis=0), network.points.max(axis=0)
+    (west, south), (east, north) = junctions.min(axis=0), junctions.max(axis=0)
     extent = f"latitude {south:.3f} to {north:.3f} and longitude {west:.3f} to {east:.3f}"
     refuse(
         f"{_named(place.id, users)} lies outside the map, {away:,.1f} km from any junction; "
@@ -42,7 +41,6 @@ def snapped(instance: Instance, network: Network) -> Nodes:
             f"roads: the nearest connected junction is over {1000 * FAR_KM:g} m from "
             f"{counted(len(far), 'place')}, and each is served there: {', '.join(listed)}"
         )
-    return nodes
 
 
 def _users(instance: Instance) -> dict[str, Sequence[str]]:

@@ -28,7 +28,9 @@ COLUMNS = {
     ),
     "module_stock": ("place", "kind", "modules"),
 }
-CAPACITY = re.compile(r"\s*capacity[\s._:]+(\S.*?)\s*", re.IGNORECASE | re.DOTALL)  # of one kind
+# What stands between a word and the name that follows it. After a space, a sign is the name's own.
+BEFORE_NAME = r"(?:\s*[._:]+\s+(?=\S)|\s+|[._:])"
+CAPACITY = re.compile(rf"\s*capacity{BEFORE_NAME}(\S.*?)\s*", re.I | re.DOTALL)  # of one kind
 NEEDED = {"places": ("id",), "platform_types": ("id",), "module_stock": COLUMNS["module_stock"]}
 SYNONYMS = {
     "latitude": "lat",

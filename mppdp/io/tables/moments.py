@@ -17,6 +17,11 @@ MOMENT = re.compile(
     rf" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<zone>{OFFSET}|z|utc|gmt|[a-z]{{2,3}}t)?",
     re.ASCII,
 )
+DATE = re.compile(
+    r"\d{1,4}([-/.])\d\d?\1\d{2,4}|\d{4}([-/.])\d\d?\2\d|"
+    r"(\d\d?\.?[- ][a-z]{3,9}\.?|[a-z]{3,9}\.? \d\d?),?[- ]\d\d(\d\d)?",
+    re.ASCII,
+)
 COMPACT = re.compile(r"^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)?")
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -30,6 +35,7 @@ class Moment(NamedTuple):
     minutes: float
     days: dict[str, dt.date] | None = None
     zone: dt.timedelta | str | None = None  # an offset from UTC, or a name such as "cet"
+    is_whole_day: bool = False  # a date with no time
 
 
 def moment_of(cell: Any) -> Moment | None:
@@ -42,8 +48,12 @@ def moment_of(cell: Any) -> Moment | None:
         seconds = round(cell.second + cell.microsecond / 1e6, 2)
         days = dict.fromkeys(ORDERS, cell.date()) if isinstance(cell, dt.datetime) else None
         return Moment(60 * cell.hour + cell.minute + seconds / 60, days, cell.utcoffset())
+    if isinstance(cell, dt.date):
+        return Moment(0, dict.fromkeys(ORDERS, cell), is_whole_day=True)
     if not isinstance(cell, str) or len(text := tidy(cell).lower()) > 80:
         return None
+    if DATE.fullmatch(WEEKDAY.sub("", text)):
+        return Moment(0, _days(text), is_whole_day=True)
     text = COMPACT.sub(lambda p: f"{p[1]}-{p[2]}-{p[3]} {p[4]}:{p[5]}:{p[6] or '00'}", text)
     if not (parts := MOMENT.fullmatch(text)) or not (parts["m"] or parts["half"]):
         return None

@@ -9,7 +9,7 @@ from typing import Any
 from mppdp.io.limits import RideRule, longest_day, ride_rule
 from mppdp.io.tables.cells import Unreadable
 from mppdp.io.tables.grids import Cells, Grid, is_blank, trimmed
-from mppdp.io.tables.heads import COLUMNS, column_name, our_column
+from mppdp.io.tables.heads import BEFORE_NAME, COLUMNS, column_name, our_column
 from mppdp.io.tables.moments import ORDERS, zone_named
 from mppdp.io.tables.sheets import Notes, Row, decimal_of
 from mppdp.problem.errors import InputError, shown, unknown
@@ -33,7 +33,7 @@ DEFAULTS: dict[str, tuple[float | None, str]] = {
 }
 # A setting that is given for one kind, one unit or one column, such as "capacity freight".
 BY_NAME = re.compile(
-    r"(capacity|modules|max[\s_]ride|units?|columns?)[\s._:]+(.+)", re.IGNORECASE | re.DOTALL
+    rf"(capacity|modules|max[\s_]ride|units?|columns?){BEFORE_NAME}(.+)", re.IGNORECASE | re.DOTALL
 )
 SPLIT = r"\d+( ?x.*)?"  # what a decimal comma leaves in the next cell
 COUNTS = ("platforms", "max_service_depots")

@@ -24,6 +24,7 @@ from mppdp.io.tables.planning import stock_of, types_of
 from mppdp.io.tables.sheets import Notes, Row, rows_of
 from mppdp.io.tables.windows import Windows
 from mppdp.io.tables.workbook import is_workbook, sheets_of
+from mppdp.io.text import OUT_OF_MEMORY
 from mppdp.problem.errors import InputError, refuse, shown, warn
 from mppdp.problem.geometry import distances as straight_lines
 from mppdp.problem.instance import Instance
@@ -101,6 +102,9 @@ def read_tables(
         grids = _grids(ROLES[1:], sources, book, chosen, encoding, notes)
         name = Path(requests).stem if isinstance(requests, str | os.PathLike) else ""
         return _instance(grids, chosen, name.encode(errors="replace").decode(), notes)
+    except MemoryError:
+        name = str(requests) if isinstance(requests, str | os.PathLike) else "requests"
+        raise InputError(f"{name}, with its other tables: {OUT_OF_MEMORY}") from None
     finally:
         for warning in dict.fromkeys(notes.warnings):
             warn(warning)

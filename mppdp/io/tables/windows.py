@@ -34,11 +34,15 @@ class Windows:
         self.has_bare_numbers = False
         moments = self._read(depots, [""]) | self._read(requests, ["pickup_", "dropoff_"])
         self.minutes = self._settled(moments)
+        self.midnights = {cell for cell, m in moments.items() if m.days and not m.minutes}
 
     def of(self, row: Row, prefix: str, closing: float) -> Window:
         """A blank `from` is midnight, and a blank `until` is `closing`."""
         opens = self.minutes.get((row, prefix + "from"), 0)
         closes = self.minutes.get((row, prefix + "until"), max(closing, opens))
+        # pandas and databases turn a date into its first instant. Here that cannot be meant.
+        if (row, prefix + "until") in self.midnights and closes <= opens < closes + DAY:
+            closes += DAY
         if 0 <= closes < opens:
             until, start = (shown(str(row.cells[prefix + end])) for end in ("until", "from"))
             fix = "midnight at the day's end is 24:00, and half past one at night is 25:30"
@@ -65,6 +69,8 @@ class Windows:
                         moment = moment_of(cell) or self._number(cell, row.decimal, bare)
                         if moment.minutes < 0:
                             raise Unreadable("is before midnight: it must not be negative")
+                        if column.endswith("until") and moment.is_whole_day:
+                            moment = moment._replace(minutes=DAY)
                         moments[row, column] = moment
                 except Unreadable as error:
                     row.object(column, str(error))
@@ -174,7 +180,9 @@ class Windows:
         offsets = [m.zone for m in moments.values() if isinstance(m.zone, dt.timedelta)]
         zone = self.options.time_zone or dt.timezone(offsets[0] if offsets else dt.timedelta(0))
         instants = {cell: _instant(m.days[order], m, zone) for cell, m in moments.items() if m.days}
-        first = min(instants.values(), default=dt.datetime.now(dt.UTC)).astimezone(zone)
+        dates = (m._replace(minutes=0) for m in moments.values() if m.is_whole_day)
+        starts = [*instants.values(), *(_instant(m.days[order], m, zone) for m in dates if m.days)]
+        first = min(starts, default=dt.datetime.now(dt.UTC)).astimezone(zone)
         clock = dt.timezone(first.utcoffset() or dt.timedelta(0))
         midnight = dt.datetime.combine(first.date(), dt.time(), clock)
         for cell, moment in moments.items():

@@ -13,7 +13,7 @@ from typing import Any
 
 from mppdp.io.tables.grids import MAX_ROWS, Cells, Faulty, Grid, is_blank, numbered
 from mppdp.io.tables.heads import MAX_COLUMNS
-from mppdp.io.text import read_bytes
+from mppdp.io.text import named_in_errors, read_bytes
 from mppdp.problem.errors import InputError
 
 MAX_BYTES, MAX_UNPACKED_BYTES, MAX_PARTS = 30 * 10**6, 150 * 10**6, 2_000
@@ -39,10 +39,8 @@ def is_workbook(path: Path) -> bool:
 
 def sheets_of(path: Path) -> dict[str, Grid]:
     """Every sheet, by its title in lower case. Cells are read only when asked for."""
-    try:
+    with named_in_errors(path):
         content = read_bytes(path, MAX_BYTES)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     if content.startswith(OLD_EXCEL):
         raise InputError(f"{path}: is an old .xls file or has a password; save it as plain .xlsx")
     openpyxl, grids = _openpyxl(), {}
@@ -147,7 +145,7 @@ def _damage_named(path: Path) -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and other things that are not read
             yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:
         cause = f"{type(error).__name__}: {str(error)[:100]}"

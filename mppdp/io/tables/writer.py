@@ -19,7 +19,13 @@ from mppdp.io.tables.workbook import workbook_bytes
 from mppdp.io.text import write_bytes
 from mppdp.problem.display import clock, table
 from mppdp.problem.errors import InputError
-from mppdp.problem.instance import Instance, planning_rules, require_instance, vouched_units
+from mppdp.problem.instance import (
+    Instance,
+    name_to_save,
+    planning_rules,
+    require_instance,
+    vouched_units,
+)
 from mppdp.problem.parts import PAPER_PRICES, TYPE_PRICES, Site
 
 if TYPE_CHECKING:
@@ -172,7 +178,7 @@ def _settings(instance: Instance) -> dict[str, Any]:
         "cost_rebalance": instance.costs.rebalance or None,
     }
     return {
-        "name": instance.name,
+        "name": name_to_save(instance),
         "speed_kmh": instance.speed_kmh,
         "platforms": fleet.platforms,
         "range_km": fleet.range_km,
