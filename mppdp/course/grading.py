@@ -1,10 +1,11 @@
 """The course as nbgrader's sources: an assignment for each notebook, and two tests for an exercise.
 
 The first test has the cases that a student can practise on. The second is hidden, and draws its
-cases from a seed that only the lecturer's folder holds.
+cases from a seed of that exercise alone. Feedback shows this seed, but not the secret behind it.
 """
 
 import ast
+import hmac
 import json
 import re
 import secrets
@@ -14,11 +15,12 @@ from typing import Any
 
 from mppdp.course.material import GLOSSARY, Files, as_file, notebooks
 from mppdp.io.text import read_text
-from mppdp.problem.errors import InputError
+from mppdp.problem.errors import InputError, warn
 
 Cell = dict[str, Any]
 
 SEED_FILE = "secret-seed.txt"
+GUESSABLE = 10**15
 CONFIG = """c = get_config()  # noqa: F821
 
 c.CourseDirectory.course_id = "mppdp"
@@ -29,25 +31,40 @@ CHECK = re.compile(r'\s*^check_answer\("([\w.]+)", (\w+)\)$', re.MULTILINE)
 
 
 def nbgrader_files(folder: Path) -> Files:
-    """A folder that has a seed keeps it, so that later notebooks are marked like earlier ones."""
-    seed = _seed_in(folder / SEED_FILE)
-    yield Path(SEED_FILE), f"{seed}\n".encode()
+    """A folder that has a secret keeps it, so that later notebooks are marked like earlier ones."""
+    secret = _secret_in(folder / SEED_FILE)
+    if any(f"seed={secret})".encode() in p.read_bytes() for p in folder.glob("source/*/*.ipynb")):
+        warn(
+            f"{folder}: its hidden tests hold the secret itself, which feedback shows; move "
+            f"{SEED_FILE} and the folder source away, and run this command again"
+        )
+    yield Path(SEED_FILE), f"{secret}\n".encode()
     yield Path("nbgrader_config.py"), CONFIG.encode()
     for notebook in notebooks():
         document = json.loads(notebook.read_text("utf-8"))
-        document["cells"] = list(_cells(document["cells"], seed))
+        document["cells"] = list(_cells(document["cells"], secret))
         yield Path("source", notebook.stem, notebook.name), as_file(document)
         yield Path("source", notebook.stem, GLOSSARY.name), GLOSSARY.read_bytes()
 
 
-def _seed_in(path: Path) -> int:
+def _secret_in(path: Path) -> int:
     try:
-        return abs(int(read_text(path))) if path.exists() else secrets.randbits(64)
+        secret = abs(int(read_text(path))) if path.exists() else secrets.randbits(128)
     except ValueError:
         raise InputError(f"{path}: must hold one whole number") from None
+    if secret < GUESSABLE:
+        warn(
+            f"{path}: a student could find so short a number by trying; delete it to get a new one"
+        )
+    return secret
 
 
-def _cells(cells: list[Cell], seed: int) -> Iterator[Cell]:
+def _seed_of(number: str, secret: int) -> int:
+    """A keyed hash, so that one exercise's seed tells nothing of the secret or of another's."""
+    return int.from_bytes(hmac.digest(str(secret).encode(), number.encode(), "sha256")[:8])
+
+
+def _cells(cells: list[Cell], secret: int) -> Iterator[Cell]:
     for cell, following in zip(cells, [*cells[1:], {}], strict=True):
         if "answer" in cell["metadata"].get("tags", []):
             continue
@@ -56,7 +73,7 @@ def _cells(cells: list[Cell], seed: int) -> Iterator[Cell]:
             yield cell
         elif check := CHECK.search(code):
             stub, answer = code[: check.start()], "".join(following["source"])
-            yield from _exercise(check[1], check[2], stub, answer, seed)
+            yield from _exercise(check[1], check[2], stub, answer, _seed_of(check[1], secret))
         else:
             yield cell | {"outputs": [], "execution_count": None}
 

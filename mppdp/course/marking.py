@@ -5,7 +5,9 @@ the seed 0. A lecturer marks with a secret seed, and so on cases that no student
 """
 
 import math
+import sys
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stderr
 from importlib import import_module
 from numbers import Real
 from typing import Any
@@ -95,5 +97,27 @@ def check_answer(number: str, answer: Any) -> None:
 
 def grade(number: str, answer: Any, seed: int) -> None:
     """Raise an AssertionError unless the answer is right, also on the cases that `seed` draws."""
-    if hint := first_hint(number, answer, seed):
+    with _errors_as_output():
+        hint = first_hint(number, answer, seed)
+    if hint:
         raise AssertionError(f"Exercise {number}: {hint}")
+
+
+@contextmanager
+def _errors_as_output() -> Iterator[None]:
+    """nbgrader gives no points to a cell that writes to standard error, as a warning does.
+
+    A logger or a progress bar may hold the notebook's stream itself, so that is renamed too.
+    """
+    stream: Any = sys.stderr
+    is_notebooks = getattr(stream, "name", None) == "stderr"  # a terminal's is "<stderr>"
+    if is_notebooks:
+        stream.flush()
+        stream.name = "stdout"
+    try:
+        with redirect_stderr(sys.stdout):
+            yield
+    finally:
+        if is_notebooks:
+            stream.flush()
+            stream.name = "stderr"
