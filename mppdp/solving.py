@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mppdp.io.settings import read_search
+from mppdp.io.text import named_in_errors
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, shown, unknown
 from mppdp.problem.instance import Instance
@@ -122,10 +123,8 @@ def _from_file(path: Path, given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     from mppdp.alns.settings import adjusted
 
     preset, saved = read_search(path, OPERATORS)
-    try:
+    with named_in_errors(path):
         chosen = customised(preset, **saved)
-    except InputError as error:
-        raise InputError(*(f"{path}: {problem}" for problem in error.problems)) from None
     roles = {role: saved[role] for role in ("destroy", "repair") if given[role] is None}
     return preset, given | roles | {"settings": adjusted(chosen.settings, given["settings"])}
 

@@ -3,7 +3,6 @@
 import ast
 import dataclasses
 import graphlib
-import os
 import re
 import subprocess
 import sys
@@ -106,16 +105,3 @@ def test_only_a_widget_needs_ipywidgets():
     program = "import sys; sys.modules['ipywidgets'] = None\nfrom mppdp import *\n"
     assert run_python(program + "print(example().name)") == "town"
     assert "pip install ipywidgets" in run_python(program + "widgets.tuner")
-
-
-@pytest.mark.parametrize("ending", ["nbi", "nbc"])
-@pytest.mark.parametrize("kept", [0, 40])
-def test_a_damaged_cache_file_is_made_again(ending, kept, tmp_path):
-    source = "from mppdp.engine.compiler import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
-    (tmp_path / "doubling.py").write_text(source)
-    options = {"cwd": tmp_path, "env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}}
-    assert run_python("import doubling; print(doubling.twice(4))", **options) == "8"
-    (path,) = tmp_path.rglob(f"*.{ending}")
-    path.write_bytes(path.read_bytes()[:kept])
-    assert run_python("import doubling; print(doubling.twice(4))", **options) == "8"
-    assert path.stat().st_size > kept

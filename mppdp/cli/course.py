@@ -1,4 +1,4 @@
-"""`mppdp course`."""
+"""`mppdp course` and `mppdp compile`: what a lecturer does before the class."""
 
 import argparse
 from pathlib import Path
@@ -6,16 +6,26 @@ from typing import Any
 
 from mppdp.cli.common import DONE, command, tell
 from mppdp.problem.display import counted
+from mppdp.solving import prepare_all
 
 
 def add_to(commands: Any) -> None:
-    """Add the command and its flags."""
+    """Add the commands and their flags."""
     course = command(commands, "course", "write the notebooks and their data into a folder")
     course.set_defaults(command=_course)
     course.add_argument("folder", type=Path, help="files that are there are never replaced")
     add = course.add_mutually_exclusive_group().add_argument
     add("--solutions", action="store_true", help="with answers and outputs")
     add("--nbgrader", action="store_true", help="as a course that nbgrader hands out and marks")
+    purpose = "compile all the inner loops now, for every user of this installation"
+    command(commands, "compile", purpose).set_defaults(command=_compile)
+
+
+def _compile(_: argparse.Namespace) -> int:
+    for planning in (False, True):
+        prepare_all(planning)
+    tell("The inner loops are ready.")
+    return DONE
 
 
 def _course(options: argparse.Namespace) -> int:

@@ -4,21 +4,17 @@ Run with the environment variable NUMBA_DISABLE_JIT=1 to step through kernels in
 """
 
 import gc
-import hashlib
-import pickle
-import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache, wraps
-from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 
-from mppdp.problem.values import TOLERANCE
+from mppdp.engine.cache import compiled_once
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,17 +25,6 @@ OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Code under `if PLANNING` serves mixed fleets, module inventory and the choice of sites. Without
 # those rules, an instance gets kernels compiled with False here, and pays nothing for them.
 PLANNING = True
-
-DAMAGE = (EOFError, OSError, LookupError, TypeError, ValueError, pickle.UnpicklingError)
-
-
-@cache
-def _stamp(folder: Path) -> str:
-    paths = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
-    texts = (path.read_bytes() for path in paths)
-    sources = b"".join(text for text in texts if re.search(rb"engine.compiler|record_type", text))
-    sources += repr(TOLERANCE).encode()
-    return hashlib.sha256(sources).hexdigest()[:8]
 
 
 def kernel(function: Function) -> Function:
@@ -58,25 +43,12 @@ def kernel(function: Function) -> Function:
         if (code := compiled[planning]) is None:
             with event.install_listener("numba:compile", NOTICE), _no_garbage_collection():
                 types = tuple(map(numba.typeof, arguments))
-                code = compiled[planning] = _compile(_variant(function, planning), types)
+                code = compiled[planning] = compiled_once(
+                    _variant(function, planning), types, OPTIONS
+                )
         return code(*arguments)
 
     return cast(Function, call)
-
-
-def _compile(function: Any, types: tuple[Any, ...]) -> Any:
-    """A cache file that a crash or a full disk has damaged is made again, or done without."""
-    # Numba notices a change to the function's own file only. The cache's name comes from
-    # __qualname__, so the stamp makes a change to compiled code beside it or in the engine count.
-    function.__qualname__ += f"_{_stamp(Path(function.__code__.co_filename).parent)}"
-    with suppress(RuntimeError):  # there is no folder that the cache can be written to
-        dispatcher = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
-        with suppress(*DAMAGE):
-            return dispatcher.compile(types)
-        with suppress(*DAMAGE):
-            dispatcher.recompile()  # empties the cache
-            return dispatcher.compile(types)
-    return numba.njit(nogil=True, **OPTIONS)(function).compile(types)
 
 
 def helper(function: Function) -> Function:

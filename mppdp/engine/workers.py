@@ -8,7 +8,7 @@ import os
 import signal
 import threading
 import time
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import Any
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -21,18 +21,22 @@ def cores() -> int:
     return int(loky.cpu_count())
 
 
-def highs_threads() -> int:
-    """The option `threads` that keeps HiGHS on one core.
+def run_highs(highs: Any) -> None:
+    """Solve a HiGHS model on one core, and leave the user's own models free to use any number.
 
-    HiGHS starts its threads at its first run, and then refuses any other number. If the user's
-    own program came first, the answer is 0, which takes what is there.
+    The first model that a thread runs fixes the number of cores for all that it runs later. So
+    each of ours gets a thread of its own.
     """
-    import highspy
 
-    trial: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    trial.setOptionValue("output_flag", False)
-    trial.setOptionValue("threads", 1)
-    return int(trial.run() == highspy.HighsStatus.kOk)
+    def run() -> None:
+        highs.setOptionValue("threads", 1)
+        try:
+            highs.run()
+        finally:
+            highs.resetGlobalScheduler(False)  # or Windows may hang as the thread ends
+
+    with ThreadPoolExecutor(1) as apart:
+        apart.submit(run).result()
 
 
 def pool(workers: int) -> Executor:

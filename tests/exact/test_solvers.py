@@ -177,7 +177,7 @@ def test_no_interrupt_is_lost_to_gurobi():
 
 
 ON_ONE_CORE = """
-import os, highspy, mppdp
+import os, time, highspy, mppdp
 mppdp.solve(mppdp.example("proof-of-concept"), iterations=1, progress=False)
 def threads():
     return len(os.listdir("/proc/self/task"))
@@ -193,13 +193,39 @@ def own_run(threads):
 
 @pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="only Linux lists its threads")
 @pytest.mark.parametrize("before", ["", "own_run(2)"])
-def test_highs_starts_no_thread_and_gets_on_with_the_users_own_runs(before):
+def test_highs_leaves_no_thread_and_gets_on_with_the_users_own_runs(before):
     program = f"""{ON_ONE_CORE}
 {before}
 count = threads()
 for method in ("milp", "exact"):
     print(mppdp.solve(mppdp.example("proof-of-concept"), method, solver="highs").status)
-print(threads() - count, own_run(0))
+time.sleep(0.2)  # a thread that has ended is listed for a moment more
+print(threads() - count, own_run(2))
 """
     run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert run.stdout.split() == ["optimal", "optimal", "0", "kOptimal"], run.stderr
+
+
+LEFT_AS_FOUND = """
+import gc, os, random, signal, sys, warnings
+import matplotlib, numpy, pandas, mppdp
+def work():
+    for method in ("alns", "milp", "exact"):
+        result = mppdp.solve(mppdp.example("proof-of-concept"), method)
+    mppdp.views.plot_routes(result)
+def state():
+    yield dict(os.environ), os.getcwd(), gc.isenabled(), sys.getrecursionlimit(), sys.stderr
+    yield signal.getsignal(signal.SIGINT), warnings.showwarning, numpy.geterr()
+    yield random.getstate(), numpy.random.get_state()[1].tolist(), dict(matplotlib.rcParams)
+import gurobipy, numba, pulp  # what a library does on being imported is its own affair
+matplotlib.use("agg")
+before = list(state())
+work()
+print([old == new for old, new in zip(before, state())])
+"""
+
+
+def test_solving_and_drawing_leave_the_process_as_it_was_found():
+    pytest.importorskip("gurobipy")
+    run = subprocess.run([sys.executable, "-c", LEFT_AS_FOUND], capture_output=True, text=True)
+    assert run.stdout.strip() == "[True, True, True]", run.stderr

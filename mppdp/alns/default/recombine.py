@@ -16,7 +16,7 @@ from mppdp.alns.plan import Plan
 from mppdp.engine import routes
 from mppdp.engine.arrays import NONE, Array, empty_state
 from mppdp.engine.plan import with_state
-from mppdp.engine.workers import highs_threads
+from mppdp.engine.workers import run_highs
 from mppdp.problem.instance import has_inventory
 
 SLOTS, LONGEST = 16_381, 64
@@ -118,7 +118,6 @@ def _partition(
     price, zeros = best.data.types["platform"].min(), np.zeros(len(costs))
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     options = {"output_flag": False, "presolve": "off", "mip_max_nodes": MOST_NODES}
-    options["threads"] = highs_threads()
     options["time_limit"] = max(deadline - time.perf_counter(), 0.0)
     if whole:
         options["objective_bound"] = _cost_of_routes(best) - price * len(best.routes)
@@ -129,7 +128,7 @@ def _partition(
     highs.addCols(len(costs), costs - price, zeros, zeros + 1, *entries)
     if whole:
         highs.changeColsIntegrality(len(costs), np.arange(len(costs)), np.ones(len(costs), "u1"))
-    highs.run()
+    run_highs(highs)
     if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         return None
     solution, value = highs.getSolution(), highs.getObjectiveValue() + price * len(best.routes)

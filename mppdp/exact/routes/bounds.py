@@ -64,7 +64,7 @@ def _with_few_kinds(network: Network, by_kind: Array, fleets: Array) -> Array:
 
 def _knapsack(gains: Array, needs: Array, room: Array) -> Array:
     """The most that can be gained in each amount of room, with fractions of requests."""
-    order = np.argsort(-gains / (needs + TOLERANCE))
+    order = np.argsort(-gains / (needs + TOLERANCE), kind="stable")
     return np.interp(room, np.cumsum([0, *needs[order]]), np.cumsum([0, *gains[order]]))
 
 

@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 import pulp
 
-from mppdp.engine.workers import highs_threads
+from mppdp.engine.workers import run_highs
 from mppdp.exact.clock import Clock
 from mppdp.exact.solvers.base import BINARY, STRICT, Array, Model, Outcome, Unavailable, Var
 
@@ -102,12 +102,16 @@ class PulpModel(Model):
         (self.problem.writeMPS if path.suffix == ".mps" else self.problem.writeLP)(str(path))
 
 
+class _HighsApart(pulp.HiGHS):  # type: ignore[misc]
+    def callSolver(self, lp: Any, **_: Any) -> None:
+        run_highs(lp.solverModel)
+
+
 class HighsModel(PulpModel):
     """HiGHS: free, and installed with mppdp."""
 
     def __init__(self) -> None:
         self.highspy = _library("highspy")
-        self.threads = highs_threads()
         super().__init__()
 
     def solve_lp(
@@ -117,7 +121,6 @@ class HighsModel(PulpModel):
         highs, (columns, rows) = self.highspy.Highs(), matrix.T.nonzero()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("threads", self.threads)
         highs.addRows(len(limits), np.full(len(limits), -np.inf), limits, 0, [], [], [])
         bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)
         firsts = np.searchsorted(columns, np.arange(len(costs)))
@@ -125,7 +128,7 @@ class HighsModel(PulpModel):
         if basis is not None:
             highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
             highs.setBasis(self._as_basis(basis, len(limits)))
-        highs.run()
+        run_highs(highs)
         if highs.getModelStatus().name != "kOptimal":
             return super().solve_lp(costs, matrix, limits, clock)
         solution, ended, status = (
@@ -153,9 +156,9 @@ class HighsModel(PulpModel):
             options |= {"callbackTuple": (watch, None), "callbacksToActivate": moments}
         if self.is_strict:
             options |= {"mip_feasibility_tolerance": STRICT, "primal_feasibility_tolerance": STRICT}
-        self.problem.solve(pulp.HiGHS(threads=self.threads, **options))
+        self.problem.solve(_HighsApart(**options))
         if self.problem.solverModel.getModelStatus().name == "kUnboundedOrInfeasible":
-            self.problem.solve(pulp.HiGHS(threads=self.threads, presolve="off", **options))
+            self.problem.solve(_HighsApart(presolve="off", **options))
         status, info = self.problem.solverModel.getModelStatus(), self.problem.solverModel.getInfo()
         endings = {
             "kOptimal": "proof",
