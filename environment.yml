@@ -1,4 +1,4 @@
-# conda env create -f environment.yml, from the folder that holds this file.
+# micromamba create -f environment.yml, or conda env create -f environment.yml, from this folder.
 # The packages come from pyproject.toml, so that there is one list of them.
 name: mppdp
 channels:
