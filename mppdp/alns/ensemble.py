@@ -12,9 +12,8 @@ from typing import Any
 
 from mppdp.alns.progress import progress_bar
 from mppdp.alns.run import customised, prepare, run_search
-from mppdp.engine.workers import pool
+from mppdp.engine.workers import deferred_interrupt, pool
 from mppdp.problem.instance import Instance
-from mppdp.problem.interrupts import deferred_interrupt
 from mppdp.problem.result import Result, run_row
 
 Options = dict[str, Any]

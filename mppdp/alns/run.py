@@ -14,9 +14,9 @@ from mppdp.alns.search import Search
 from mppdp.alns.settings import Preset, Settings, adjusted
 from mppdp.alns.stopping import Budget
 from mppdp.engine.warm_up import TOYS, warm_up
+from mppdp.engine.workers import deferred_interrupt
 from mppdp.problem.errors import InputError, shown, unknown
 from mppdp.problem.instance import Instance, planning_rules
-from mppdp.problem.interrupts import deferred_interrupt
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mppdp.problem.display import clock, told_apart
-from mppdp.problem.geometry import Matrix
+from mppdp.problem.fleets import Specification
 from mppdp.problem.instance import Instance
+from mppdp.problem.matrices import Matrix
 from mppdp.problem.parts import Depot, Request, Site
-from mppdp.problem.platform_types import Specification
 from mppdp.problem.values import TOLERANCE
 
 Broken = tuple[str, float | None, str]  # a reason, its amount and its words

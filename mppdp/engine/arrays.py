@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mppdp.problem.geometry import Matrix
+from mppdp.problem.fleets import Specification
 from mppdp.problem.instance import Instance, has_inventory, module_places, planning_rules
+from mppdp.problem.matrices import Matrix
 from mppdp.problem.parts import Site
-from mppdp.problem.platform_types import Specification
 from mppdp.problem.values import TOLERANCE
 
 Array = Any  # the type checker cannot see the fields of a record array

@@ -1,4 +1,4 @@
-"""Running jobs on several cores.
+"""Running jobs on several cores, and stopping them cleanly when the user presses Ctrl-C.
 
 Loky's processes start afresh on every system, need no `if __name__ == "__main__"` in the user's
 script, and can be sent a function that was defined in a notebook.
@@ -8,7 +8,9 @@ import os
 import signal
 import threading
 import time
+from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -60,3 +62,28 @@ def _begin(parent: int) -> None:
 
     if os.name != "nt" and os.getppid() == parent:
         threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def deferred_interrupt() -> Iterator[threading.Event]:
+    """Turn the first interrupt into an event to look at; a second one raises as usual.
+
+    An exception could otherwise land inside compiled code, or halfway through an update.
+    """
+    pressed = threading.Event()
+
+    def note(*_: object) -> None:
+        if pressed.is_set():
+            raise KeyboardInterrupt
+        pressed.set()
+
+    # Only the main thread receives signals, and a program's own handler is left alone.
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield pressed
+        return
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield pressed
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from mppdp.problem.fleets import Specification
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Depot, Site
-from mppdp.problem.platform_types import Specification
 from mppdp.problem.solution import Stop, dropoff, pickup, swap
 from mppdp.problem.values import TOLERANCE
 

@@ -3,6 +3,7 @@
 import os
 from functools import partial
 
+from mppdp.engine.workers import deferred_interrupt
 from mppdp.exact.clock import Clock
 from mppdp.exact.paper.method import solve_paper_model
 from mppdp.exact.solvers.choice import with_solver
@@ -10,7 +11,6 @@ from mppdp.exact.solvers.export import model_path
 from mppdp.problem.checker import check
 from mppdp.problem.errors import refuse
 from mppdp.problem.instance import Instance, planning_rules
-from mppdp.problem.interrupts import deferred_interrupt
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution

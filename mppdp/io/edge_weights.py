@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mppdp.problem.errors import InputError, unknown, warn
-from mppdp.problem.geometry import Matrix
+from mppdp.problem.matrices import Matrix
 
 # The 1e-9 keeps a length such as 0.3, which a float holds as 0.2999..., from being cut to 0.2.
 ROUNDINGS: dict[str, tuple[Callable[[Matrix], Matrix], str]] = {

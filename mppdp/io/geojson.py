@@ -9,8 +9,8 @@ from typing import Any
 from mppdp.problem.display import clock
 from mppdp.problem.errors import InputError
 from mppdp.problem.instance import Instance, remarks_on, streets_of
+from mppdp.problem.matrices import CREDIT
 from mppdp.problem.report import Report
-from mppdp.problem.streets import CREDIT
 
 
 def refuse_unmappable(instance: Instance) -> None:

@@ -17,8 +17,8 @@ from vrplib.parse import parse_vrplib
 from mppdp.io import edge_weights
 from mppdp.io.benchmarks import AS_PUBLISHED, HEAD, KIND, listed_routes, numbered_lines, refuse_long
 from mppdp.problem.errors import InputError, refuse, shown
-from mppdp.problem.geometry import Matrix
 from mppdp.problem.instance import Instance, remarks_on
+from mppdp.problem.matrices import Matrix
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, Visit
 from mppdp.problem.solution import Route, Solution, dropoff, pickup
 from mppdp.problem.validation import refuse_oversize

@@ -10,8 +10,7 @@ from mppdp.problem.errors import InputError, shown, unknown
 from mppdp.problem.instance import Instance
 from mppdp.problem.modules import drawn, module_uses
 from mppdp.problem.report import Report, Violation
-from mppdp.problem.ride_limits import ROUNDING
-from mppdp.problem.schedule import Call, Schedule, schedule, trips
+from mppdp.problem.schedule import ROUNDING, Call, Schedule, schedule, trips
 from mppdp.problem.solution import Route, Solution, Stop
 from mppdp.problem.spelling import respelt_solution
 from mppdp.problem.values import TOLERANCE

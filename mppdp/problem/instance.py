@@ -14,16 +14,28 @@ from numpy.typing import ArrayLike
 from mppdp.problem import values
 from mppdp.problem.display import Described, Facts, counted, table
 from mppdp.problem.errors import InputError, refuse, shown, unknown, warn
-from mppdp.problem.fleets import fleet_facts, own_copy, planning_facts, with_opening_cost
-from mppdp.problem.geometry import Matrix, distances
-from mppdp.problem.matrices import as_matrix, for_other_places, share_missing_legs
+from mppdp.problem.fleets import (
+    Specification,
+    fleet_facts,
+    own_copy,
+    planning_facts,
+    specification,
+    with_opening_cost,
+)
+from mppdp.problem.matrices import (
+    NAME_WITH_ROADS,
+    Matrix,
+    Streets,
+    as_matrix,
+    distances,
+    for_other_places,
+    share_missing_legs,
+)
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Site
-from mppdp.problem.platform_types import Specification, specification
-from mppdp.problem.plausibility import doubts
 from mppdp.problem.spelling import normalised, respelt_references
-from mppdp.problem.streets import NAME_WITH_ROADS, Streets
 from mppdp.problem.units import MATRICES, Units, checked_units, converted_fields, own_unit
 from mppdp.problem.validation import problems, refuse_oversize, wrong_types
+from mppdp.problem.wrong_units import doubts
 
 if TYPE_CHECKING:
     import pandas as pd

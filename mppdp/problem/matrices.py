@@ -1,16 +1,52 @@
-"""A user's matrix of distances or times. Where there is no way, it holds infinity."""
+"""The matrices of distances and times: from coordinates, from the user, or from streets.
 
+Where there is no way, a matrix holds infinity.
+"""
+
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, shown, warn
-from mppdp.problem.geometry import Matrix
 from mppdp.problem.parts import Location
 from mppdp.problem.values import Problems
+
+Matrix = NDArray[np.float64]
+
+EARTH_RADIUS_KM = 6371.0
+
+
+def distances(locations: Sequence[Location]) -> Matrix:
+    """Straight-line or great-circle km between all pairs, unrounded."""
+    if locations[0].x is not None:
+        points = np.array([(place.x, place.y) for place in locations], dtype=float)
+        measure = _straight_line
+    else:
+        points = np.radians(np.array([(place.lat, place.lon) for place in locations], dtype=float))
+        measure = _great_circle
+    # A row at a time, so that the result is the only large array.
+    matrix = np.empty((len(points), len(points)))
+    for row, point in zip(matrix, points, strict=True):
+        row[:] = measure(point, points)
+    return matrix
+
+
+def _straight_line(origin: Matrix, points: Matrix) -> Matrix:
+    km: Matrix = np.hypot(*(points - origin).T)
+    return km
+
+
+def _great_circle(origin: Matrix, points: Matrix) -> Matrix:
+    """The haversine formula: 2R asin √(sin²(Δlat/2) + cos lat₁ cos lat₂ sin²(Δlon/2))."""
+    north, east = np.sin((points - origin).T / 2) ** 2
+    haversine = north + np.cos(origin[0]) * np.cos(points[:, 0]) * east
+    km: Matrix = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+    return km
 
 
 def as_matrix(name: str, rows: Any, places: Sequence[str]) -> Matrix:
@@ -155,3 +191,30 @@ def _clear_the_diagonal(name: str, matrix: Matrix, places: Sequence[str]) -> Non
 
 def _to_itself(place: str, value: float) -> str:
     return f"the diagonal gives {value:g} from {shown(place)} to itself"
+
+
+CREDIT = "Streets © OpenStreetMap contributors"
+FAR_KM = 0.3  # a place that is served further than this from where it lies gets a warning
+NAME_WITH_ROADS = re.compile(r"(.*?) ?\[roads: ([^\[]*OpenStreetMap[^\[]*)\]", re.DOTALL)
+
+
+def how_made(source: str, traffic: float) -> str:
+    """The remark on matrices from roads, with the credit that their licence asks for."""
+    slowed = f", with times multiplied by {traffic:g} for traffic" * (traffic != 1)
+    return f"{source}{slowed} (map data © OpenStreetMap contributors, ODbL)"
+
+
+class Streets(Protocol):
+    """A line is a row of longitude and latitude for each of its points."""
+
+    def carry(self, instance: Any) -> Any:
+        """A copy of an instance with the matrices of these streets."""
+
+    def way(self, origin: Location, destination: Location) -> Matrix:
+        """The line of the quickest way from one place's junction to another's."""
+
+    def junctions(self, places: Sequence[Location]) -> Matrix:
+        """The point at which each place is served."""
+
+    def within(self, low: Matrix, high: Matrix) -> list[Matrix]:
+        """A line for each street that reaches into the rectangle between two corners."""

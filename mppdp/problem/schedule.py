@@ -1,4 +1,8 @@
-"""The times and loads of one route, worked out a stop at a time."""
+"""The times and loads of one route, worked out a stop at a time.
+
+With ride limits, each rule has the form t[j] - t[i] ≤ a constant: a leg takes its time, a stop has
+its window, and a ride has its limit. Bellman-Ford settles such difference constraints exactly.
+"""
 
 import math
 from collections.abc import Sequence
@@ -8,9 +12,10 @@ from typing import NamedTuple
 
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Site, Window
-from mppdp.problem.ride_limits import ROUNDING, RideLimit, Timeline, postponed
 from mppdp.problem.solution import Route, Stop
 from mppdp.problem.values import TOLERANCE
+
+ROUNDING = 1e-9
 
 
 class Call(NamedTuple):
@@ -65,6 +70,22 @@ class Schedule:
 
     def _reached_empty(self) -> list[Call]:
         return [b for a, b in zip(self.calls, self.calls[1:], strict=False) if a.is_empty]
+
+
+class RideLimit(NamedTuple):
+    """t[dropoff] - t[pickup] ≤ minutes, for two positions on a route."""
+
+    pickup: int
+    dropoff: int
+    minutes: float  # the pickup's service time included
+
+
+class Timeline(NamedTuple):
+    """A route's times without its ride limits."""
+
+    starts: Sequence[float]  # of each service, as early as can be
+    gaps: Sequence[float]  # from the start of one service to the arrival for the next
+    latest: Sequence[float]
 
 
 def schedule(instance: Instance, route: Route) -> Schedule:
@@ -164,3 +185,39 @@ def _drive(
         where = site.location, site.window
         calls.append(Call(*stop, *where, *times, module, load, km, minutes, not aboard, ride))
     return calls
+
+
+def postponed(line: Timeline, limits: Sequence[RideLimit]) -> list[float]:
+    """The earliest start times that keep the limits.
+
+    If no times keep them all, each limit in turn is kept if it can be beside those before it.
+    The others are left broken, for the checker to name.
+    """
+    possible = [x for x in limits if sum(line.gaps[x.pickup : x.dropoff]) <= x.minutes + TOLERANCE]
+    if starts := bellman_ford(line, possible, 0) or bellman_ford(line, possible, TOLERANCE):
+        return starts
+    kept: list[RideLimit] = []
+    for limit in possible:
+        if starts := bellman_ford(line, [*kept, limit], TOLERANCE):
+            kept.append(limit)
+            line = line._replace(starts=starts)
+    return list(line.starts)
+
+
+def bellman_ford(line: Timeline, limits: Sequence[RideLimit], slack: float) -> list[float] | None:
+    """Put off each pickup whose ride is too long, pass the delay on, and repeat.
+
+    No time is ever later than it has to be. So if one passes its window, there is no schedule.
+    """
+    starts = list(line.starts)
+    for _ in range(len(limits) + 1):
+        needed = [(x.pickup, starts[x.dropoff] - x.minutes - slack) for x in limits]
+        if all(time <= starts[pickup] + ROUNDING for pickup, time in needed):
+            return starts
+        for pickup, time in needed:
+            starts[pickup] = max(starts[pickup], time)
+        for i, gap in enumerate(line.gaps):
+            starts[i + 1] = max(starts[i + 1], starts[i] + gap)
+        if any(start > latest for start, latest in zip(starts, line.latest, strict=True)):
+            return None
+    return None

@@ -13,11 +13,10 @@ import numpy as np
 from xstatic.pkg import leaflet
 
 from mppdp.problem.display import printable
-from mppdp.problem.geometry import Matrix
+from mppdp.problem.matrices import CREDIT, Matrix
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
 from mppdp.problem.schedule import Schedule
-from mppdp.problem.streets import CREDIT
 from mppdp.views import style
 from mppdp.views.layout import Layout
 

@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.font_manager import FontProperties
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
-from mppdp.problem.streets import CREDIT
+from mppdp.problem.matrices import CREDIT
 from mppdp.views.layout import Layout
 
 STREET = "#D4D4D4"

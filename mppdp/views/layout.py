@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from matplotlib.axes import Axes
 
-from mppdp.problem.geometry import Matrix
 from mppdp.problem.instance import Instance, streets_of
+from mppdp.problem.matrices import Matrix
 
 LANDMARKS = 200
 

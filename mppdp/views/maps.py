@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from mppdp.problem.display import counted, description
-from mppdp.problem.geometry import Matrix
 from mppdp.problem.instance import Instance, has_site_choice, require_instance
+from mppdp.problem.matrices import Matrix
 from mppdp.problem.parts import Depot, Request, ServiceDepot
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of

@@ -7,10 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from mppdp.problem.geometry import Matrix
 from mppdp.problem.instance import Instance
+from mppdp.problem.matrices import CREDIT, Matrix
 from mppdp.problem.report import Report
-from mppdp.problem.streets import CREDIT
 from mppdp.views import style
 from mppdp.views.ground import STREET, scale_bar
 from mppdp.views.layout import Layout

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import MappingProxyType
 
+from mppdp.engine.workers import deferred_interrupt
 from mppdp.exact.clock import Clock, Stopped
 from mppdp.exact.paper.graph import Graph
 from mppdp.exact.paper.model import PaperModel, refuse_unsuited, routes_of
@@ -16,7 +17,6 @@ from mppdp.problem.checker import check
 from mppdp.problem.display import Described, Facts
 from mppdp.problem.errors import InputError, refuse, unknown
 from mppdp.problem.instance import Instance, require_instance
-from mppdp.problem.interrupts import deferred_interrupt
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution

@@ -14,10 +14,9 @@ from scipy.spatial import KDTree
 from mppdp.io.roads.graphs import Graph
 from mppdp.io.roads.snapping import judge_distances
 from mppdp.problem.errors import InputError
-from mppdp.problem.geometry import EARTH_RADIUS_KM, Matrix
 from mppdp.problem.instance import Instance, with_matrices
+from mppdp.problem.matrices import EARTH_RADIUS_KM, Matrix, how_made
 from mppdp.problem.parts import Location
-from mppdp.problem.streets import how_made
 
 CELLS = 2_000_000  # of Dijkstra's result at one time, which bounds the memory
 Nodes = NDArray[np.int64]

@@ -14,8 +14,8 @@ from mppdp.io.text import named_in_errors, read_bytes, read_text
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, warn
 from mppdp.problem.instance import Instance, require_instance, with_matrices
-from mppdp.problem.plausibility import FASTEST, SLOWEST, Legs
-from mppdp.problem.streets import how_made
+from mppdp.problem.matrices import how_made
+from mppdp.problem.wrong_units import FASTEST, SLOWEST, Legs
 
 TRAFFIC = 1.5  # assumed: junctions, lights and other traffic, on top of driving at the limit
 LEAST_DETOUR = 0.1  # snapping can make a leg shorter than the straight line, but not by so much

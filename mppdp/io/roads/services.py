@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mppdp.problem.errors import InputError, refuse, shown, unknown, warn
-from mppdp.problem.geometry import Matrix, distances
+from mppdp.problem.matrices import FAR_KM, Matrix, distances
 from mppdp.problem.parts import Location
-from mppdp.problem.streets import FAR_KM
 
 KM = {"kilometers": 1, "km": 1, "miles": 1.609344, "mi": 1.609344, "m": 0.001}
 MOST_KM = 2  # a service moves each point to a road, but seldom so far

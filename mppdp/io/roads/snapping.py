@@ -6,9 +6,8 @@ import shapely
 
 from mppdp.problem.display import counted
 from mppdp.problem.errors import refuse, shown, warn
-from mppdp.problem.geometry import Matrix
 from mppdp.problem.instance import Instance
-from mppdp.problem.streets import FAR_KM
+from mppdp.problem.matrices import FAR_KM, Matrix
 
 OUTSIDE_KM = 1  # a place that is further from its junction is refused, if it is also off the map
 MOST_NAMED = 5

@@ -12,7 +12,7 @@ from mppdp.io.tables.grids import HEAD_WITHIN, Cells, Faulty, Grid, is_blank
 from mppdp.io.tables.heads import column_name
 from mppdp.io.tables.sheets import Notes
 from mppdp.problem.errors import InputError, refuse, shown
-from mppdp.problem.geometry import Matrix
+from mppdp.problem.matrices import Matrix
 from mppdp.problem.units import KM, MINUTES, OTHER_NAMES
 from mppdp.problem.validation import MAX_LOCATIONS
 from mppdp.problem.values import LARGEST

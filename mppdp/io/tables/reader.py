@@ -26,8 +26,8 @@ from mppdp.io.tables.windows import Windows
 from mppdp.io.tables.workbook import is_workbook, sheets_of
 from mppdp.io.text import OUT_OF_MEMORY
 from mppdp.problem.errors import InputError, refuse, shown, warn
-from mppdp.problem.geometry import distances as straight_lines
 from mppdp.problem.instance import Instance
+from mppdp.problem.matrices import distances as straight_lines
 from mppdp.problem.parts import Costs
 from mppdp.problem.units import Units, converted
 from mppdp.problem.validation import MAX_LOCATIONS, MAX_REQUESTS, MAX_TYPES, refuse_oversize

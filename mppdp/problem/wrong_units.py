@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mppdp.problem.geometry import Matrix, distances
+from mppdp.problem.matrices import Matrix, distances
 from mppdp.problem.units import own_unit
 
 SAMPLE = 60  # places
