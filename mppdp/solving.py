@@ -162,10 +162,10 @@ def _problems(
 def prepare_all(planning: bool = False) -> None:
     """Compile the inner loops, or load them from the cache. Otherwise each waits until used.
 
-    Instances with `planning` rules (types of platform, module inventory, sites) have their own.
+    `planning` is accepted for older set-up scripts, and has no effect.
     """
     from mppdp.alns import run
     from mppdp.exact.routes import pricing
 
-    run.prepare_all(planning)
+    run.prepare_all()
     pricing.warm_up()

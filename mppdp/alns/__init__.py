@@ -3,8 +3,6 @@
 An operator is a function of a `Plan` and a NumPy random generator that returns a new plan.
 """
 
-from mppdp.alns.default.destroy import depot_move, ejection, string_removal, tail_exchange
-from mppdp.alns.default.repair import blinking_insertion, insertion_with_swaps
 from mppdp.alns.destroy import (
     module_removal,
     platform_removal,
@@ -15,7 +13,16 @@ from mppdp.alns.destroy import (
 )
 from mppdp.alns.history import Step
 from mppdp.alns.plan import Plan
-from mppdp.alns.presets import PRESETS
+from mppdp.alns.presets import (
+    PRESETS,
+    blinking_insertion,
+    depot_move,
+    ejection,
+    insertion_with_swaps,
+    segment_reversal,
+    string_removal,
+    tail_exchange,
+)
 from mppdp.alns.repair import best_insertion, first_fit_insertion, inter_route_insertion
 from mppdp.alns.settings import Settings
 
@@ -34,6 +41,7 @@ __all__ = [
     "module_removal",
     "platform_removal",
     "random_removal",
+    "segment_reversal",
     "service_depot_removal",
     "shaw_removal",
     "string_removal",

@@ -1,14 +1,17 @@
-"""Simulated annealing: a worse plan is accepted by chance, and less often as the search cools."""
+"""Simulated annealing: a worse plan is accepted by chance, and less often as the search cools.
+
+Both searches decide by these functions. The default search compiles those marked as helpers.
+"""
 
 import math
 
-from numpy.random import Generator
-
 from mppdp.alns.settings import Settings
+from mppdp.engine.compiler import helper
 
 OUTCOMES = ("best", "better", "accepted", "rejected")
 """What can come of an iteration, in the order of the scores σ1 to σ4."""
 
+BEST, BETTER, ACCEPTED, REJECTED = range(len(OUTCOMES))
 SAME = 1e-9  # a smaller gain is rounding
 
 
@@ -28,13 +31,18 @@ def scale_of(running_cost: float, served: int, settings: Settings) -> float:
     return running_cost * min(settings.scale_requests / max(served, 1), 1)
 
 
-def leeway(temperature: float, rng: Generator) -> float:
-    """How much worse a candidate may be this time. It is above Δ with probability exp(-Δ / T)."""
-    return -temperature * math.log(1 - rng.random())
+@helper
+def leeway(temperature: float, uniform: float) -> float:
+    """How much worse a candidate may be this time, given a random number from 0 up to 1.
+
+    It is above Δ with probability exp(-Δ / T).
+    """
+    return -temperature * math.log(1 - uniform)
 
 
-def judge(candidate: float, current: float, limit: float) -> str:
+@helper
+def judge(candidate: float, current: float, limit: float) -> int:
     """The outcome for a candidate that is no new best, where `limit` is current plus leeway."""
     if candidate < current - SAME:
-        return "better"
-    return "accepted" if candidate <= limit + SAME else "rejected"
+        return BETTER
+    return ACCEPTED if candidate <= limit + SAME else REJECTED

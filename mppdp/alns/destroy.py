@@ -7,9 +7,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.random import Generator
 
-from mppdp.alns.plan import Plan
+from mppdp.alns.plan import Amounts, Numbers, Plan
 from mppdp.alns.settings import Settings
-from mppdp.engine.plan import Amounts, Numbers
 
 
 def random_removal(plan: Plan, rng: Generator) -> Plan:

@@ -10,8 +10,7 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
-from mppdp.alns.progress import progress_bar
-from mppdp.alns.run import customised, prepare, run_search
+from mppdp.alns.run import customised, prepare, progress_bar, run_search
 from mppdp.engine.workers import deferred_interrupt, pool
 from mppdp.problem.instance import Instance
 from mppdp.problem.result import Result, run_row
@@ -30,7 +29,7 @@ def best_of(
         return run_search(instance, seed=seeds[0], progress=progress, workers=workers, **options)
     chosen = customised(*(options[name] for name in ("preset", "settings", "destroy", "repair")))
     # Once, here, and not in every worker at the same time.
-    prepare(instance, options["preset"], chosen)
+    prepare(options["preset"], chosen)
     began, rows = time.perf_counter(), []
     with deferred_interrupt() as interrupt, progress_bar(progress, "run") as show:
         if workers == 1:

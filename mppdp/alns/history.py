@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mppdp.alns.acceptance import OUTCOMES
+from mppdp.alns.acceptance import BEST, OUTCOMES
 from mppdp.alns.plan import Operator, Plan, name_of
 
 if TYPE_CHECKING:
@@ -73,13 +73,12 @@ class History:
         first_cost: float,
         clock: Callable[[], float],
     ) -> None:
-        self.names = dict(
-            zip(
-                CHOICES,
-                map(list, (names_of(destroy), names_of(repair), OUTCOMES, PHASES)),
-                strict=True,
-            )
-        )
+        self.names = {
+            "destroy": names_of(destroy),
+            "repair": names_of(repair),
+            "outcome": list(OUTCOMES),
+            "phase": list(PHASES),
+        }
         self.weights = {role: dict.fromkeys(self.names[role], 1.0) for role in CHOICES[:2]}
         self.iterations = self.best_iteration = 0
         self.best_cost = first_cost
@@ -93,14 +92,14 @@ class History:
         self,
         d: int,
         r: int,
-        outcome: str,
+        outcome: int,
         heat: float,
         weights: tuple[float, float],
         plans: Sequence[Plan],
     ) -> Step:
         """Add one iteration. The plans are those of a `Step`, in their order."""
         costs = (plan.cost for plan in plans[2:])
-        row = d, r, OUTCOMES.index(outcome), 0, 0, *costs, heat, 0, *weights
+        row = d, r, outcome, 0, 0, *costs, heat, 0, *weights
         rows = np.array([row], ROW)
         self.extend(rows, self._clock())
         return self.step_for(rows[0], plans)
@@ -157,7 +156,7 @@ class History:
     def _sample(self, rows: Any) -> Any:
         if self._stride == 1:
             return rows
-        return rows[(rows["iteration"] % self._stride == 0) | (rows["outcome"] == 0)]
+        return rows[(rows["iteration"] % self._stride == 0) | (rows["outcome"] == BEST)]
 
     def _make_room(self, more: int) -> None:
         rows = self._rows[: self._used]

@@ -6,7 +6,16 @@ from types import MappingProxyType
 from mppdp.alns import destroy, repair
 from mppdp.alns.default import destroy as our_destroy
 from mppdp.alns.default import repair as our_repair
+from mppdp.alns.default.loop import as_operator
 from mppdp.alns.settings import Preset, Settings
+
+string_removal = as_operator(our_destroy.string_removal)
+ejection = as_operator(our_destroy.ejection)
+tail_exchange = as_operator(our_destroy.tail_exchange)
+segment_reversal = as_operator(our_destroy.segment_reversal)
+depot_move = as_operator(our_destroy.depot_move)
+insertion_with_swaps = as_operator(our_repair.insertion_with_swaps)
+blinking_insertion = as_operator(our_repair.blinking_insertion)
 
 PAPER = Preset(
     construct=repair.best_insertion,
@@ -23,17 +32,9 @@ PAPER = Preset(
 )
 
 DEFAULT = Preset(
-    construct=our_repair.insertion_with_swaps,
-    destroy=(
-        our_destroy.string_removal,
-        our_destroy.ejection,
-        our_destroy.tail_exchange,
-        our_destroy.depot_move,
-        destroy.random_removal,
-        destroy.module_removal,
-        destroy.platform_removal,
-    ),
-    repair=(our_repair.insertion_with_swaps, our_repair.blinking_insertion),
+    construct=insertion_with_swaps,
+    destroy=(string_removal, ejection, tail_exchange, segment_reversal, depot_move),
+    repair=(insertion_with_swaps, blinking_insertion),
     settings=Settings(
         score_accepted=1,
         decay=0.999,
@@ -55,6 +56,8 @@ DEFAULT = Preset(
         "ejection": 0.3,
         "tail_exchange": 0.12,
         "depot_move": 0.1,
+        "segment_reversal": 0.1,
+        # The paper's run in Python, which takes longer. They are here for those who add them.
         "random_removal": 0.05,
         "module_removal": 0.005,
         "platform_removal": 0.005,

@@ -1,22 +1,27 @@
 """One run of the search, from its options to a checked result."""
 
+from __future__ import annotations
+
 import dataclasses
-from collections.abc import Callable, Mapping, Sequence
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
+from tqdm import tqdm
 
-from mppdp.alns.default import search as default
+from mppdp.alns import plan
+from mppdp.alns.default import phases as default
 from mppdp.alns.history import Step, names_of
 from mppdp.alns.plan import Operator, Plan
 from mppdp.alns.presets import PRESETS
-from mppdp.alns.progress import progress_bar
 from mppdp.alns.search import Search
 from mppdp.alns.settings import Preset, Settings, adjusted
 from mppdp.alns.stopping import Budget
-from mppdp.engine.warm_up import TOYS, warm_up
 from mppdp.engine.workers import deferred_interrupt
 from mppdp.problem.errors import InputError, shown, unknown
-from mppdp.problem.instance import Instance, planning_rules
+from mppdp.problem.instance import Instance
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution
 
@@ -54,23 +59,18 @@ def run_search(
     chosen = customised(preset, settings, destroy, repair)
     is_ours = _needs_our_loop(preset, chosen)
     is_watched = callback is not None and not isinstance(callback, StopWhen)
-    prepare(instance, preset, chosen, workers)
+    prepare(preset, chosen)
     budget, rng = Budget(iterations, time_limit, chosen.settings), np.random.default_rng(seed)
     with deferred_interrupt() as interrupt, progress_bar(progress) as show:
         first = Plan(instance, initial, chosen.settings)
+        first = first if initial else chosen.construct(first, rng)
         search: Search | default.DefaultSearch
         if is_ours:
             search = default.DefaultSearch(
-                first,
-                bool(initial),
-                chosen,
-                budget,
-                rng,
-                is_watched=is_watched,
-                workers=workers,
+                first, chosen, budget, rng, is_watched=is_watched, workers=workers
             )
         else:
-            search = Search(first if initial else chosen.construct(first, rng), chosen, budget, rng)
+            search = Search(first, chosen, budget, rng)
         history = search.history
         try:
             while not (stopped_by := search.reason_to_stop()):
@@ -103,15 +103,14 @@ def _needs_our_loop(name: str, preset: Preset) -> bool:
     return name == "default" or default.has_phases(preset.settings)
 
 
-def prepare(instance: Instance, name: str, preset: Preset, workers: int = 1) -> None:
+def prepare(name: str, preset: Preset) -> None:
     """Compile what a search needs and no more, or load it from the cache."""
-    if _needs_our_loop(name, preset):
-        default.warm_up(bool(planning_rules(instance)), workers > 1)
-    ours = PRESETS["default"]
-    if name != "default" or not all(
-        op in ours.destroy + ours.repair for op in preset.destroy + preset.repair
-    ):
-        warm_up(instance)
+    ours = {*PRESETS["default"].destroy, *PRESETS["default"].repair}
+    are_ours = [any(op is own for own in ours) for op in preset.destroy + preset.repair]
+    if any(are_ours) or _needs_our_loop(name, preset):
+        default.warm_up()
+    if name != "default" or not all(are_ours):
+        plan.warm_up()
 
 
 def customised(
@@ -150,7 +149,35 @@ def _departures(chosen: Preset, base: Preset) -> dict[str, object]:
     return {key: value for key, value in departures.items() if value}
 
 
-def prepare_all(planning: bool = False) -> None:
-    """Compile whatever any search may need, without the planning rules or with them."""
-    default.warm_up(planning, True)
-    warm_up(TOYS[planning])
+def prepare_all() -> None:
+    """Compile whatever any search may need."""
+    default.warm_up()
+    plan.warm_up()
+
+
+LAYOUT = "{percentage:3.0f}%|{bar}| {elapsed}{postfix}"
+
+
+@contextmanager
+def progress_bar(
+    wanted: bool | None, unit: str = "iteration"
+) -> Iterator[Callable[[float, int, float], None]]:
+    """Give a function to call with the share done, the iteration and the best cost.
+
+    With `wanted=None` the bar shows in a terminal or a notebook, once a run has taken a second.
+    """
+    in_notebook = type(sys.stdout).__module__.startswith("ipykernel")
+    is_watched = in_notebook or (sys.stderr is not None and sys.stderr.isatty())
+    if not (is_watched if wanted is None else wanted):
+        yield lambda *_: None
+        return
+    options: dict[str, Any] = {"disable": False} if wanted else {"delay": 1, "leave": False}
+    if in_notebook:
+        options["file"] = sys.stdout  # a notebook paints standard error red, even once it is erased
+    with tqdm(total=100, bar_format=LAYOUT, miniters=0, **options) as bar:
+
+        def show(share: float, iteration: int, best: float) -> None:
+            bar.set_postfix_str(f"{unit} {iteration:,}, best {best:,.2f}", refresh=False)
+            bar.update(int(100 * min(share, 1)) - bar.n)
+
+        yield show

@@ -1,35 +1,39 @@
-"""The adaptive part: operators that have done well are chosen more often."""
+"""The adaptive part: a roulette wheel, on which operators that have done well come up more often.
 
-from collections.abc import Sequence
-from operator import mul
+Both searches choose by these functions. Each operator has a weight, which is 1 at first, and fixed
+odds. The paper's odds are all 1.
+"""
 
-from numpy.random import Generator
+from typing import Any
 
-from mppdp.alns.plan import Operator
+from mppdp.alns.acceptance import OUTCOMES
+from mppdp.alns.settings import Settings
+from mppdp.engine.compiler import helper
+
+Numbers = Any  # a list, or in compiled code an array
 
 
-class Roulette:
-    """A weight for each operator, all 1 at first."""
+@helper
+def spin(weights: Numbers, odds: Numbers, uniform: float) -> int:
+    """Eq. 50: choose operator i with probability wᵢ / Σ w, each w times its odds."""
+    total = 0.0
+    for i in range(len(weights)):
+        total += weights[i] * odds[i]
+    left = uniform * total
+    for i in range(len(weights)):
+        left -= weights[i] * odds[i]
+        if left < 0:
+            return i
+    return int(uniform * len(weights))  # every weight has decayed to zero
 
-    def __init__(
-        self, operators: Sequence[Operator], decay: float, odds: Sequence[float] = ()
-    ) -> None:
-        self.operators = operators
-        self.odds = odds or [1.0] * len(operators)  # the paper's are all equal
-        self.decay = decay
-        self.weights = [1.0] * len(operators)
 
-    def spin(self, rng: Generator) -> int:
-        """Eq. 50: choose operator i with probability wᵢ / Σ w, each w times its odds."""
-        chances = list(map(mul, self.weights, self.odds))
-        left = rng.random() * sum(chances)
-        for i, chance in enumerate(chances):
-            left -= chance
-            if left < 0:
-                return i
-        return int(rng.integers(len(self.weights)))  # every weight has decayed to zero
+@helper
+def reward(weights: Numbers, i: int, decay: float, score: float) -> float:
+    """Eq. 51: w ← δ w + (1 - δ) score, for the chosen operator. Returns the new weight."""
+    weights[i] = decay * weights[i] + (1 - decay) * score
+    return float(weights[i])
 
-    def reward(self, i: int, score: float) -> float:
-        """Eq. 51: w ← δ w + (1 - δ) score, for the chosen operator. Returns the new weight."""
-        self.weights[i] = self.decay * self.weights[i] + (1 - self.decay) * score
-        return self.weights[i]
+
+def scores(settings: Settings) -> list[float]:
+    """σ1 to σ4, by outcome."""
+    return [getattr(settings, f"score_{outcome}") for outcome in OUTCOMES]

@@ -8,6 +8,10 @@ A route is a linked list of stops. With n requests, the stops are numbered:
 
 A stop points to its site, which holds the place, window and service time. Request stops have
 the site of their own number; then come the depots as starts, as ends, and the service depots.
+
+In the classic VRP, everything is loaded at the depot as a route starts (`Data.loads_at_start`).
+Pickups then take no time and have no order, so they are left out of the lists. Stop r is the
+drop-off of request r, at site n + r, and is its only stop.
 """
 
 import math
@@ -18,7 +22,7 @@ import numpy as np
 from mppdp.problem.fleets import Specification
 from mppdp.problem.instance import Instance, has_inventory, module_places, planning_rules
 from mppdp.problem.matrices import Matrix
-from mppdp.problem.parts import Site
+from mppdp.problem.parts import Site, Visit
 from mppdp.problem.values import TOLERANCE
 
 Array = Any  # the type checker cannot see the fields of a record array
@@ -62,11 +66,9 @@ STOP = record_type(
 )
 
 # `modules` counts the trips that draw one. `running` is the part of `cost` that comes from
-# distance and time. It includes the price of any `excess`. No trip has fewer requests than
-# `smallest_trip`. A route has `changed` since its depots were chosen; `touched` is for a search.
-ROUTE = record_type(
-    whole="type requests trips modules smallest_trip changed touched", real="running cost excess"
-)
+# distance and time. It includes the price of any `excess`. A route has `changed` since its depots
+# were chosen, and has been `touched` since a search last copied it.
+ROUTE = record_type(whole="type requests trips modules changed touched", real="running cost excess")
 
 # What the check of ride limits notes on its way: two things by request, and `latest` by position.
 NOTE = record_type(whole="position", real="most_busy latest")
@@ -86,6 +88,7 @@ class Data(NamedTuple):
     pace: float
     types: Array
     capacity: Array  # by type and kind; negative for a kind that the type cannot carry
+    loads_at_start: bool
     has_planning_rules: bool
     reuse: bool
     most_open: int  # service depots
@@ -144,6 +147,7 @@ def pack(instance: Instance) -> Data:
         pace=1.0 if has_times else 60 / instance.speed_kmh,
         types=np.array([_type_row(instance, own) for own in types], dtype=TYPE),
         capacity=np.array([[own.capacity.get(k, -1) for k in kind] for own in types], dtype=float),
+        loads_at_start=_loads_at_start(instance),
         has_planning_rules=bool(planning_rules(instance)),
         reuse=fleet.reuse_modules,
         most_open=_at_most(fleet.max_service_depots, len(instance.service_depots)),
@@ -167,7 +171,23 @@ def pack(instance: Instance) -> Data:
             _limit_ride(
                 data.sites[number], data.sites[data.n + number], request.max_ride_min, direct
             )
+    if data.loads_at_start:
+        data.sites["latest"][2 * data.n] = instance.depots[0].window[0]
     return data
+
+
+def _loads_at_start(instance: Instance) -> bool:
+    """Whether every pickup takes no time, and can be made only before the platform sets out."""
+    depot, *others = instance.depots
+    if others or depot.service_min or instance.service_depots or not instance.requests:
+        return False
+    opens = depot.window[0]
+    at_the_start = Visit(depot.location, (opens, opens))
+    return not instance.has_ride_limits and all(
+        # After a drop-off that takes no time at all, a platform could load again.
+        r.pickup == at_the_start and instance.direct_min(r) + r.dropoff.service_min > 2 * TOLERANCE
+        for r in instance.requests
+    )
 
 
 def _store_places(instance: Instance) -> list[str]:
@@ -189,7 +209,8 @@ def _at_most(limit: float | None, enough: int) -> int:
 
 def with_weight(data: Data, weight: float) -> Data:
     """The same with a weight on each price but those of distance, time and unserved requests."""
-    types, sites = data.types.copy(), data.sites.copy() if data.has_planning_rules else data.sites
+    types = data.types.copy()
+    sites = data.sites.copy()
     types["platform"] *= weight
     types["module"] *= weight
     sites["opening"] *= weight
@@ -221,7 +242,8 @@ def empty_state(instance: Instance, data: Data) -> State:
         stops[name] = NONE
     stops["slot"][:n] = np.arange(n)
     stops["site"][: 2 * n] = np.arange(2 * n)
-    stops["place"][: 2 * n] = data.sites["place"][: 2 * n]
+    stops["site"][:n] += n * data.loads_at_start
+    stops["place"][: 2 * n] = data.sites["place"][stops["site"][: 2 * n]]
     # No plan, nor any step towards one, takes 2n + 2 modules: that many is no limit.
     stock = [_at_most((fleet.modules or {}).get(kind), 2 * n + 2) for kind in instance.kinds]
     stores = [
@@ -253,6 +275,12 @@ def copy_state(state: State) -> State:
         np.empty(len(notes), NOTE) if len(notes) else notes,
     ]
     return State(*copies)
+
+
+def overwrite(target: State, source: State) -> None:
+    """All but the stores and the notes, which no kernel keeps from one call to the next."""
+    for into, values in zip(target[:-2], source[:-2], strict=True):
+        into.view(np.int64)[...] = values.view(np.int64)
 
 
 def _records(count: int, layout: np.dtype[Any]) -> Array:

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, wraps
+from importlib import import_module
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
@@ -18,13 +19,20 @@ from mppdp.engine.cache import compiled_once
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# No kernel allocates, so Numba's reference counting is turned off: it would cost more than the
-# arithmetic. Nor does C call any, and a wrapper for that would take long to compile.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-# Code under `if PLANNING` serves mixed fleets, module inventory and the choice of sites. Without
-# those rules, an instance gets kernels compiled with False here, and pays nothing for them.
-PLANNING = True
+def _is_known(option: str) -> bool:
+    """Whether this version of Numba has one of its undocumented options."""
+    try:
+        return hasattr(import_module("numba.core.cpu").CPUTargetOptions, option)
+    except (ImportError, AttributeError):
+        return False
+
+
+# No kernel allocates, so reference counting (_nrt) is turned off: it would cost more than the
+# arithmetic. Nor does C call any, and a wrapper for that would take long to compile. Should Numba
+# drop these options, the kernels get slower and stay right.
+SHORT_CUTS = {"_nrt": False, "no_cfunc_wrapper": True}
+OPTIONS = {"error_model": "numpy"} | {k: v for k, v in SHORT_CUTS.items() if _is_known(k)}
 
 
 def kernel(function: Function) -> Function:
@@ -35,17 +43,15 @@ def kernel(function: Function) -> Function:
     """
     if numba.config.DISABLE_JIT:
         return function
-    compiled: list[Any] = [None, None]  # without the planning rules, and with them
+    code = None
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
-        planning = getattr(arguments[0], "has_planning_rules", False)
-        if (code := compiled[planning]) is None:
+        nonlocal code
+        if code is None:
             with event.install_listener("numba:compile", NOTICE), _no_garbage_collection():
                 types = tuple(map(numba.typeof, arguments))
-                code = compiled[planning] = compiled_once(
-                    _variant(function, planning), types, OPTIONS
-                )
+                code = compiled_once(_with_compiled_helpers(function), types, OPTIONS)
         return code(*arguments)
 
     return cast(Function, call)
@@ -53,31 +59,39 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function into the kernels that call it. From Python it stays plain Python."""
-    vars(function)["forceinline"] = False
+    vars(function)["numba_options"] = {}
     return function
 
 
 def inlined(function: Function) -> Function:
     """The same for a function on the hot path: handing it the arrays would take as long as it."""
-    vars(function)["forceinline"] = True
+    vars(function)["numba_options"] = {"forceinline": True}
     return function
 
 
-def _variant(function: Any, planning: bool) -> Any:
-    """A copy that sees this value of PLANNING, and calls compiled helpers that see it too."""
-    scope = function.__globals__ | {"PLANNING": planning}
+def pasted(function: Function) -> Function:
+    """The same for a function that calls large ones. Numba pastes its text into the caller's.
+
+    Compiled by itself, it would have all that it calls optimised once more.
+    """
+    vars(function)["numba_options"] = {"inline": "always"}
+    return function
+
+
+def _with_compiled_helpers(function: Any) -> Any:
+    """A copy of a function, to which the names of helpers mean their compiled forms."""
+    scope = dict(function.__globals__)
     for name in function.__code__.co_names:
-        if hasattr(scope.get(name), "forceinline"):
-            scope[name] = _compiled_helper(scope[name], planning)
-    copy = FunctionType(function.__code__, scope)
-    copy.__qualname__ += "_planning" * planning
-    return copy
+        if hasattr(scope.get(name), "numba_options"):
+            scope[name] = _compiled_helper(scope[name])
+    return FunctionType(function.__code__, scope)
 
 
 @cache
-def _compiled_helper(function: Any, planning: bool) -> Any:
-    options = {"forceinline": function.forceinline, "no_cpython_wrapper": True, **OPTIONS}
-    return numba.njit(**options)(_variant(function, planning))
+def _compiled_helper(function: Any) -> Any:
+    options = function.numba_options | OPTIONS
+    options |= {"no_cpython_wrapper": True} if _is_known("no_cpython_wrapper") else {}
+    return numba.njit(**options)(_with_compiled_helpers(function))
 
 
 @contextmanager

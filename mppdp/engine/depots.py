@@ -3,7 +3,15 @@
 from math import inf
 
 from mppdp.engine.arrays import NONE, OPENED, Data, State
-from mppdp.engine.compiler import PLANNING, helper, inlined, kernel
+from mppdp.engine.compiler import helper, inlined, kernel, pasted
+from mppdp.engine.fleet import (
+    can_take_over,
+    cost_of_trips,
+    depot_of,
+    fixed_cost,
+    is_open,
+    may_start_at,
+)
 from mppdp.engine.links import (
     end_site,
     is_swap,
@@ -14,9 +22,6 @@ from mppdp.engine.links import (
     swap_site,
     type_of,
 )
-from mppdp.engine.modules import cost_of_trips, fixed_cost, is_open
-from mppdp.engine.platform_types import can_take_over, depot_of, may_start_at
-from mppdp.engine.removal import tidy_routes
 from mppdp.engine.routes import refresh
 from mppdp.engine.summary import Summary, cost_on_to, drive, head, join, running_cost, visit
 
@@ -24,11 +29,9 @@ GAIN = 1e-7  # less is rounding
 
 
 @kernel
-def tidy(data: Data, state: State, keep_depots: bool) -> None:
-    """Mend the routes and choose their depots."""
-    tidy_routes(data, state)
-    if not keep_depots:
-        choose_depots(data, state, max(data.unserved, inf))  # a constant would be compiled apart
+def settle_depots(data: Data, state: State, allowance: float) -> None:
+    """`choose_depots`, for Python to call."""
+    choose_depots(data, state, allowance)
 
 
 @helper
@@ -57,7 +60,7 @@ def cost_with_swap(data: Data, state: State, after: int, service_depot: int, bef
     return cost_on_to(data, type_of(data, state, stop.route), run, site.place, state.stops[before])
 
 
-@inlined
+@pasted
 def _choose_depot_and_type(data: Data, state: State, route: int, allowance: float) -> None:
     start, record = start_of(data, route), state.routes[route]
     first = last = state.stops[state.stops[start].next]
@@ -71,10 +74,7 @@ def _choose_depot_and_type(data: Data, state: State, route: int, allowance: floa
         leave, back = data.sites[start_site(data, depot)], data.sites[end_site(data, depot)]
         run = drive(data, visit(leave), leave.place, first.place, inner)
         run = drive(data, run, last.place, back.place, visit(back))
-        if not PLANNING:
-            cost, type = running_cost(data, data.types[0], run), record.type
-        else:
-            cost, type = _best_type(data, state, route, depot, run, allowance)
+        cost, type = _best_type(data, state, route, depot, run, allowance)
         if cost < best:
             best, best_depot, best_type = cost, depot, type
     if best_depot != NONE:
@@ -83,7 +83,7 @@ def _choose_depot_and_type(data: Data, state: State, route: int, allowance: floa
         refresh(data, state, route)
 
 
-@inlined
+@pasted
 def _best_type(
     data: Data, state: State, route: int, depot: int, run: Summary, allowance: float
 ) -> tuple[float, int]:
@@ -101,7 +101,7 @@ def _best_type(
     return best, best_type
 
 
-@inlined
+@pasted
 def _choose_service_depot(data: Data, state: State, swap: int, allowance: float) -> None:
     stop = state.stops[swap]
     best, best_depot = state.routes[stop.route].running - GAIN, NONE
@@ -111,7 +111,7 @@ def _choose_service_depot(data: Data, state: State, swap: int, allowance: float)
     for service_depot in range(len(state.visits_left)):
         if state.visits_left[service_depot] > 0 and swap_site(data, service_depot) != stop.site:
             cost, more = cost_with_swap(data, state, stop.prev, service_depot, stop.next), 0.0
-            if PLANNING:
+            if data.has_planning_rules:
                 opening = data.sites[swap_site(data, service_depot)].opening
                 opening *= not is_open(data, state, service_depot)
                 has_hope = cost + opening - saving < best

@@ -1,16 +1,55 @@
-"""Finding the cheapest place for a request, and putting it there."""
+"""Finding the cheapest place for a request, and putting it there.
+
+A place is priced by joining the head before it, the new stops and the tail after it, so each
+price takes constant time however long the route is.
+"""
 
 from math import inf
 
-from mppdp.engine.arrays import NONE, OPENED, Array, Data, State
-from mppdp.engine.compiler import PLANNING, helper, inlined, kernel
-from mppdp.engine.links import is_alone_on_trip, link_request, start_of, withdraw
-from mppdp.engine.modules import fixed_cost
-from mppdp.engine.new_trips import MOST_MOVES_SAVED, as_new_route, as_new_trip, may_have_module
-from mppdp.engine.on_trips import on_empty_trip, on_trips, on_trips_pruned
-from mppdp.engine.places import InsertionQuery, Place, nowhere
-from mppdp.engine.platform_types import can_carry, can_take_over, depot_of, may_start_at
+from mppdp.engine.arrays import NONE, OPENED, Data, Record, State
+from mppdp.engine.compiler import helper, inlined, kernel, pasted
+from mppdp.engine.fleet import (
+    can_carry,
+    can_take_over,
+    depot_of,
+    fixed_cost,
+    may_start_at,
+    price_of_trip,
+)
+from mppdp.engine.links import (
+    Place,
+    dropoff_of,
+    is_alone_on_trip,
+    is_request,
+    link_request,
+    nowhere,
+    start_of,
+    type_of,
+    withdraw,
+)
+from mppdp.engine.new_trips import (
+    MOST_MOVES_SAVED,
+    as_new_route,
+    as_new_trip,
+    can_fill_trip,
+    may_have_module,
+)
+from mppdp.engine.query import InsertionQuery, beats
+from mppdp.engine.rides import price_of_rides
 from mppdp.engine.routes import price_anew, refresh, refresh_between
+from mppdp.engine.summary import (
+    cost_on_to,
+    drive,
+    head,
+    join,
+    leg_into,
+    minutes_between,
+    most_warp,
+    running_cost,
+    tail,
+    visit,
+)
+from mppdp.problem.values import TOLERANCE
 
 MOST_UNPRUNED = 20  # requests
 
@@ -49,28 +88,13 @@ def insert_request(
     put(data, state, request, place)
 
 
-@kernel
-def insert_all(data: Data, state: State, requests: Array, blink: float, seed: int) -> None:
-    """Put each request in its cheapest place in turn."""
-    # Numba would compile `_best_place` a second time for plain constants.
-    yes, anywhere = bool(data.n >= 0), min(data.n, NONE)
-    for request in requests:
-        if 0 <= request < data.n and state.stops[request].route == NONE:
-            query = InsertionQuery(
-                request, False, blink, seed + request * 7907, inf, may_prune(data)
-            )
-            place = _best_place(data, state, query, anywhere, yes)
-            if place.route != NONE:
-                put(data, state, request, place)
-
-
 @helper
 def may_prune(data: Data) -> bool:
     """On all but small instances, speed is worth more than the rare short cut that is missed."""
     return data.metric or data.n > MOST_UNPRUNED
 
 
-@helper
+@pasted
 def _best_place(
     data: Data, state: State, query: InsertionQuery, only_route: int, with_swaps: bool
 ) -> Place:
@@ -82,19 +106,19 @@ def _best_place(
     if query.first_fit or not first <= home < last or not state.routes[home].requests:
         home = NONE
     else:
-        best = _on_route(data, state, query, home, best)
+        best = _on_any_trip(data, state, query, home, best)
     unused = NONE
     for route in range(first, last):
         if not state.routes[route].requests:
             unused = route if unused == NONE else unused
         elif route != home:
-            best = _on_route(data, state, query, route, best)
+            best = _on_any_trip(data, state, query, route, best)
             if query.first_fit and best.route != NONE:
                 return best
     return with_more_fleet(data, state, query, range(first, last), unused, with_swaps, best)
 
 
-@inlined
+@pasted
 def with_more_fleet(
     data: Data,
     state: State,
@@ -112,7 +136,7 @@ def with_more_fleet(
         for route in routes:
             if state.routes[route].requests:
                 best = as_new_trip(data, state, query, route, best)
-    if PLANNING and len(data.types) > 1 and best.route == NONE:
+    if len(data.types) > 1 and best.route == NONE:
         for route in routes:
             if state.routes[route].requests:
                 best = _as_other_type(data, state, query, route, with_swaps, best)
@@ -122,7 +146,7 @@ def with_more_fleet(
     return best
 
 
-@helper
+@pasted
 def _as_other_type(
     data: Data, state: State, query: InsertionQuery, route: int, with_swaps: bool, best: Place
 ) -> Place:
@@ -141,7 +165,7 @@ def _as_other_type(
                 rest = InsertionQuery(
                     query.request, False, query.blink, query.seed, left, query.prune
                 )
-                found = on_trips_pruned(data, state, rest, route, nowhere(best.cost - offset))
+                found = on_route(data, state, rest, route, nowhere(best.cost - offset))
                 found = as_new_trip(data, state, rest, route, found) if with_swaps else found
                 best = best if found.route == NONE else Place(found.cost + offset, *found[1:])
             record.type = own
@@ -149,16 +173,17 @@ def _as_other_type(
     return best
 
 
-@helper
-def _on_route(data: Data, state: State, query: InsertionQuery, route: int, best: Place) -> Place:
+@pasted
+def _on_any_trip(data: Data, state: State, query: InsertionQuery, route: int, best: Place) -> Place:
+    if data.loads_at_start:
+        return on_route(data, state, query, route, best)
     if query.first_fit or not query.prune:
-        return on_trips(data, state, query, route, best)
-    if state.modules[route, data.sites[query.request].kind]:
-        best = on_trips_pruned(data, state, query, route, best)
+        return _behind_each_stop(data, state, query, route, best)
+    best = on_route(data, state, query, route, best)
     start = start_of(data, route)
     for after in (start, state.stops[start + 1].prev):  # only the first or last trip can be empty
         if state.stops[after].module == NONE:
-            best = on_empty_trip(data, state, query, after, best)
+            best = _on_empty_trip(data, state, query, after, best)
     return best
 
 
@@ -171,4 +196,210 @@ def put(data: Data, state: State, request: int, place: Place) -> None:
         refresh(data, state, place.route)
     else:
         state.routes[place.route].requests += 1
-        refresh_between(data, state, state.stops[request].prev, state.stops[request + data.n].next)
+        refresh_between(
+            data, state, state.stops[request].prev, state.stops[dropoff_of(data, request)].next
+        )
+
+
+@pasted
+def _behind_each_stop(
+    data: Data, state: State, query: InsertionQuery, route: int, best: Place
+) -> Place:
+    """Try the pickup behind each stop where the module is right, or is still to be chosen."""
+    pickup, dropoff = data.sites[query.request], data.sites[query.request + data.n]
+    room = data.capacity[state.routes[route].type, pickup.kind] - pickup.quantity + TOLERANCE
+    deadline = min(pickup.latest, dropoff.latest) + TOLERANCE
+    start = after = start_of(data, route)
+    while after != start + 1 and state.stops[after].head_finish <= deadline:
+        stop = state.stops[after]
+        if stop.module == pickup.kind and stop.load <= room:
+            best = _with_pickup_after(data, state, query, after, 0.0, True, best)
+        elif stop.module == NONE:
+            best = _on_empty_trip(data, state, query, after, best)
+        after = stop.next
+    return best
+
+
+@helper
+def _on_empty_trip(
+    data: Data, state: State, query: InsertionQuery, after: int, best: Place
+) -> Place:
+    """The first request on a trip pays for its module and its swap."""
+    request, route = query.request, state.stops[after].route
+    type, kind = state.routes[route].type, data.sites[request].kind
+    if not (can_carry(data, type, request) and can_fill_trip(data, state, after, kind)):
+        return best
+    fixed = data.types[type].module + data.module_change
+    if data.has_planning_rules:
+        place = Place(0.0, route, after, request, NONE, NONE, NONE, type)
+        fixed = price_of_trip(data, state, request, place)
+    return _with_pickup_after(data, state, query, after, fixed, True, best)
+
+
+@inlined
+def _with_pickup_after(
+    data: Data,
+    state: State,
+    query: InsertionQuery,
+    after: int,
+    fixed: float,
+    onward: bool,
+    best: Place,
+) -> Place:
+    """Carry the request onward from its pickup, trying the drop-off behind each stop.
+
+    Without `onward`, only straight after the pickup.
+    """
+    stops, route = state.stops, state.stops[after].route
+    pickup, dropoff = data.sites[query.request], data.sites[query.request + data.n]
+    type, own = state.routes[route].type, type_of(data, state, route)
+    room = data.capacity[type, pickup.kind] - pickup.quantity + TOLERANCE
+    offset = fixed - state.routes[route].running
+    late = most_warp(data, state.routes[route], best.cost)
+    following = stops[after].next
+    if stops[following].tail_latest + late < pickup.earliest:
+        return best
+    km, minutes = leg_into(data, stops[after].place, pickup.place)
+    run = join(head(stops[after]), km, minutes, visit(pickup))
+    last, place = query.request, pickup.place
+    most_busy = run.busy + pickup.longest_ride + late
+    while run.finish <= dropoff.latest + late and run.warp < late and run.busy <= most_busy:
+        stop = stops[following]
+        if stop.tail_latest + late >= dropoff.earliest:
+            km, minutes = leg_into(data, place, dropoff.place)
+            cost = offset + cost_on_to(
+                data, own, join(run, km, minutes, visit(dropoff)), dropoff.place, stop
+            )
+            if beats(query, cost, best, after, last):
+                if data.has_ride_limits:
+                    price, has_hope = price_of_rides(data, state, query.request, after, last)
+                    cost, onward = cost + price, onward and has_hope
+                if cost < best.cost:
+                    best = Place(cost, route, after, last, NONE, NONE, NONE, type)
+        if not (onward and is_request(data, following)) or stop.load > room:
+            break
+        if last == query.request:
+            run = drive(data, run, place, stop.place, visit(data.sites[following]))
+        else:
+            run = join(run, stops[last].leg_km, stops[last].leg_min, visit(data.sites[following]))
+        last, place, following = following, stop.place, stop.next
+    return best
+
+
+@helper
+def on_route(data: Data, state: State, query: InsertionQuery, route: int, best: Place) -> Place:
+    """The best place on a route's trips of the request's kind, if that beats `best`."""
+    if not state.modules[route, data.sites[query.request].kind]:
+        return best
+    if data.loads_at_start:
+        return _as_delivery(data, state, query, route, best)
+    return _with_lower_bounds(data, state, query, route, best)
+
+
+@pasted
+def _as_delivery(data: Data, state: State, query: InsertionQuery, route: int, best: Place) -> Place:
+    """Where all is loaded at the start, try the request's one stop behind each other."""
+    stops, record = state.stops, state.routes[route]
+    site, own = data.sites[query.request + data.n], type_of(data, state, route)
+    after = start_of(data, route)
+    if stops[after].load - site.quantity > data.capacity[record.type, site.kind] + TOLERANCE:
+        return best
+    late = most_warp(data, record, best.cost)
+    waiting = _paid_waiting(own, stops[after + 1]) if query.prune else inf
+    while stops[after].next != NONE and stops[after].head_finish <= site.latest + late:
+        stop, following = stops[after], stops[stops[after].next]
+        if following.tail_latest + late >= site.earliest:
+            price = _detour(data, own, stop, site, following, late, best.cost + waiting)[0]
+            if beats(query, price - record.running, best, after, query.request):
+                cost = price - record.running
+                best = Place(cost, route, after, query.request, NONE, NONE, NONE, record.type)
+        after = stop.next
+    return best
+
+
+@pasted
+def _with_lower_bounds(
+    data: Data, state: State, query: InsertionQuery, route: int, best: Place
+) -> Place:
+    """Try the pickup only where a lower bound leaves hope. Empty trips are skipped.
+
+    Going backwards, we know the cheapest drop-off that is still to come on the trip. Where no
+    detour is a short cut, pickup and drop-off together cost at least that and the pickup's detour.
+    """
+    stops, record = state.stops, state.routes[route]
+    pickup, dropoff = data.sites[query.request], data.sites[query.request + data.n]
+    following = stops[start_of(data, route) + 1]
+    own = type_of(data, state, route)
+    room = data.capacity[record.type, pickup.kind] - pickup.quantity + TOLERANCE
+    late = most_warp(data, record, best.cost)
+    waiting = _paid_waiting(own, following)
+    least_price = least_effort = inf  # of a drop-off
+    while following.prev != NONE:
+        after, stop = following.prev, stops[following.prev]
+        opens = dropoff.earliest if least_price == inf else pickup.earliest
+        if following.tail_latest + late < opens:
+            break
+        if stop.module != pickup.kind or stop.load > room:
+            least_price = least_effort = inf
+        elif stop.head_finish <= dropoff.latest + late:
+            is_here = is_later = not query.prune
+            most = best.cost + waiting
+            if not query.prune:
+                least_price = -inf
+            elif following.tail_latest + late >= dropoff.earliest:
+                price, effort, _ = _detour(data, own, stop, dropoff, following, late, most)
+                if price - record.running < best.cost:
+                    is_here = True
+                    least_price = min(least_price, price - record.running)
+                    least_effort = min(least_effort, effort)
+            if least_price < best.cost and stop.head_finish <= pickup.latest + late:
+                if query.prune:
+                    price, effort, km = _detour(data, own, stop, pickup, following, late, most)
+                    apart = max(least_price + own.per_km * km, least_effort + effort - waiting)
+                    is_here &= price - record.running < best.cost
+                    is_later = max(apart, price - record.running) < best.cost
+                    is_later = is_later and not _may_load_after(data, pickup, following)
+                if is_here or is_later:
+                    best = _with_pickup_after(data, state, query, after, 0.0, is_later, best)
+            if not is_request(data, after):
+                least_price = least_effort = inf
+        following = stop
+    return best
+
+
+@inlined
+def _may_load_after(data: Data, pickup: Record, following: Record) -> bool:
+    """Whether a pickup is no worse behind the next stop, as with goods loaded at one depot."""
+    if following.place != pickup.place or following.site >= data.n or data.has_ride_limits:
+        return False
+    other = data.sites[following.site]
+    return bool(pickup.service + other.service == 0 and other.earliest <= pickup.latest)
+
+
+@inlined
+def _paid_waiting(own: Record, end: Record) -> float:
+    """The price of a route's waiting. A detour can take its place for nothing."""
+    return float(own.per_min * max(end.head_finish - end.head_latest - end.head_busy, 0.0))
+
+
+@inlined
+def _detour(
+    data: Data, own: Record, stop: Record, site: Record, following: Record, late: float, most: float
+) -> tuple[float, float, float]:
+    """With one more stop: the route's running cost, the price of the added work, the added km.
+
+    All are infinite if a window is missed, or if the added work costs more than `most`.
+    """
+    km_to, min_to = leg_into(data, stop.place, site.place)
+    km_on = data.km[site.place, following.place]
+    min_on = minutes_between(data, site.place, following.place)
+    km = km_to + km_on - stop.leg_km
+    effort = own.per_km * km + own.per_min * (min_to + site.service + min_on - stop.leg_min)
+    # Most places fail one of these two tests, which take far less than a price.
+    if effort > most:
+        return inf, inf, inf
+    start = max(stop.head_finish + min_to, site.earliest)
+    if max(start - site.latest, start + site.service + min_on - following.tail_latest) > late:
+        return inf, inf, inf
+    route = join(join(head(stop), km_to, min_to, visit(site)), km_on, min_on, tail(following))
+    return running_cost(data, own, route), effort, km

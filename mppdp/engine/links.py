@@ -1,8 +1,28 @@
-"""Linking stops into routes."""
+"""Routes as linked lists: how stops are numbered, and putting them in and taking them out."""
+
+from typing import NamedTuple
 
 from mppdp.engine.arrays import BANKED, NONE, OPENED, Array, Data, Record, State
-from mppdp.engine.compiler import PLANNING, helper, inlined
-from mppdp.engine.places import Place
+from mppdp.engine.compiler import helper, inlined
+
+
+class Place(NamedTuple):
+    """Where a request goes, and what that adds to the cost of the routes."""
+
+    cost: float
+    route: int
+    pickup_after: int  # or its one stop, where all is loaded at the start
+    dropoff_after: int  # the request's own pickup, if nothing comes between
+    depot: int  # of a new route
+    swap_before: int  # service depots of the swaps that come with the request
+    swap_after: int
+    type: int  # that the route is to have
+
+
+@inlined
+def nowhere(cost: float) -> Place:
+    """No place yet. One must cost less than this to be taken."""
+    return Place(cost, NONE, NONE, NONE, NONE, NONE, NONE, NONE)
 
 
 @helper
@@ -30,6 +50,12 @@ def swap_site(data: Data, service_depot: int) -> int:
 
 
 @helper
+def dropoff_of(data: Data, request: int) -> int:
+    """The stop at which a request is dropped off."""
+    return request if data.loads_at_start else request + data.n
+
+
+@helper
 def is_request(data: Data, stop: int) -> bool:
     """Whether a stop is a pickup or a drop-off."""
     return stop < 2 * data.n
@@ -50,15 +76,15 @@ def kind_at(data: Data, state: State, stop: int) -> int:
 @inlined
 def type_of(data: Data, state: State, route: int) -> Record:
     """The prices and limits of a route's platform."""
-    return data.types[state.routes[route].type if PLANNING else 0]
+    return data.types[state.routes[route].type]
 
 
 @helper
 def is_alone_on_trip(data: Data, state: State, request: int) -> bool:
     """Whether a request has a module to itself."""
-    pickup, dropoff = state.stops[request], state.stops[request + data.n]
-    has_company = is_request(data, pickup.prev) or is_request(data, dropoff.next)
-    return not has_company and pickup.next == request + data.n
+    first, last = state.stops[request], state.stops[dropoff_of(data, request)]
+    has_company = is_request(data, first.prev) or is_request(data, last.next)
+    return not has_company and (data.loads_at_start or first.next == request + data.n)
 
 
 @helper
@@ -140,7 +166,7 @@ def unlink_swap(data: Data, state: State, stop: int) -> None:
 
 @inlined
 def link_request(data: Data, state: State, request: int, place: Place) -> None:
-    """Put a request's two stops in a place, with any swaps and any new route that it takes."""
+    """Put a request's stops in a place, with any swaps and any new route that it takes."""
     after = place.pickup_after
     state.routes[place.route].type = place.type
     if place.depot != NONE:
@@ -148,9 +174,18 @@ def link_request(data: Data, state: State, request: int, place: Place) -> None:
     if place.swap_before != NONE:
         after = link_swap(data, state, place.swap_before, after)
     link(state.stops, request, after)
-    link(state.stops, request + data.n, place.dropoff_after)
+    if not data.loads_at_start:
+        link(state.stops, request + data.n, place.dropoff_after)
     if place.swap_after != NONE:
         link_swap(data, state, place.swap_after, request + data.n)
+
+
+@helper
+def unlink_stops(data: Data, stops: Array, request: int) -> None:
+    """Take a request's stops out of their route."""
+    unlink(stops, request)
+    if not data.loads_at_start:
+        unlink(stops, request + data.n)
 
 
 @helper

@@ -1,22 +1,42 @@
-"""Pricing a request on a trip of its own: with swaps, or on a new platform."""
+"""Opening a trip: with swaps on a route that exists, or on a new platform.
+
+The default search prices a request together with the swaps that it needs. The paper inserts a swap
+alone, at the start or the end of a route, and a request may then follow it.
+"""
 
 from math import inf
 
 from mppdp.engine.arrays import NONE, Data, State
-from mppdp.engine.compiler import PLANNING, helper, inlined
+from mppdp.engine.compiler import helper, inlined, kernel, pasted
+from mppdp.engine.depots import cost_with_swap
+from mppdp.engine.fleet import (
+    can_carry,
+    can_take_over,
+    cost_of_trips,
+    count_trips,
+    depot_of,
+    fixed_cost,
+    is_available,
+    is_open,
+    may_open_another,
+    may_start_at,
+    price_of_trip,
+)
 from mppdp.engine.links import (
+    Place,
     end_site,
     is_request,
     is_swap,
+    link_swap,
     start_of,
     start_site,
     swap_site,
     type_of,
+    unlink_swap,
 )
-from mppdp.engine.modules import is_open, may_open_another, price_of_trip
-from mppdp.engine.places import InsertionQuery, Place, beats
-from mppdp.engine.platform_types import can_carry, is_available, may_start_at
+from mppdp.engine.query import InsertionQuery, beats
 from mppdp.engine.rides import price_of_lone_ride
+from mppdp.engine.routes import refresh
 from mppdp.engine.summary import Summary, cost_on_to, drive, head, running_cost, visit
 
 MOST_MOVES_SAVED = 2  # one more trip can undo so many of the night's moves
@@ -63,7 +83,7 @@ def as_new_trip(data: Data, state: State, query: InsertionQuery, route: int, bes
     return best
 
 
-@helper
+@pasted
 def _with_swaps(data: Data, state: State, query: InsertionQuery, after: int, best: Place) -> Place:
     """Try each service depot on each side of the new trip that has a request next to it.
 
@@ -78,7 +98,7 @@ def _with_swaps(data: Data, state: State, query: InsertionQuery, after: int, bes
     if least > query.allowance:
         return best
     offset = least + (price_of_lone_ride(data, query.request) - record.running)
-    may_open = not PLANNING or may_open_another(data, state)
+    may_open = not data.has_planning_rules or may_open_another(data, state)
     budget = query.allowance - least if may_open else -1.0  # for opening sites
     for before in range(0, choices) if needs_before else range(NONE, 0):
         opening = _opening(data, state, before, NONE, budget)
@@ -112,7 +132,7 @@ def _opening(data: Data, state: State, service_depot: int, other: int, budget: f
         return 0.0
     if state.visits_left[service_depot] <= (service_depot == other):
         return inf
-    if not PLANNING or service_depot == other or is_open(data, state, service_depot):
+    if service_depot == other or is_open(data, state, service_depot):
         return 0.0
     price = float(data.sites[swap_site(data, service_depot)].opening)
     return price if price <= budget else inf
@@ -123,7 +143,7 @@ def _priced(
     data: Data, state: State, query: InsertionQuery, found: Place, guess: float, best: Place
 ) -> Place:
     """The better of two places, with the true price of `found`'s trip in place of the `guess`."""
-    if not PLANNING:
+    if not data.has_planning_rules:
         return found
     price = price_of_trip(data, state, query.request, found)
     cost = found.cost + price - guess
@@ -139,14 +159,14 @@ def as_new_route(data: Data, state: State, query: InsertionQuery, route: int, be
         fixed = own.platform + own.module
         if fixed > query.allowance or not can_carry(data, type, request):
             continue
-        if PLANNING and not is_available(data, state, type):
+        if data.has_planning_rules and not is_available(data, state, type):
             continue
         for depot in range(data.depots):
             start, end = data.sites[start_site(data, depot)], data.sites[end_site(data, depot)]
             run, place = _via_request(data, visit(start), start.place, request)
             run = drive(data, run, place, end.place, visit(end))
             cost = fixed + running_cost(data, own, run) + ride
-            if PLANNING and not may_start_at(data, type, depot):
+            if not may_start_at(data, type, depot):
                 continue
             if beats(query, cost, best, NONE - type, depot):
                 found = Place(cost, route, start_of(data, route), request, depot, NONE, NONE, type)
@@ -167,3 +187,60 @@ def _via_swap(data: Data, run: Summary, place: int, service_depot: int) -> tuple
         return run, place
     site = data.sites[swap_site(data, service_depot)]
     return drive(data, run, place, site.place, visit(site)), site.place
+
+
+@kernel
+def insert_end_swap(
+    data: Data, state: State, service_depot: int, only_route: int, first_fit: bool
+) -> bool:
+    """Put a swap next to a route's start or end, and say whether there was room.
+
+    It opens a trip with no request yet, which a request of another kind can then take.
+    A conventional vehicle's route gets a type that swaps.
+    """
+    if state.visits_left[service_depot] == 0:
+        return False
+    best, best_after, best_type = inf, NONE, NONE
+    first, last = (0, len(state.routes)) if only_route == NONE else (only_route, only_route + 1)
+    for route in range(first, last):
+        for type in range(len(data.types) if state.routes[route].requests else 0):
+            if not _may_swap_as(data, state, route, type):
+                continue
+            start = start_of(data, route)
+            for after in (start, state.stops[start + 1].prev):
+                cost = _price(data, state, after, service_depot, type)
+                if cost < best and not (first_fit and best < inf):
+                    best, best_after, best_type = cost, after, type
+    if best < inf:
+        link_swap(data, state, service_depot, best_after)
+        state.routes[state.stops[best_after].route].type = best_type
+        refresh(data, state, state.stops[best_after].route)
+    return best < inf
+
+
+@inlined
+def _may_swap_as(data: Data, state: State, route: int, type: int) -> bool:
+    if type_of(data, state, route).swaps:
+        return bool(type == state.routes[route].type)
+    may_swap = data.types[type].swaps and may_start_at(data, type, depot_of(data, state, route))
+    return bool(may_swap and can_take_over(data, state, route, type))
+
+
+@pasted
+def _price(data: Data, state: State, after: int, service_depot: int, type: int) -> float:
+    """Of the detour and of any change of type; infinite where a rule forbids the swap."""
+    route, following = state.stops[after].route, state.stops[after].next
+    if not (is_request(data, after) or is_request(data, following)):
+        return inf
+    record = state.routes[route]
+    own, paid = record.type, fixed_cost(data, type_of(data, state, route), record)
+    record.type = type
+    cost = cost_with_swap(data, state, after, service_depot, following) - record.running
+    cost += fixed_cost(data, data.types[type], record) - paid
+    if data.has_planning_rules and cost < inf:
+        swap = link_swap(data, state, service_depot, after)
+        cost = cost if cost_of_trips(data, state, route) < inf else inf
+        unlink_swap(data, state, swap)
+        count_trips(data, state, route)
+    record.type = own
+    return float(cost)

@@ -3,18 +3,18 @@
 from math import inf, nan
 
 from mppdp.engine.arrays import NONE, OPENED, Array, Data, State
-from mppdp.engine.compiler import PLANNING, helper, inlined, kernel
+from mppdp.engine.compiler import helper, inlined, kernel, pasted
+from mppdp.engine.fleet import first_misfit, overdrawing_request, shared_cost
 from mppdp.engine.links import (
     deposit,
+    dropoff_of,
     is_alone_on_trip,
     is_request,
     start_of,
     type_of,
-    unlink,
+    unlink_stops,
     unlink_swap,
 )
-from mppdp.engine.modules import overdrawing_request, shared_cost
-from mppdp.engine.platform_types import first_misfit
 from mppdp.engine.routes import long_rides, refresh
 from mppdp.engine.summary import cost_on_to, drive, head, visit
 from mppdp.problem.values import TOLERANCE
@@ -23,8 +23,10 @@ STALE = 2  # in a route's `changed`: stops are gone, and its summaries are out o
 
 
 @kernel
-def remove_requests(data: Data, state: State, requests: Array) -> None:
-    """Unserve the requests, and mend the routes that they were on."""
+def remove_requests(data: Data, state: State, requests: Array, tidy: bool) -> None:
+    """Unserve the requests, and mend their routes. With `tidy`, mend any other that needs it."""
+    if tidy:
+        _mark_untidy(data, state)
     for request in requests:
         if state.stops[request].route != NONE:
             unlink_request(data, state, request)
@@ -41,14 +43,14 @@ def mend_stale(data: Data, state: State) -> None:
         for route in range(state.counts[OPENED]):
             if state.routes[route].changed == STALE:
                 _mend(data, state, route)
-        if not (PLANNING and len(state.stores)) or shared_cost(data, state) < inf:
+        if not len(state.stores) or shared_cost(data, state) < inf:
             return
         unlink_request(data, state, overdrawing_request(data, state))
 
 
-@helper
-def tidy_routes(data: Data, state: State) -> None:
-    """Mend each route that begins or ends with an empty trip, or that cannot be driven."""
+@inlined
+def _mark_untidy(data: Data, state: State) -> None:
+    """Leave each route to be mended that has an empty trip, or that cannot be driven."""
     for route in range(state.counts[OPENED]):
         if state.routes[route].requests:
             start = start_of(data, route)
@@ -56,10 +58,9 @@ def tidy_routes(data: Data, state: State) -> None:
             is_idle = state.stops[start].module == NONE or state.stops[last].module == NONE
             if is_idle or state.routes[route].cost == inf:
                 state.routes[route].changed = STALE
-    mend_stale(data, state)
 
 
-@inlined
+@pasted
 def _mend(data: Data, state: State, route: int) -> None:
     """Make a route feasible after stops were taken out.
 
@@ -67,10 +68,12 @@ def _mend(data: Data, state: State, route: int) -> None:
     a ride too long. Then that one goes too, and so does any that the route's type cannot take.
     """
     while True:
-        _drop_idle_swaps(data, state, route)
+        if len(state.visits_left):
+            _drop_idle_swaps(data, state, route)
         refresh(data, state, route)
         record = state.routes[route]
-        request = first_misfit(data, state, route, record.type) if PLANNING else NONE
+        may_overload = data.has_planning_rules or data.loads_at_start
+        request = first_misfit(data, state, route, record.type) if may_overload else NONE
         if request == NONE and record.cost < inf:
             return
         unlink_request(
@@ -80,11 +83,31 @@ def _mend(data: Data, state: State, route: int) -> None:
 
 @helper
 def unlink_request(data: Data, state: State, request: int) -> None:
-    """Take both its stops out, and leave the route to be mended."""
+    """Take its stops out, and leave the route to be mended."""
     state.routes[state.stops[request].route].changed = STALE
-    unlink(state.stops, request)
-    unlink(state.stops, request + data.n)
+    unlink_stops(data, state.stops, request)
     deposit(state, request)
+
+
+@helper
+def unlink_string(
+    data: Data, state: State, middle: int, before: int, after: int, spared: int
+) -> None:
+    """Unlink the requests on consecutive stops: the `middle` one, some `before` and some `after`.
+
+    Some stops behind the middle are `spared`. An unlinked stop keeps its links, which lead on.
+    """
+    stops, stop = state.stops, middle
+    for _ in range(before):
+        if stops[stops[stop].prev].prev != NONE:
+            stop = stops[stop].prev
+    for i in range(before + 1 + spared + after):
+        if stop == NONE:
+            return
+        is_spared = before < i <= before + spared
+        if is_request(data, stop) and stops[stop].route != NONE and not is_spared:
+            unlink_request(data, state, stop % data.n)
+        stop = stops[stop].next
 
 
 @helper
@@ -128,6 +151,14 @@ def _first_to_fail(data: Data, state: State, route: int) -> int:
 
 
 @kernel
+def remove_string(
+    data: Data, state: State, middle: int, before: int, after: int, spared: int
+) -> None:
+    """`unlink_string`, for Python to call. The route is left to be mended."""
+    unlink_string(data, state, middle, before, after, spared)
+
+
+@kernel
 def removal_savings(data: Data, state: State, requests: Array, out: Array) -> None:
     """How much cheaper its route is without each request; NaN where more would have to change."""
     for i, request in enumerate(requests):
@@ -143,9 +174,9 @@ def removal_savings(data: Data, state: State, requests: Array, out: Array) -> No
 
 @helper
 def _running_cost_without(data: Data, state: State, request: int) -> float:
-    stops, dropoff = state.stops, request + data.n
+    stops, dropoff = state.stops, dropoff_of(data, request)
     last = stops[stops[request].prev]
-    run, stop = head(last), stops[request].next
+    run, stop = head(last), dropoff if data.loads_at_start else stops[request].next
     while stop != dropoff:
         run = drive(data, run, last.place, stops[stop].place, visit(data.sites[stops[stop].site]))
         last, stop = stops[stop], stops[stop].next

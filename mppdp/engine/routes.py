@@ -1,19 +1,19 @@
 """Bringing a route's summaries and price up to date, and loading and listing routes."""
 
 from mppdp.engine.arrays import NONE, OPENED, Array, Data, Record, State
-from mppdp.engine.compiler import PLANNING, helper, inlined, kernel
+from mppdp.engine.compiler import helper, inlined, kernel
+from mppdp.engine.fleet import count_trips, fixed_cost, shared_cost
 from mppdp.engine.links import (
+    dropoff_of,
     is_request,
     link,
     link_swap,
     open_route,
     start_of,
-    start_site,
     swap_site,
     type_of,
     withdraw,
 )
-from mppdp.engine.modules import count_trips, fixed_cost, shared_cost
 from mppdp.engine.rides import ride_excess
 from mppdp.engine.summary import (
     Summary,
@@ -92,8 +92,6 @@ def _sum_up_heads(data: Data, stops: Array, start: int) -> None:
             stop.leg_km = data.km[stop.place, following.place]
             stop.leg_min = minutes_between(data, stop.place, following.place)
         run = join(run, stop.leg_km, stop.leg_min, visit(site))
-        following.aboard = stop.aboard + (stop.next < data.n) - (data.n <= stop.next < 2 * data.n)
-        following.load = stop.load + site.quantity if following.aboard else 0.0
         stop = following
         _set_head(stop, run)
 
@@ -107,6 +105,10 @@ def _sum_up_tails(data: Data, stops: Array, end: int) -> None:
         site = data.sites[stop.site]
         run = join(visit(site), stop.leg_km, stop.leg_min, run)
         _set_tail(stop, run)
+        # Loads are counted back from the end, since a platform may set out with some aboard.
+        is_pickup, is_dropoff = following.site < data.n, data.n <= following.site < 2 * data.n
+        stop.aboard = following.aboard + is_dropoff - is_pickup
+        stop.load = following.load - data.sites[following.site].quantity if stop.aboard else 0.0
         # A start or a swap leaves with the module that the next stop needs, if it needs one.
         stop.module = site.kind if site.kind != NONE else data.sites[following.site].kind
 
@@ -124,7 +126,9 @@ def _set_tail(stop: Record, run: Summary) -> None:
 @inlined
 def sum_routes(data: Data, state: State) -> tuple[float, float, float]:
     """The cost of the routes and of what they share, the part that is running cost, and excess."""
-    cost, running, broken = shared_cost(data, state) if PLANNING else 0.0, 0.0, 0.0
+    cost, running, broken = 0.0, 0.0, 0.0
+    if data.has_planning_rules:
+        cost = shared_cost(data, state)
     for number in range(state.counts[OPENED]):
         route = state.routes[number]
         cost += route.cost
@@ -152,7 +156,14 @@ def load_route(data: Data, state: State, route: int, depot: int, type: int, site
     last = open_route(data, state, route, depot)
     state.routes[route].type = type
     for site in sites:
-        last = _append(data, state, site, last)
+        if not is_request(data, site):
+            last = link_swap(data, state, site - swap_site(data, 0), last)
+        elif site >= data.n or not data.loads_at_start:
+            stop = site if site < data.n else dropoff_of(data, site - data.n)
+            if stop < data.n:
+                withdraw(state, stop)
+            link(state.stops, stop, last)
+            last = stop
     refresh(data, state, route)
 
 
@@ -166,27 +177,3 @@ def list_route(data: Data, state: State, route: int, out: Array) -> int:
         count += 1
         stop = state.stops[stop].next
     return count
-
-
-@kernel
-def take_routes(data: Data, source: State, routes: Array, target: State) -> None:
-    """Add some routes of one plan to another that serves none of their requests."""
-    for route in routes:
-        number, start = target.counts[OPENED], source.stops[start_of(data, route)]
-        last, stop = open_route(data, target, number, start.site - start_site(data, 0)), start.next
-        target.routes[number].type = source.routes[route].type
-        while source.stops[stop].next != NONE:
-            last = _append(data, target, source.stops[stop].site, last)
-            stop = source.stops[stop].next
-        refresh(data, target, number)
-
-
-@helper
-def _append(data: Data, state: State, site: int, last: int) -> int:
-    """Put a stop at this site behind the last, and return it."""
-    if not is_request(data, site):
-        return link_swap(data, state, site - swap_site(data, 0), last)
-    if site < data.n:
-        withdraw(state, site)
-    link(state.stops, site, last)
-    return site

@@ -10,7 +10,7 @@ from mppdp.exact.solvers.choice import with_solver
 from mppdp.exact.solvers.export import model_path
 from mppdp.problem.checker import check
 from mppdp.problem.errors import refuse
-from mppdp.problem.instance import Instance, planning_rules
+from mppdp.problem.instance import Instance
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution
@@ -37,7 +37,7 @@ def prove(
         with deferred_interrupt() as interrupt:
             return solve_paper_model(instance, solver, gap, Clock(time_limit, interrupt), path)
 
-    from mppdp.alns.default.search import warm_up  # Numba is slow to import
+    from mppdp.alns.default.phases import warm_up  # Numba is slow to import
     from mppdp.exact.routes import method as routes
     from mppdp.exact.routes import pricing
 
@@ -46,7 +46,7 @@ def prove(
     refuse(f"the initial solution breaks rule {rule}: {why}" for rule, why in start.violations)
     pricing.warm_up()
     if alns_start:
-        warm_up(bool(planning_rules(instance)), False)
+        warm_up()
     with deferred_interrupt() as interrupt:
         clock = Clock(time_limit, interrupt)
         search_longer = None

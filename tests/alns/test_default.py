@@ -9,7 +9,7 @@ import pytest
 import mppdp
 from mppdp import Costs, Depot, Fleet, Instance, Request, Route, Solution, Visit, alns
 from mppdp.alns import Plan, history
-from mppdp.alns.default.recombine import RoutePool
+from mppdp.alns.default.recombination import RoutePool
 from mppdp.engine import routes
 from tests.cases import case, expected, random_instance, with_missing_legs, with_short_cuts
 

@@ -1,1 +1,1 @@
-"""What our own search adds to the paper's. `search.py` here is the place to begin reading."""
+"""What our own search adds to the paper's. `phases.py` gives the course of a run."""

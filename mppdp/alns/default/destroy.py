@@ -1,72 +1,164 @@
-"""The default preset's destroy operators, which work round one place and time of day."""
+"""The default search's destroy operators, which work round one place and time of day.
 
-from numpy.random import Generator
+Each is compiled, and changes a plan's arrays in place. `loop.as_operator` makes that same code
+a function of a plan and a random generator, for you to call.
+"""
 
-from mppdp.alns.plan import Plan
+from math import inf
+
+from mppdp.alns.default.workspace import Workspace, draw, draw_below
+from mppdp.engine.arrays import BANKED, NONE, OPENED, Data, Record, State
+from mppdp.engine.compiler import helper, inlined, pasted
+from mppdp.engine.links import dropoff_of, start_of
+from mppdp.engine.moves import begin_elsewhere, cross_routes, eject_among, reverse_between
+from mppdp.engine.removal import STALE, mend_stale, unlink_string
+from mppdp.engine.summary import minutes_between
+
+EJECTION_CHOICES = 14  # neighbours that may give way
 
 
-def string_removal(plan: Plan, rng: Generator) -> Plan:
+@inlined
+def string_removal(data: Data, state: State, work: Workspace) -> bool:
     """Cut strings of consecutive stops from routes that pass near each other.
 
     That frees time in one piece, where scattered removals free only crumbs. Half the strings
     spare some stops in their middle (Christiaens & Vanden Berghe 2020).
     """
-    plan, settings = plan.copy(), plan.settings
-    if not plan.instance.requests:
-        return plan
-    # One call for all the random numbers takes a tenth of the time of a call for each.
-    draw = iter(rng.random(8 + 3 * settings.max_strings).tolist()).__next__
-    strings = []
-    for _ in range(1 + int(draw() * settings.max_strings)):
-        others = int(draw() * settings.max_string_length)
-        before = int(draw() * (others + 1))
-        strings.append((before, others - before, max(int(draw() * 20) - 10, 0)))
-    # Room is most use near a request that has none.
-    unserved = plan.unserved if draw() < 0.8 else ()
-    centres = unserved if len(unserved) else range(len(plan.instance.requests))
-    request = centres[int(draw() * len(centres))]
-    plan.remove_strings(request, draw() < 0.5, strings, by_time=draw() < 0.5, spread=draw() < 0.8)
-    return plan
+    control = work.control[0]
+    request, waiting = draw_below(control, data.n), state.counts[BANKED]
+    if waiting and draw(control) < 0.5:  # room is most use near a request that has none
+        request = state.bank[draw_below(control, waiting)]
+    centre = request if draw(control) < 0.5 else dropoff_of(data, request)
+    site, time = state.stops[centre].site, _time_at(data, state, control, centre)
+    pace = 0.5 * (draw(control) < 0.5)  # what a minute of the day counts for, beside one of driving
+    spread = draw(control) < 0.8  # each string from another route
+    rank = 0
+    for _ in range(1 + draw_below(control, control.max_strings)):
+        route = NONE
+        while route == NONE and rank < work.neighbours.shape[1]:
+            route = state.stops[work.neighbours[site, rank]].route
+            is_cut = route != NONE and spread and state.routes[route].changed == STALE
+            if is_cut or (rank and draw(control) < 0.3):
+                route = NONE
+            rank += 1
+        if route == NONE or draw(control) < 0.03:
+            route = state.stops[draw_below(control, data.n)].route
+        if route != NONE:
+            middle = _nearest_on(data, state, route, data.sites[site].place, time, pace)
+            others = draw_below(control, control.max_string_length)
+            before = draw_below(control, others + 1)
+            spared = max(draw_below(control, 20) - 10, 0)
+            unlink_string(data, state, middle, before, others - before, spared)
+    return True
 
 
-def ejection(plan: Plan, rng: Generator) -> Plan:
-    """Give an unserved request the place of the one that is cheapest to leave out instead.
+@pasted
+def ejection(data: Data, state: State, work: Workspace) -> bool:
+    """Give an unserved request the place of a neighbour that is cheaper to leave out.
 
-    That one may fit elsewhere, or push out a third (Nagata & Kobayashi 2010). Where all are
-    served, it removes strings.
+    That one may fit elsewhere, or push out a third (Nagata & Kobayashi 2010).
     """
-    if not len(unserved := plan.unserved):
-        return string_removal(plan, rng)
-    plan, (which, seed) = plan.copy(), rng.random(2).tolist()
-    plan.eject_for(unserved[int(which * len(unserved))], seed=int(seed * 2**30))
-    return plan
+    control = work.control[0]
+    if not state.counts[BANKED]:
+        return False
+    request = state.bank[draw_below(control, state.counts[BANKED])]
+    others = work.requests[: min(EJECTION_CHOICES, data.n)]
+    for i in range(len(others)):
+        rank = int(draw(control) ** 2 * work.neighbours.shape[1])
+        others[i] = work.neighbours[request + i % 2 * data.n, rank] % data.n
+    eject_among(data, state, request, others, work.penalties, control.seed)
+    return True
 
 
-def tail_exchange(plan: Plan, rng: Generator) -> Plan:
-    """Let two platforms trade the rest of their days, and remove whoever is aboard just then.
+@pasted
+def tail_exchange(data: Data, state: State, work: Workspace) -> bool:
+    """Let two platforms trade the rest of their days (2-opt*), and remove whoever no longer fits.
 
     Moving so many requests one at a time would pass through plans that are far too dear.
     """
-    plan = plan.copy()
-    if n := len(plan.instance.requests):
-        request, rider_min, also_cut = rng.random(3).tolist()
-        plan.exchange_tails(int(request * n), rider_min=10 * rider_min)
-        if also_cut < 0.5:
-            plan.remove_strings(int(request * n), True, [(1, 2, 0)] * 2, by_time=True, spread=True)
-    return plan
+    control = work.control[0]
+    stop = dropoff_of(data, draw_below(control, data.n))
+    if state.stops[stop].route == NONE or state.counts[OPENED] < 2:
+        return False
+    cross_routes(data, state, stop, 10 * draw(control))
+    return True
 
 
-def depot_move(plan: Plan, rng: Generator) -> Plan:
+@pasted
+def segment_reversal(data: Data, state: State, work: Workspace) -> bool:
+    """Drive a run of deliveries, or of collections, the other way round (2-opt).
+
+    The run ends at two stops that lie near each other, and these become neighbours.
+    """
+    control = work.control[0]
+    request = draw_below(control, data.n)
+    a = request if draw(control) < 0.5 else dropoff_of(data, request)
+    rank = int(draw(control) ** 2 * min(work.neighbours.shape[1], 16))
+    b = int(work.neighbours[state.stops[a].site, rank])
+    if a == b or state.stops[a].route == NONE or state.stops[a].route != state.stops[b].route:
+        return False
+    return reverse_between(data, state, a, b)
+
+
+@pasted
+def depot_move(data: Data, state: State, work: Workspace) -> bool:
     """Move a swap or a route's base elsewhere, and remove the requests next to it.
 
     The best place depends on the order of the stops, and the best order on the place. Choosing
     each in turn stalls. The same goes for a route's type, which this changes too in a mixed fleet.
-    Where there is nothing to choose, it removes strings.
     """
-    instance = plan.instance
-    choices = instance.depots, instance.service_depots, instance.fleet.types
-    if max(map(len, choices)) < 2 or not instance.requests:
-        return string_removal(plan, rng)
-    plan, (request, choice, reach) = plan.copy(), rng.random(3).tolist()
-    plan.move_depot(int(request * len(instance.requests)), int(choice * 2**30), 1 + int(4 * reach))
-    return plan
+    control = work.control[0]
+    request = draw_below(control, data.n)
+    choices = max(data.depots, len(state.visits_left), len(data.types))
+    if state.stops[request].route == NONE or choices < 2:
+        return False
+    begin_elsewhere(data, state, request, control.seed, 1 + draw_below(control, 4))
+    return True
+
+
+OPERATORS = string_removal, ejection, tail_exchange, segment_reversal, depot_move
+
+
+@pasted
+def destroy(data: Data, state: State, work: Workspace, number: int) -> None:
+    """Apply one of the OPERATORS. Where that finds nothing to work on, remove strings."""
+    if not data.n:
+        return
+    has_worked = (
+        (number == 1 and ejection(data, state, work))
+        or (number == 2 and tail_exchange(data, state, work))
+        or (number == 3 and segment_reversal(data, state, work))
+        or (number == 4 and depot_move(data, state, work))
+    )
+    if not has_worked:
+        string_removal(data, state, work)
+    mend_stale(data, state)
+
+
+@helper
+def _time_at(data: Data, state: State, control: Record, stop: int) -> float:
+    """When a stop is made; or, for one that is unserved, a time at which it might be."""
+    if state.stops[stop].route != NONE:
+        return float(state.stops[stop].head_finish)
+    pickup, dropoff = data.sites[stop % data.n], data.sites[stop % data.n + data.n]
+    opens = max(pickup.earliest, dropoff.earliest)
+    time = opens + draw(control) * (dropoff.latest - opens)
+    if state.stops[stop].site < data.n:
+        time = min(time - minutes_between(data, pickup.place, dropoff.place), pickup.latest)
+    return float(max(time, pickup.earliest))
+
+
+@inlined
+def _nearest_on(data: Data, state: State, route: int, place: int, time: float, pace: float) -> int:
+    """The route's stop with the least travel time + pace × difference in time of day."""
+    least, nearest = inf, state.stops[start_of(data, route)].next
+    number = nearest
+    while state.stops[number].next != NONE:
+        stop = state.stops[number]
+        gap = pace * abs(stop.head_finish - time)
+        if gap < least:
+            gap += minutes_between(data, place, stop.place)
+            if gap < least:
+                least, nearest = gap, number
+        number = stop.next
+    return int(nearest)

@@ -1,57 +1,164 @@
-"""Repairs that get past the problem's two traps.
+"""The default search's repair operators, which get past the problem's two traps.
 
-A new route never pays for its first request, so requests go in whether they pay or not, and
-what does not pay is dropped afterwards. And a request of another kind fits on a route only
-together with one or two swaps, so it is priced together with them.
+A new route never pays for its first request, so some requests go in whether they pay or not. And a
+request of another kind fits on a route only together with one or two swaps, so it is priced
+together with them. Like the destroy operators, these are compiled and work in place. `before` is
+the plan that the iteration began with.
 """
 
-import numpy as np
-from numpy.random import Generator
+from math import inf
 
+from mppdp.alns.default.workspace import Workspace, draw, draw_below
 from mppdp.alns.plan import Plan
-from mppdp.engine.arrays import Array, Data
-from mppdp.engine.plan import Numbers
+from mppdp.engine.arrays import BANKED, NONE, OPENED, Data, State
+from mppdp.engine.compiler import helper, inlined, pasted
+from mppdp.engine.insertion import may_prune, on_route, put, with_more_fleet
+from mppdp.engine.links import Place, nowhere
+from mppdp.engine.query import InsertionQuery
+from mppdp.engine.routes import sum_routes
+
+NEAR_ROUTES = 4  # that a request is tried on, beside those that the iteration has touched
+MOST_WAITING = 10  # of the requests that were left out before, in one iteration
 
 
-def insertion_with_swaps(plan: Plan, rng: Generator) -> Plan:
-    """Put each request in its cheapest place, swaps included; then drop what does not pay."""
-    return _repaired(plan, rng, plan.settings.blink)
+@pasted
+def insertion_with_swaps(data: Data, state: State, before: State, work: Workspace) -> bool:
+    """Put each request in its cheapest place, swaps included, if that costs less than its penalty.
+
+    Called by itself, it inserts every request that fits, and then drops what does not pay.
+    """
+    return _insert(data, state, before, work, work.control[0].blink, 0.0)
 
 
-def blinking_insertion(plan: Plan, rng: Generator) -> Plan:
-    """The same, but overlook many places, so that a dear first step is sometimes taken."""
-    return _repaired(plan, rng, 0.4 * rng.random())
+@pasted
+def blinking_insertion(data: Data, state: State, before: State, work: Workspace) -> bool:
+    """The same, but overlook many places, and insert some requests whether they pay or not.
+
+    So a dear first step is sometimes taken.
+    """
+    control = work.control[0]
+    return _insert(data, state, before, work, 0.4 * draw(control), draw(control))
 
 
-def _repaired(plan: Plan, rng: Generator, blink: float) -> Plan:
-    plan, seed = plan.copy(), int(rng.random() * 2**30)
-    plan.insert_all(in_some_order(plan, rng), blink=blink, seed=seed)
-    plan.tidy()
-    return without_losses(plan)
+OPERATORS = insertion_with_swaps, blinking_insertion
 
 
-def in_some_order(plan: Plan, rng: Generator) -> Numbers:
-    """The unserved requests: at random, or the hardest first by one measure or another."""
-    requests, draw = plan.unserved, rng.random()
-    rng.shuffle(requests)
-    if draw >= 0.6:
-        return requests
-    ease = measures_of_ease(plan.data)
-    order: Numbers = ease[int(draw / 0.6 * len(ease))][requests].argsort(kind="stable")
-    return requests[order]
+@pasted
+def repair(data: Data, state: State, before: State, work: Workspace, number: int) -> bool:
+    """Apply one of the OPERATORS. False if it gave up on a plan that is sure to be rejected."""
+    if number == 0:
+        return insertion_with_swaps(data, state, before, work)
+    return blinking_insertion(data, state, before, work)
 
 
-def measures_of_ease(data: Data) -> Array:
-    """Several ways to rank the requests from hard to easy, or from early to late."""
-    up, down, depot = data.sites[: data.n], data.sites[data.n : 2 * data.n], data.sites[2 * data.n]
-    ride = data.km[up["place"], down["place"]]
-    round_trip = (
-        data.km[depot["place"], up["place"]] + ride + data.km[down["place"], depot["place"]]
-    )
-    window = np.minimum(up["latest"] - up["earliest"], down["latest"] - down["earliest"])
-    return np.array(
-        [-up["quantity"], -round_trip, -ride, window, down["latest"], -down["earliest"]]
-    )
+@helper
+def _insert(
+    data: Data, state: State, before: State, work: Workspace, blink: float, forced: float
+) -> bool:
+    """Greedy insertion with blinks. The first share `forced` of the requests need not pay."""
+    control, prune = work.control[0], may_prune(data)
+    count, left_out = _requests_in_order(data, state, before, work)
+    cost, running, _ = sum_routes(data, state)
+    allowance = control.most_fixed - cost + running  # for platforms, modules and swaps
+    room = control.limit - cost - left_out if prune else inf  # a short cut can win back a loss
+    for i in range(count):
+        request = work.requests[i]
+        must_pay = i >= forced * count and not control.is_alone
+        below = min(room, work.penalties[request]) if must_pay else room
+        # A request that has been waiting has been tried on the routes that are unchanged.
+        is_new = before.stops[request].route != NONE or draw(control) < 0.125
+        near = data.n if control.is_alone else NEAR_ROUTES * is_new
+        query = InsertionQuery(request, False, blink, draw_below(control, 2**30), allowance, prune)
+        place = _cheapest_place(data, state, work, query, near, below)
+        if place.route == NONE:
+            room -= work.penalties[request]
+        else:
+            route = state.routes[place.route]
+            running = route.running
+            put(data, state, request, place)
+            allowance -= place.cost - (route.running - running)
+            room -= place.cost
+        if room < 0:
+            return False
+    return True
+
+
+@inlined
+def _requests_in_order(
+    data: Data, state: State, before: State, work: Workspace
+) -> tuple[int, float]:
+    """List those just removed and some that were waiting: at random, or the hardest first.
+
+    Gives how many they are, and the penalties of the rest.
+    """
+    control, requests = work.control[0], work.requests
+    share = (data.n if control.is_alone else MOST_WAITING) / max(before.counts[BANKED], 1)
+    count, left_out = 0, 0.0
+    for slot in range(state.counts[BANKED]):
+        request = state.bank[slot]
+        if share >= 1 or before.stops[request].route != NONE or draw(control) < share:
+            other = draw_below(control, count + 1)
+            requests[count] = requests[other]
+            requests[other] = request
+            count += 1
+        else:
+            left_out += work.penalties[request]
+    by_penalty = control.growth > 0 and draw(control) < 0.7
+    measure = draw_below(control, len(work.ease) * 5 // 3)
+    if by_penalty or measure < len(work.ease):
+        keys, sign = (work.penalties, -1) if by_penalty else (work.ease[measure], 1)
+        for i in range(1, count):  # an insertion sort, which needs no memory
+            request, j = requests[i], i
+            while j and sign * keys[requests[j - 1]] > sign * keys[request]:
+                requests[j] = requests[j - 1]
+                j -= 1
+            requests[j] = request
+    return count, left_out
+
+
+@pasted
+def _cheapest_place(
+    data: Data, state: State, work: Workspace, query: InsertionQuery, near: int, below: float
+) -> Place:
+    """On the routes that were touched and on `near` more; or with more fleet."""
+    count, spare = 0, state.counts[OPENED]
+    for route in range(state.counts[OPENED]):
+        if not state.routes[route].requests:
+            spare = min(spare, route)
+        elif state.routes[route].touched:
+            work.routes[count] = route
+            count += 1
+    if near:
+        count = _add_near_routes(data, state, work, query.request, count, near)
+    best = nowhere(below)
+    for i in range(count):
+        best = on_route(data, state, query, work.routes[i], best)
+    spare = spare if spare < len(state.routes) else NONE
+    return with_more_fleet(data, state, query, range(state.counts[OPENED]), spare, True, best)
+
+
+@inlined
+def _add_near_routes(
+    data: Data, state: State, work: Workspace, request: int, count: int, more: int
+) -> int:
+    """Add up to `more` routes near a request to the first `count` of `work.routes`."""
+    routes, most = work.routes, count + more
+    if state.counts[OPENED] <= most:
+        count = 0
+        for route in range(state.counts[OPENED]):
+            routes[count] = route
+            count += state.routes[route].requests > 0
+        return count
+    for i in range(0, 2 * work.neighbours.shape[1], 1 + data.loads_at_start):
+        if count == most:
+            break
+        route = state.stops[work.neighbours[request + i % 2 * data.n, i // 2]].route
+        is_new = route != NONE
+        for j in range(count):
+            is_new &= routes[j] != route
+        routes[count] = route
+        count += is_new
+    return count
 
 
 def without_losses(plan: Plan) -> Plan:
@@ -66,19 +173,12 @@ def without_losses(plan: Plan) -> Plan:
 
 
 def _may_not_pay(plan: Plan) -> list[list[int]]:
-    """The groups of requests whose penalty is below what removing them could save."""
-    costs, routes = plan.instance.costs, plan.state.routes
-    shared = 0.0  # what opening and rebalancing cost, which a route with swaps might save
-    if plan.data.has_planning_rules:
-        shared = plan.fixed_cost + plan.running_cost - routes["cost"].sum()
-    swap = plan.data.types["module"][routes["type"]] + costs.module_change
-    groups = [[request] for request in plan.served[plan.savings() > costs.unserved].tolist()]
-    savings = routes["cost"] + shared * (routes["trips"] > 1)
-    for route in (routes["requests"] * costs.unserved < savings).nonzero()[0].tolist():
+    """The groups of requests whose penalty is below the most that removing them could save."""
+    own, penalty = plan.state.routes, plan.data.unserved
+    shared = plan.fixed_cost + plan.running_cost - own["cost"].sum()  # opening and rebalancing
+    most = own["cost"] + shared
+    groups = [[request] for request in plan.served[plan.savings() > penalty].tolist()]
+    groups += [t.requests for t in plan.trips if len(t.requests) * penalty < most[t.route]]
+    for route in ((own["trips"] > 1) & (own["requests"] * penalty < most)).nonzero()[0]:
         groups.append(plan.requests_on(route).tolist())
-    most = routes["running"] + 2 * swap + shared  # that a trip can save
-    if ((routes["trips"] > 1) & (routes["smallest_trip"] * costs.unserved < most)).any():
-        groups += [
-            t.requests for t in plan.trips if len(t.requests) * costs.unserved < most[t.route]
-        ]
     return groups

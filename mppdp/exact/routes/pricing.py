@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from mppdp.engine.warm_up import TOY
+from mppdp.alns.plan import TOY
 from mppdp.exact.clock import Clock
 from mppdp.exact.routes.cuts import Cut
 from mppdp.exact.routes.labelling import Found, LabelSearch

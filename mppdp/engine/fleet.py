@@ -1,4 +1,4 @@
-"""Counting modules and open service depots: the part of the price that trips decide.
+"""The fleet's rules: which type of platform can drive a route, and what its trips draw and cost.
 
 Stock by place, reuse, rebalancing and opening costs make one trip's price depend on others. No
 running totals are kept for them. They are counted afresh from the stops at which trips begin and
@@ -8,19 +8,74 @@ end, which are few. A change is priced by making it, counting, and taking it bac
 from math import inf
 
 from mppdp.engine.arrays import NONE, OPENED, Data, Record, State
-from mppdp.engine.compiler import PLANNING, helper, inlined
+from mppdp.engine.compiler import helper, inlined
 from mppdp.engine.links import (
+    Place,
     is_request,
     is_swap,
     kind_at,
     link_request,
     start_of,
+    start_site,
     swap_site,
     type_of,
-    unlink,
+    unlink_stops,
     unlink_swap,
 )
-from mppdp.engine.places import Place
+from mppdp.problem.values import TOLERANCE
+
+
+@inlined
+def can_carry(data: Data, type: int, request: int) -> bool:
+    """Whether a request fits into an empty module of this type."""
+    site = data.sites[request]
+    return bool(site.quantity <= data.capacity[type, site.kind] + TOLERANCE)
+
+
+@inlined
+def is_available(data: Data, state: State, type: int) -> bool:
+    """Whether a platform of this type is left."""
+    left = data.types[type].count
+    if left <= state.counts[OPENED]:
+        for route in range(state.counts[OPENED]):
+            left -= state.routes[route].requests > 0 and state.routes[route].type == type
+    return bool(left > 0)
+
+
+@inlined
+def may_start_at(data: Data, type: int, depot: int) -> bool:
+    """Whether this type is based at a depot, or at any."""
+    return bool(data.types[type].depot == NONE or data.types[type].depot == depot)
+
+
+@inlined
+def depot_of(data: Data, state: State, route: int) -> int:
+    """Where a route starts and ends."""
+    return int(state.stops[start_of(data, route)].site - start_site(data, 0))
+
+
+@helper
+def first_misfit(data: Data, state: State, route: int, type: int) -> int:
+    """The first request that overloads this type, or is beside a swap that it cannot make."""
+    number = state.stops[start_of(data, route)].next
+    while state.stops[number].next != NONE:
+        stop = state.stops[number]
+        if not is_request(data, number):
+            if not data.types[type].swaps:
+                return int((stop.next if is_request(data, stop.next) else stop.prev) % data.n)
+        elif (
+            max(state.stops[stop.prev].load, stop.load)
+            > data.capacity[type, stop.module] + TOLERANCE
+        ):
+            return int(number % data.n)
+        number = stop.next
+    return NONE
+
+
+@helper
+def can_take_over(data: Data, state: State, route: int, type: int) -> bool:
+    """Whether a platform of this type is left, and can take the route's loads and swaps."""
+    return is_available(data, state, type) and first_misfit(data, state, route, type) == NONE
 
 
 @helper
@@ -30,7 +85,7 @@ def count_trips(data: Data, state: State, route: int) -> None:
     for kind in range(len(state.modules_left)):
         state.modules_left[kind] += state.modules[route, kind]
         state.modules[route, kind] = 0
-    record.requests, record.trips, record.modules, record.smallest_trip = 0, 0, 0, data.n
+    record.requests = record.trips = record.modules = 0
     stop, requests = state.stops[begin].next, 0
     while stop != NONE:
         if stop < data.n:
@@ -38,7 +93,7 @@ def count_trips(data: Data, state: State, route: int) -> None:
         elif not is_request(data, stop):
             if requests:
                 kind = kind_at(data, state, state.stops[stop].prev)
-                if PLANNING and data.reuse:
+                if data.reuse:
                     state.stops[begin].reuses = _is_parked(data, state, begin, kind)
                 drawn = 1 - state.stops[begin].reuses
                 state.modules[route, kind] += drawn
@@ -46,7 +101,6 @@ def count_trips(data: Data, state: State, route: int) -> None:
                 record.modules += drawn
                 record.requests += requests
                 record.trips += 1
-                record.smallest_trip = min(record.smallest_trip, requests)
             begin, requests = stop, 0
         stop = state.stops[stop].next
 
@@ -129,8 +183,7 @@ def price_of_trip(data: Data, state: State, request: int, place: Place) -> float
         unlink_swap(data, state, pickup.prev)
     if place.swap_after != NONE:
         unlink_swap(data, state, dropoff.next)
-    unlink(state.stops, request)
-    unlink(state.stops, request + data.n)
+    unlink_stops(data, state.stops, request)
     pickup.home = home
     return with_it - cost_of_trips(data, state, place.route)
 

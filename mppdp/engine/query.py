@@ -1,29 +1,10 @@
-"""What a search for a request's place looks for, and what it finds."""
+"""What is asked of an insertion: for which request, at what price at most, and how carefully."""
 
 from math import inf
 from typing import NamedTuple
 
-from mppdp.engine.arrays import NONE
 from mppdp.engine.compiler import inlined
-
-
-class Place(NamedTuple):
-    """Where a request goes, and what that adds to the cost of the routes."""
-
-    cost: float
-    route: int
-    pickup_after: int
-    dropoff_after: int  # the request's own pickup, if nothing comes between
-    depot: int  # of a new route
-    swap_before: int  # service depots of the swaps that come with the request
-    swap_after: int
-    type: int  # that the route is to have
-
-
-@inlined
-def nowhere(cost: float) -> Place:
-    """No place yet. One must cost less than this to be taken."""
-    return Place(cost, NONE, NONE, NONE, NONE, NONE, NONE, NONE)
+from mppdp.engine.links import Place
 
 
 class InsertionQuery(NamedTuple):

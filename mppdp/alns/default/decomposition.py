@@ -11,73 +11,71 @@ from dataclasses import replace
 
 import numpy as np
 
-from mppdp.alns.default.iterate import BEST, BETTER
-from mppdp.alns.default.squeeze import SMALL
-from mppdp.alns.default.walk import CENT, Terms, Walk
-from mppdp.alns.plan import Plan
-from mppdp.engine import routes
+from mppdp.alns.acceptance import BEST, BETTER
+from mppdp.alns.default.loop import Batch, Loop
+from mppdp.alns.default.penalties import CENT
+from mppdp.alns.plan import Plan, route_of, with_state
 from mppdp.engine.arrays import BANKED, NONE, Array, copy_state, empty_state
-from mppdp.engine.plan import with_state
+from mppdp.engine.routes import load_route
 
 FEWEST_ROUTES = 6  # in a group; with fewer, requests have too few routes to move to
 
 
-class Team:
-    """A walk's batches, shared among threads."""
+class Threads:
+    """A loop's batches, shared among threads that each have a loop of their own."""
 
-    def __init__(self, walk: Walk, workers: int) -> None:
-        self.walk = walk
-        self.empty = empty_state(walk.best.instance, walk.data)
-        self.members = [walk.twin() for _ in range(workers)]
+    def __init__(self, loop: Loop, workers: int) -> None:
+        self.loop = loop
+        self.empty = empty_state(loop.best.instance, loop.data)
+        self.loops = [Loop(loop.template, loop.preset, loop.rng) for _ in range(workers)]
 
-    def run(self, count: int, most: int) -> Array:
-        """About `count` iterations on each core, and `most` in all. Gives their rows."""
-        walk, before = self.walk, self.walk.best_cost
-        if most < count * len(self.members) or walk.data.n <= SMALL:
-            return walk.run(count, most)
-        whole = walk.current
-        groups = min(len(self.members), len(whole.routes) // FEWEST_ROUTES)
-        if walk.terms.phase == "squeeze" or groups < 2 or whole.data.has_planning_rules:
+    def run(self, count: int) -> Array:
+        """About `count` iterations on each core. Gives their rows of the history."""
+        loop, before = self.loop, self.loop.best_cost
+        whole = loop.current
+        groups = min(len(self.loops), len(whole.routes) // FEWEST_ROUTES)
+        if loop.batch.phase == "squeeze" or groups < 2 or whole.data.has_planning_rules:
             rows = self._race(whole, count)
         else:
             rows = self._decompose(whole, groups, count)
         rows["best"] = before
         rows["outcome"][rows["outcome"] == BEST] = BETTER
-        if walk.best_cost < before:
-            rows["best"][-1], rows["outcome"][-1] = walk.best_cost, BEST
+        if loop.best_cost < before:
+            rows["best"][-1] = loop.best_cost
+            rows["outcome"][-1] = BEST
         return rows
 
-    def _side_by_side(self, starts: list[tuple[Plan, Terms]], count: int) -> list[Array]:
-        members = self.members[: len(starts)]
-        for member, (plan, terms) in zip(members, starts, strict=True):
-            member.penalties[:] = self.walk.penalties
-            member.start_from(plan)
-            member.take(terms)
-        with ThreadPoolExecutor(len(members)) as threads:
-            return list(threads.map(lambda member: member.run(count, count), members))
+    def _side_by_side(self, starts: list[tuple[Plan, Batch]], count: int) -> list[Array]:
+        loops = self.loops[: len(starts)]
+        for own, (plan, batch) in zip(loops, starts, strict=True):
+            own.penalties[:] = self.loop.penalties
+            own.start_from(plan)
+            own.begin(batch)
+        with ThreadPoolExecutor(len(loops)) as threads:
+            return list(threads.map(lambda own: own.run(count), loops))
 
     def _race(self, whole: Plan, count: int) -> Array:
-        walk = self.walk
-        batches = self._side_by_side([(whole, walk.terms)] * len(self.members), count)
-        if (best := min(self.members, key=lambda m: m.best_cost)).best_cost < walk.best_cost:
-            walk.go_to(best.best)
-        first = min(self.members, key=lambda m: m.value_under(walk.penalties))
-        walk.go_to(first.current)
-        walk.penalties[:] = first.penalties
+        loop = self.loop
+        batches = self._side_by_side([(whole, loop.batch)] * len(self.loops), count)
+        if (best := min(self.loops, key=lambda m: m.best_cost)).best_cost < loop.best_cost:
+            loop.go_to(best.best)
+        first = min(self.loops, key=lambda m: m.value_under(loop.penalties))
+        loop.go_to(first.current)
+        loop.penalties[:] = first.penalties
         return np.concatenate(batches)
 
     def _decompose(self, whole: Plan, groups: int, count: int) -> Array:
-        walk, parts = self.walk, self._parts(whole, groups)
-        spare = [walk.terms.most_fixed - whole.fixed_cost, *[CENT] * (groups - 1)]
+        loop, parts = self.loop, self._parts(whole, groups)
+        spare = [loop.batch.most_fixed - whole.fixed_cost, *[CENT] * (groups - 1)]
         starts = [
-            (part, replace(walk.terms, most_fixed=part.fixed_cost + more))
+            (part, replace(loop.batch, most_fixed=part.fixed_cost + more))
             for part, more in zip(parts, spare, strict=True)
         ]
-        batches, members = self._side_by_side(starts, count), self.members[:groups]
-        for ends in ([m.best for m in members], [m.current for m in members]):
+        batches, loops = self._side_by_side(starts, count), self.loops[:groups]
+        for ends in ([m.best for m in loops], [m.current for m in loops]):
             if sum(len(end.routes) for end in ends) <= len(whole.state.routes):
-                walk.go_to(self._made_of([(end, end.routes) for end in ends]))
-        walk.penalties[:] = np.max([member.penalties for member in members], axis=0)
+                loop.go_to(self._made_of([(end, end.routes) for end in ends]))
+        loop.penalties[:] = np.max([own.penalties for own in loops], axis=0)
         for rows, part in zip(batches, parts, strict=True):
             for column in ("candidate", "current"):
                 rows[column] += whole.cost - part.cost
@@ -85,7 +83,8 @@ class Team:
 
     def _parts(self, whole: Plan, count: int) -> list[Plan]:
         """The first part gets the spare swaps and modules."""
-        rng, stops, n = self.walk.rng, whole.state.stops[: 2 * whole.data.n], whole.data.n
+        rng, n = self.loop.rng, whole.data.n
+        stops = whole.state.stops[: 2 * n]
         served = stops[stops["route"] != NONE]
         apart = np.minimum(whole.data.km[rng.choice(stops["place"]), served["place"]], 1e9)
         used = whole.routes
@@ -96,12 +95,13 @@ class Team:
         owner, left_out = np.zeros(len(whole.state.routes) + 1, dtype=int), whole.unserved
         for number, group in enumerate(groups):
             owner[group] = number
-        neighbours = self.walk.memory.neighbours
+        neighbours = self.loop.work.neighbours
         near = neighbours[left_out + n * rng.integers(2), rng.integers(8, size=len(left_out))]
         parts = [self._made_of([(whole, group)]) for group in groups]
         for number, part in enumerate(parts):
             state, own = part.state, left_out[owner[stops["route"][near]] == number]
-            state.bank[: len(own)], state.counts[BANKED] = own, len(own)
+            state.bank[: len(own)] = own
+            state.counts[BANKED] = len(own)
             state.stops["slot"][own] = np.arange(len(own))
             state.visits_left[:] = whole.state.visits_left * (number == 0)
             state.modules_left[:] = whole.state.modules_left * (number == 0)
@@ -109,8 +109,7 @@ class Team:
 
     def _made_of(self, pieces: list[tuple[Plan, Array]]) -> Plan:
         state = copy_state(self.empty)
-        for plan, numbers in pieces:
-            routes.take_routes(
-                plan.data, plan.state, np.ascontiguousarray(numbers, np.int64), state
-            )
+        found = (route_of(plan, route) for plan, numbers in pieces for route in numbers.tolist())
+        for number, route in enumerate(found):
+            load_route(self.loop.template.data, state, number, *route)
         return with_state(pieces[0][0], state)

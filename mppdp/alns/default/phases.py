@@ -1,0 +1,252 @@
+"""The course of the default search. It is the paper's loop, compiled and run in batches:
+
+anneal briefly > minimise the fleet > cool from the best plan, again and again
+
+A small instance gets many short coolings, and a large one a single long one.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+from numpy.random import Generator
+
+from mppdp.alns.acceptance import scale_of, temperature
+from mppdp.alns.default import repair
+from mppdp.alns.default.decomposition import Threads
+from mppdp.alns.default.fleet_minimisation import Race
+from mppdp.alns.default.knobs import K
+from mppdp.alns.default.loop import Batch, Loop, as_operator
+from mppdp.alns.default.penalties import CENT, Penalties, unit_cost
+from mppdp.alns.default.recombination import RoutePool, is_worth_recombining
+from mppdp.alns.history import History, Step
+from mppdp.alns.plan import TOY, Plan
+from mppdp.alns.settings import Preset, Settings
+from mppdp.alns.stopping import Budget
+from mppdp.engine import routes
+
+FIRST_ANNEALING, FIRST_TEMPERATURE = 0.02, 0.3  # a share of the run; in unit costs
+BATCHES, LONGEST_BATCH = 300, 300  # a run has at least so many; iterations
+TINY, SMALL = K("TINY", 12), 40  # requests
+# In iterations for each request:
+AMPLE = 300  # with fewer, a cooling could not recover from its hottest start
+LONGEST = 700  # two coolings of this length find more than one of twice the length
+# While penalties are loose:
+GROWTH, FADE = 0.005, 0.04
+LONGEST_AWAY = 0.06  # from a plan that serves as many as the best, as a share of the cooling
+
+
+def has_phases(settings: Settings) -> bool:
+    """Whether these settings switch on anything that the paper's loop lacks."""
+    switches = settings.squeeze_share, settings.loose_share, settings.recombinations
+    return any(switches) or settings.reheats > 0 or settings.quench < 1
+
+
+class DefaultSearch:
+    """A search under way. Its `best` plan can be taken at any moment."""
+
+    def __init__(
+        self,
+        first: Plan,
+        preset: Preset,
+        budget: Budget,
+        rng: Generator,
+        *,
+        is_watched: bool,
+        workers: int,
+    ) -> None:
+        self.budget = budget
+        self.settings = preset.settings
+        self.loop = Loop(first, preset, rng)
+        self.history = History(preset.destroy, preset.repair, first.cost, budget.elapsed)
+        self.is_watched = is_watched
+        is_shared = workers > 1 and self.loop.is_compiled and first.data.n > SMALL
+        self.threads = Threads(self.loop, workers) if is_shared else None
+        self.batches = self._batches()
+        self.left_in_batch = 0
+        self.ends: set[float] = set()  # the costs at which coolings have ended
+        self.in_vain = 0  # coolings since the last gain
+
+    @property
+    def best(self) -> Plan:
+        """The cheapest feasible plan so far."""
+        return self.loop.best
+
+    def progress(self) -> float:
+        """From 0 to 1."""
+        return self.budget.progress(self.history.iterations)
+
+    def step(self) -> Step | None:
+        """A batch of iterations; or just one, where a callback watches."""
+        if not self.left_in_batch:
+            batch = next(self.batches)
+            self.loop.begin(batch)
+            self.left_in_batch = batch.iterations or self._batch_size()
+        began = self.budget.elapsed()
+        if self.is_watched:
+            rows, plans = self.loop.run_watched()
+            self.left_in_batch = 0 if self.loop.is_at_goal else self.left_in_batch - 1
+            self.history.extend(rows, began)
+            return self.history.step_for(rows[0], plans)
+        count, most = self.left_in_batch, self.budget.iterations_left(self.history.iterations)
+        is_shared = self.threads and most >= count * len(self.threads.loops)
+        runner = self.threads if self.threads and is_shared else self.loop
+        self.history.extend(runner.run(min(count, most)), began)
+        self.left_in_batch = 0
+        return None
+
+    def reason_to_stop(self) -> str | None:
+        """Why the search should end now, if it should.
+
+        A small instance is reheated after Eq. 52 is met. The more different costs its coolings
+        have ended at, the more local optima are likely to be unseen.
+        """
+        if self.left_in_batch and self.budget.is_open:
+            return None if self.budget.iterations_left(self.history.iterations) else "iterations"
+        reason = self.budget.reason_to_stop(self.history)
+        is_due = self.in_vain < self.settings.reheats * max(len(self.ends), 1)
+        is_small = 0 < self.loop.data.n <= SMALL
+        return None if reason == "convergence" and is_small and is_due else reason
+
+    def _batches(self) -> Iterator[Batch]:
+        loop, unit = self.loop, unit_cost(self.best)
+        while self.progress() < FIRST_ANNEALING or not self.history.iterations:
+            yield Batch("anneal", FIRST_TEMPERATURE * unit)
+        if self.settings.squeeze_share and loop.data.n > TINY:
+            yield from Race(loop, self.progress).batches()
+        while True:
+            before = loop.best_cost
+            yield from self._cooling()
+            self.ends.add(round(loop.value_under(loop.penalties), 6))
+            self.in_vain = 0 if loop.best_cost < before - 1e-6 else self.in_vain + 1
+
+    def _cooling(self) -> Iterator[Batch]:
+        """Simulated annealing from the best plan. Its last part, the quench, starts there anew."""
+        loop, settings, n = self.loop, self.settings, max(self.loop.data.n, 1)
+        length = min(max(n**3 / K("CUBE", 12), K("SHORTEST", 8) * n), LONGEST * n)
+        left = self._iterations_left()
+        is_last = left < 1.5 * length and self.progress() < 1
+        length = max(left, 1) if is_last else length
+        hot, cold = self._temperatures(length / n)
+        began, first = self.progress(), self.history.iterations
+        self._restart()
+        if length <= LONGEST_BATCH * K("ONE", 2) and n <= SMALL:
+            yield self._in_one_batch(hot, cold, math.ceil(length))
+            return
+
+        def cooled() -> float:
+            if is_last:
+                return (self.progress() - began) / (1 - began)
+            return (self.history.iterations - first) / length
+
+        loose = LooseFleet(loop) if settings.loose_share and _is_tight(self.best) else None
+        pool = RoutePool(self.best) if is_worth_recombining(self.best) else None
+        quench = settings.loose_share if loose else 0.92
+        due = list(
+            quench
+            * (1 - 0.4 * np.arange(settings.recombinations) / max(settings.recombinations, 1))
+        )
+        while (share := cooled() / quench) < 1:
+            heat = hot * (cold / hot) ** share if hot else 0.0
+            yield loose.batch(heat, share) if loose else Batch(self._phase(), heat)
+            if pool and due:
+                pool.note(loop.current)
+                if cooled() >= due[-1]:
+                    due.pop()
+                    self._recombine(pool, self.history.iterations - first)
+        self._restart()
+        while (share := cooled()) < 1:
+            yield Batch(self._phase(), cold * settings.quench ** ((share - quench) / (1 - quench)))
+
+    def _temperatures(self, each: float) -> tuple[float, float]:
+        """The first and the last, for a cooling of so many iterations for each request."""
+        best, settings = self.best, self.settings
+        scale = scale_of(best.running_cost, len(best.served), settings) or 1.0
+        skipped = min(max(0.3 * math.log10(AMPLE / max(each, 1)), 0), 0.8)
+        return temperature(skipped, scale, settings), temperature(1, scale, settings)
+
+    def _in_one_batch(self, hot: float, cold: float, length: int) -> Batch:
+        """On a tiny instance, some coolings are hot enough to add or drop a platform.
+
+        Where a detour can be a short cut, two requests may be feasible only together. So there most
+        coolings let windows and the range be broken, at a price (Vidal et al. 2013).
+        """
+        data, rng, per_excess = self.loop.template.data, self.loop.rng, math.inf
+        if data.n <= K("HOT", 12):
+            unit = unit_cost(self.best)
+            dearest = float((data.types["platform"] + data.types["module"]).max())
+            hot *= max(min(dearest, data.unserved) / unit, 1) ** rng.random()
+            if not data.metric and rng.random() < 0.7:
+                per_excess = max(data.unserved, unit) * 10 ** rng.uniform(-3, 0)
+        cooling = (cold * K("COLD", 0.2) / hot) ** (1 / length) if hot else 1
+        return Batch(self._phase(), hot, cooling, per_excess=per_excess, iterations=length)
+
+    def _recombine(self, pool: RoutePool, iterations: int) -> None:
+        pool.note(self.best)
+        better = pool.recombined(self.best, iterations, self.budget.share(0.04))
+        if better is not self.best:
+            self.loop.go_to(better)
+
+    def _restart(self) -> None:
+        self.loop.penalties[:] = self.loop.data.unserved
+        self.loop.go_to(self.best)
+
+    def _phase(self) -> str:
+        return "reheat" if self.ends else "anneal"
+
+    def _iterations_left(self) -> float:
+        """As far as can be told."""
+        done = max(self.progress(), 1e-9)
+        return self.history.iterations / done * max(1 - done, 0)
+
+    def _batch_size(self) -> int:
+        """Short enough for the phases to follow the search, and for a time limit to be kept."""
+        done = self.history.iterations
+        in_all = done + self._iterations_left()
+        return int(min(max(in_all / BATCHES, 5), LONGEST_BATCH, max(done, 5)))
+
+
+def _is_tight(plan: Plan) -> bool:
+    """Whether the real prices are steps too high for annealing to climb."""
+    step = min(plan.data.unserved, plan.data.cheapest_route)
+    return len(plan.served) > K("LOOSE", 20) and step > 10 * unit_cost(plan)
+
+
+class LooseFleet:
+    """A cooling under the adaptive penalties, with the fixed cost held where it is."""
+
+    def __init__(self, loop: Loop) -> None:
+        self.loop = loop
+        self.penalties = Penalties(loop, GROWTH)
+        self.complete = loop.best  # the last plan that served as many as the best
+        self.complete_at = 0.0
+
+    def batch(self, heat: float, cooled: float) -> Batch:
+        """Learn from the last batch, and give the next. `cooled` runs from 0 to 1."""
+        loop, best = self.loop, self.loop.best
+        missing = len(loop.left_out) - len(best.unserved)
+        if self.complete.fixed_cost > best.fixed_cost + CENT:  # the fleet has shrunk by luck
+            loop.go_to(best)
+            self.complete = best
+        elif missing <= 0:
+            self.complete = loop.current
+            self.complete_at = cooled
+            self.penalties.fade(FADE * (1 - cooled))
+        elif cooled - self.complete_at > LONGEST_AWAY * (1 - cooled):
+            loop.penalties[loop.left_out] *= 2
+            loop.penalties.clip(max=loop.data.unserved, out=loop.penalties)
+            loop.go_to(self.complete)
+            self.complete_at = cooled
+        else:
+            self.penalties.raise_if_crowded(missing, 0)
+        return self.penalties.batch("loosen", heat, best, best.fixed_cost + CENT)
+
+
+@cache
+def warm_up() -> None:
+    """Compile what this search needs, or load it from the cache, before any clock starts."""
+    plan = as_operator(repair.insertion_with_swaps)(Plan(TOY), np.random.default_rng(0))
+    RoutePool(plan).note(plan)
+    routes.reprice(plan.data, plan.state)
+    Plan(TOY, plan.solution()).tidy()
