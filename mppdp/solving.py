@@ -102,7 +102,7 @@ def solve(
 
         return solve_exhaustively(instance)
     if method != "alns":
-        from mppdp.exact.proving import prove
+        from mppdp.exact.run import prove
 
         given = {name: value for name, value in options.items() if value is not None}
         return prove(instance, method, int(seed), **given)
@@ -165,7 +165,7 @@ def prepare_all(planning: bool = False) -> None:
     Instances with `planning` rules (types of platform, module inventory, sites) have their own.
     """
     from mppdp.alns import run
-    from mppdp.exact.routes import pricing
+    from mppdp.exact.branch_and_price import pricing
 
     run.prepare_all(planning)
     pricing.warm_up()

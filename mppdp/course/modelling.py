@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 from mppdp.course.tupledict import TupleDict
 from mppdp.exact.clock import Clock
 from mppdp.exact.paper.graph import Graph
-from mppdp.exact.paper.method import REPAIRS
-from mppdp.exact.paper.model import PaperModel, refuse_unsuited
+from mppdp.exact.paper.model import REPAIRS, PaperModel, refuse_unsuited
 from mppdp.exact.solvers.base import BINARY, Unavailable, Var
 from mppdp.exact.solvers.choice import Choice, with_solver
 from mppdp.exact.solvers.gurobi import GurobiModel

@@ -16,7 +16,7 @@ import pandas as pd
 from mppdp._version import __version__
 from mppdp.alns.run import prepare_all
 from mppdp.alns.settings import Settings
-from mppdp.exact.routes import pricing
+from mppdp.exact.branch_and_price import pricing
 from mppdp.exact.solvers.choice import with_solver
 from mppdp.experiments import causes, findings, scenarios, sensitivity, table5, tuning
 from mppdp.experiments.demand import generate

@@ -11,7 +11,7 @@ from mppdp.alns import Plan
 from mppdp.alns.presets import OPERATORS
 from mppdp.experiments import stockholm
 from tests.cases import planning_instance, street, with_planning_rules
-from tests.exact.test_limits import TIMES
+from tests.exact.test_methods_with_ride_limits import TIMES
 
 
 def assert_priced_right(plan):

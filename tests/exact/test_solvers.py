@@ -16,7 +16,7 @@ from mppdp import InputError
 from mppdp.cli import main
 from mppdp.exact.solvers.base import Unavailable
 from mppdp.exact.solvers.choice import TITLES, Choice
-from tests.cases import CASES, case, expected, street
+from tests.cases import CASES, FULL, case, expected, street
 
 OPTIMUM = dict(expected("small", "errata", "medium"))
 TOO_LARGE = "medium/10-both"
@@ -171,7 +171,7 @@ def test_each_solver_sees_a_load_that_is_just_too_large(solver):
 def test_no_interrupt_is_lost_to_gurobi():
     instance, options = case("medium/14-tight"), {"solver": need("gurobi"), "alns_start": False}
     mppdp.solve(street(), "exact", **options)  # so that no signal lands in an import
-    for delay in range(10):
+    for delay in range(0, 10, 1 if FULL else 3):
         threading.Timer(0.2 + delay / 50, os.kill, [os.getpid(), signal.SIGINT]).start()
         assert mppdp.solve(instance, "exact", gap=0, **options).stopped_by == "interrupt"
 

@@ -1,17 +1,68 @@
-"""The paper's objective and constraints, a group of equations to a function.
+"""The paper's variables, objective and constraints, a group of equations to a function.
 
 Each function yields constraints under the number of their equation and their indices.
 Where the printed equation needs a repair, both forms are here, and `v.repairs` chooses.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from itertools import chain, product
 
 from mppdp.exact.paper.graph import Graph
-from mppdp.exact.paper.variables import Variables
-from mppdp.exact.solvers.base import Var
+from mppdp.exact.solvers.base import BINARY, Model, Var
 
 Constraints = Iterator[tuple[str, Var]]
+
+
+class Variables:
+    """Eqs. 45-49. Eqs. 23, 24, 26, 27 and 29 limit single variables, so they are bounds here.
+
+    x[i, j, k]  platform k drives from node i to node j
+    y[i, j, m]  module m does; only modules of the arc's kind get a variable (Eqs. 10 and 11)
+    e[k, u]     platform k uses u modules
+    s[i, k]     the time at which platform k starts its service at node i
+    c[i]        the load on leaving node i
+    """
+
+    def __init__(self, model: Model, g: Graph, repairs: Collection[str], check: Callable[[], None]):
+        self.g = g
+        self.sum = model.quicksum
+        self.repairs = repairs
+
+        def new(letter: str, *index: int, **options: Var) -> Var:
+            check()
+            return model.addVar(name="_".join(map(str, (letter, *index))), **options)
+
+        self.x = {(i, j, k): new("x", i, j, k, vtype=BINARY) for i, j in g.arcs for k in g.K}
+        self.y = {
+            (i, j, m): new("y", i, j, m, vtype=BINARY)
+            for i, j in g.arcs
+            for m in g.M[g.kind_of(i, j)]
+        }
+        self.U = range(1, len(g.service_depots) + len(g.instance.depots) + 1)
+        self.e = {(k, u): new("e", k, u, vtype=BINARY) for k in g.K for u in self.U}
+        self.s = {(i, k): new("s", i, k, lb=g.a[i], ub=g.b[i]) for i in g.N for k in g.K}
+        self.c = {i: new("c", i, ub=g.gamma.get(i, 0)) for i in g.N if i not in g.destinations}
+        self.new = new
+
+    def driven(self, i: int, j: int) -> Var:
+        """Σₖ x[i, j, k]: 1 if any platform drives the arc."""
+        return self.sum(self.x[i, j, k] for k in self.g.K)
+
+    def x_out(self, i: int, k: int) -> Var:
+        """Σⱼ x[i, j, k]: 1 if platform k leaves node i."""
+        return self.sum(self.x[i, j, k] for j in self.g.after[i])
+
+    def x_in(self, i: int, k: int) -> Var:
+        """Σⱼ x[j, i, k]: 1 if platform k enters node i."""
+        return self.sum(self.x[j, i, k] for j in self.g.before[i])
+
+    def y_out(self, i: int, m: int) -> Var:
+        """Σⱼ y[i, j, m]: 1 if module m leaves node i."""
+        return self.sum(self.y[i, j, m] for j in self.g.after[i] if (i, j, m) in self.y)
+
+    def y_in(self, i: int, m: int) -> Var:
+        """Σⱼ y[j, i, m]: 1 if module m enters node i."""
+        return self.sum(self.y[j, i, m] for j in self.g.before[i] if (j, i, m) in self.y)
 
 
 def objective(g: Graph, v: Variables) -> Var:
@@ -181,6 +232,27 @@ def modules_in_stock(g: Graph, v: Variables) -> Constraints:
                 yield f"stock_{number}", v.sum(v.y_out(i, m) for i in starts for m in modules) <= mu
 
 
+# The last two constraints are not in the paper.
+
+
+def rides_are_limited(g: Graph, v: Variables) -> Constraints:
+    """s[i + h_r, k] - s[i, k] - service at i ≤ the limit, if platform k serves request i."""
+    for i, request in zip(g.pickups, g.instance.requests, strict=True):
+        if request.max_ride_min is not None:
+            j = i + g.h_r
+            most = request.max_ride_min + g.site[i].service_min + g.tolerance
+            big_m = max(g.b[j] - g.a[i] - most, 0)
+            for k in g.K:
+                yield f"ride_{i}_{k}", v.s[j, k] - v.s[i, k] <= most + big_m * (1 - v.x_out(i, k))
+
+
+def durations_are_limited(g: Graph, v: Variables) -> Constraints:
+    """s[destination, k] - s[origin, k] ≤ the limit. An unused depot can keep it, by Eq. 44."""
+    if (most := g.instance.fleet.max_duration_min) is not None:
+        for i, k in product(g.origins, g.K):
+            yield f"duration_{i}_{k}", v.s[g.destination(i), k] - v.s[i, k] <= most + g.tolerance
+
+
 CONSTRAINTS = (
     visit_at_most_once,
     platform_carries_module,
@@ -199,4 +271,6 @@ CONSTRAINTS = (
     one_route_each,
     idle_depots_take_no_time,
     modules_in_stock,
+    rides_are_limited,
+    durations_are_limited,
 )

@@ -20,8 +20,10 @@ class Graph:
 
     def __init__(self, instance: Instance, tolerance: float = 0) -> None:
         """The `tolerance` widens every window and limit, as the checker does."""
-        requests, fleet = instance.requests, instance.fleet
-        self.instance, self.h_r = instance, len(requests)
+        requests = instance.requests
+        fleet = instance.fleet
+        self.instance = instance
+        self.h_r = len(requests)
         self.tolerance = tolerance
         # More platforms, visits or modules than requests could never be used.
         self.K = range(1, self._at_most(fleet.platforms) + 1)
@@ -52,7 +54,8 @@ class Graph:
         self.eta = None if fleet.range_km is None else fleet.range_km + tolerance
         self.q = dict.fromkeys(self.N, 0.0)
         for i, request in zip(self.pickups, requests, strict=True):
-            self.q[i], self.q[i + self.h_r] = request.quantity, -request.quantity
+            self.q[i] = request.quantity
+            self.q[i + self.h_r] = -request.quantity
         self.M = dict(self._modules())
         self.arcs: list[tuple[int, int]] = []
         self.after: dict[int, list[int]] = defaultdict(list)
@@ -61,7 +64,9 @@ class Graph:
 
     def connect(self, check: Callable[[], None] = lambda: None) -> None:
         """Make the arcs, and ζ = max(bᵢ + tᵢⱼ - aⱼ). This is the part that grows quadratically."""
-        self.arcs, self.after, self.before = [], defaultdict(list), defaultdict(list)
+        self.arcs = []
+        self.after = defaultdict(list)
+        self.before = defaultdict(list)
         for i in self.N:
             check()
             for j in self.N:

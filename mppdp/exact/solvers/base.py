@@ -1,5 +1,7 @@
-"""What a model may ask of a solver."""
+"""What a model may ask of any solver, and saving it for another to read."""
 
+import os
+import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mppdp.exact.clock import Clock, Stopped
+from mppdp.io.text import refuse_unwritable, write_bytes
 from mppdp.problem.errors import InputError
 
 Var = Any  # a solver's own variable, expression or constraint
@@ -21,7 +24,8 @@ class Unavailable(InputError):
 
     def __init__(self, cause: str, advice: str) -> None:
         super().__init__(f"{cause}. {advice}")
-        self.cause, self.advice = cause, advice
+        self.cause = cause
+        self.advice = advice
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.cause, self.advice)
@@ -116,3 +120,19 @@ class Model(ABC):
         duals[list(rows)] = model.duals(list(rows.values()))
         values = np.array(model.values(x))
         return values, duals, np.append(duals == 0, values > 0)
+
+
+def model_path(path: str | os.PathLike[str]) -> Path:
+    """The path, if a model can be written there."""
+    if Path(path).suffix.lower() not in (".lp", ".mps"):
+        raise InputError(f"{path}: a model's file must end in .lp or .mps")
+    refuse_unwritable(Path(path))
+    return Path(path)
+
+
+def export_model(model: Model, path: Path) -> None:
+    """Write the file whole or not at all, which the solvers' own writers do not promise."""
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder) / f"model{path.suffix.lower()}"
+        model.write(draft)
+        write_bytes(path, draft.read_bytes())

@@ -53,8 +53,10 @@ class GurobiModel(Model):
         return self.gp.LinExpr(coefficients, variables)
 
     def optimize(self, clock: Clock, gap: float = 0) -> Outcome:
-        model, grb = self.model, self.gp.GRB
-        model.Params.TimeLimit, model.Params.MIPGap = min(clock.left(), grb.INFINITY), gap
+        model = self.model
+        grb = self.gp.GRB
+        model.Params.TimeLimit = min(clock.left(), grb.INFINITY)
+        model.Params.MIPGap = gap
         if self.is_strict:
             model.Params.FeasibilityTol = model.Params.IntFeasTol = STRICT
         with self._licence():

@@ -47,9 +47,11 @@ class PulpModel(Model):
         self.is_mip |= vtype != "C"
         ub = math.inf if ub is None else ub
         if vtype == BINARY:  # PuLP's own "Binary" would overrule the bounds
-            lb, ub = max(lb, 0), min(ub, 1)
+            lb = max(lb, 0)
+            ub = min(ub, 1)
         if vtype != "C":
-            lb, ub = np.ceil(lb).item(), np.floor(ub).item()
+            lb = np.ceil(lb).item()
+            ub = np.floor(ub).item()
         self.is_contradictory |= lb > ub
         bounds = (bound if abs(bound) < INFINITE else None for bound in (lb, max(lb, ub)))
         return self.problem.add_variable(name, *bounds, "Continuous" if vtype == "C" else "Integer")
@@ -118,7 +120,8 @@ class HighsModel(PulpModel):
         self, costs: Array, matrix: Array, limits: Array, clock: Clock, basis: Array = None
     ) -> tuple[Array, Array, Array]:
         """Hand HiGHS the arrays as they are: PuLP would take ten times as long as the solve."""
-        highs, (columns, rows) = self.highspy.Highs(), matrix.T.nonzero()
+        columns, rows = matrix.T.nonzero()
+        highs = self.highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
         highs.addRows(len(limits), np.full(len(limits), -np.inf), limits, 0, [], [], [])
@@ -131,17 +134,18 @@ class HighsModel(PulpModel):
         run_highs(highs)
         if highs.getModelStatus().name != "kOptimal":
             return super().solve_lp(costs, matrix, limits, clock)
-        solution, ended, status = (
-            highs.getSolution(),
-            highs.getBasis(),
-            self.highspy.HighsBasisStatus,
-        )
+        solution = highs.getSolution()
+        ended = highs.getBasis()
+        status = self.highspy.HighsBasisStatus
         basis = np.array(list(map(int, ended.row_status + ended.col_status))) == int(status.kBasic)
         return np.array(solution.col_value), np.array(solution.row_dual), basis
 
     def _as_basis(self, is_basic: Array, rows: int) -> Any:
-        basis, status = self.highspy.HighsBasis(), self.highspy.HighsBasisStatus
-        basic, upper, lower = status.kBasic, status.kUpper, status.kLower
+        basis = self.highspy.HighsBasis()
+        status = self.highspy.HighsBasisStatus
+        basic = status.kBasic
+        upper = status.kUpper
+        lower = status.kLower
         basis.row_status = [basic if x else upper for x in is_basic[:rows].tolist()]
         basis.col_status = [basic if x else lower for x in is_basic[rows:].tolist()]
         basis.alien = False
@@ -159,7 +163,8 @@ class HighsModel(PulpModel):
         self.problem.solve(_HighsApart(**options))
         if self.problem.solverModel.getModelStatus().name == "kUnboundedOrInfeasible":
             self.problem.solve(_HighsApart(presolve="off", **options))
-        status, info = self.problem.solverModel.getModelStatus(), self.problem.solverModel.getInfo()
+        status = self.problem.solverModel.getModelStatus()
+        info = self.problem.solverModel.getInfo()
         endings = {
             "kOptimal": "proof",
             "kInfeasible": "infeasible",
@@ -210,7 +215,8 @@ class CbcModel(PulpModel):
 
         if not self.is_mip and re.search(r"^Optimal|Result - Optimal", log, re.MULTILINE):
             return Outcome("proof", True)
-        objective, bound = last("Objective value:"), last("Lower bound:")
+        objective = last("Objective value:")
+        bound = last("Lower bound:")
         bound = None if bound is None else bound - 0.0005  # the log rounds it
         if "Result - Optimal solution found" in log:
             return Outcome("proof", True, objective if bound is None else bound)

@@ -1,4 +1,4 @@
-"""Every method under the planning rules. MPPDP_FULL=1 takes ten times the seeds."""
+"""Every method under the planning rules. MPPDP_FULL=1 takes many more seeds."""
 
 from dataclasses import replace
 from itertools import permutations, product
@@ -7,8 +7,8 @@ import pytest
 
 import mppdp
 from mppdp import Costs, Fleet, InputError, PlatformType, Route, Solution, dropoff, pickup, swap
-from tests.cases import case, expected, planning_instance, street
-from tests.exact.test_limits import TIMES, WAYS
+from tests.cases import FULL, case, expected, planning_instance, street
+from tests.exact.test_methods_with_ride_limits import WAYS
 
 
 @pytest.mark.parametrize("way", ["default", "paper", "exhaustive", "exact"])
@@ -25,7 +25,7 @@ def test_each_method_reaches_each_optimum(name, optimum, way):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("seed", range(60 * TIMES))
+@pytest.mark.parametrize("seed", range(600 if FULL else 21))
 def test_the_search_and_exact_agree_with_enumeration(seed):
     instance = planning_instance(seed, 4 + seed % 2)
     optimum = mppdp.solve(instance, "exhaustive").objective
@@ -46,7 +46,7 @@ def every_route(instance, requests):
                 yield Route(depot.id, stops, platform_type=own.id)
 
 
-@pytest.mark.parametrize("seed", [seed for seed in range(18) if seed % 3])
+@pytest.mark.parametrize("seed", [seed for seed in range(18 if FULL else 6) if seed % 3])
 def test_enumeration_is_no_worse_than_any_plan_that_is_written_out(seed):
     instance = planning_instance(seed, 3)
     a, b, c = (request.id for request in instance.requests)

@@ -8,19 +8,17 @@ import pytest
 
 import mppdp
 from mppdp import Costs, Depot, Fleet, Instance, Request, Route, Solution, Visit
+from mppdp.exact.branch_and_price.arrays import EXACT
+from mppdp.exact.branch_and_price.bounds import arc_bounds, relaxed_networks
+from mppdp.exact.branch_and_price.column_generation import ColumnGeneration
+from mppdp.exact.branch_and_price.cuts import violated_cuts
+from mppdp.exact.branch_and_price.network import Network
+from mppdp.exact.branch_and_price.pricing import Pricer
+from mppdp.exact.branch_and_price.tree import MAX_REQUESTS, Tree
 from mppdp.exact.clock import Clock
-from mppdp.exact.exhaustive import cheapest_routes
-from mppdp.exact.paths import extended, next_stops, paths_from
-from mppdp.exact.routes import method
-from mppdp.exact.routes.bounds import arc_bounds, relaxed_networks
-from mppdp.exact.routes.cuts import violated_cuts
-from mppdp.exact.routes.labels import EXACT
-from mppdp.exact.routes.network import Network
-from mppdp.exact.routes.pricing import Pricer
-from mppdp.exact.routes.relaxation import Relaxation
-from mppdp.exact.routes.tree import Tree
+from mppdp.exact.exhaustive import cheapest_routes, extended, next_stops, paths_from
 from mppdp.exact.solvers.choice import Choice
-from tests.cases import case, limited_instance, random_instance, street, with_short_cuts
+from tests.cases import FULL, case, limited_instance, random_instance, street, with_short_cuts
 
 
 def every_route(instance):
@@ -38,7 +36,7 @@ def every_route(instance):
                     yield route, sum(report.cost_terms.values()) - report.cost_terms["unserved"]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(60 if FULL else 30))
 def test_pricing_finds_the_cheapest_route_whatever_the_duals_on_legs_and_cuts(seed):
     rng, instance = np.random.default_rng(seed), limited_instance(seed, 4)
     open_depots = [depot for depot in instance.service_depots if depot.max_visits]
@@ -55,7 +53,7 @@ def test_pricing_finds_the_cheapest_route_whatever_the_duals_on_legs_and_cuts(se
         least = min(least, cost + duals[driven].sum() + sum(paid))
     prices = arcs["cost"] + duals
     found = Pricer(network, Clock(None)).cheapest(prices, cuts, EXACT, unbarred=prices)
-    assert (found[0].price if found else 0) == pytest.approx(least, abs=1e-4)
+    assert (found[0].reduced_cost if found else 0) == pytest.approx(least, abs=1e-4)
 
 
 def least_costs(instance):
@@ -76,17 +74,16 @@ def least_costs(instance):
     return least
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(30 if FULL else 12))
 def test_every_bound_is_sound_for_each_fleet(seed):
-    instance = [random_instance(seed, 4), limited_instance(seed, 4), with_short_cuts(seed)][
-        seed % 3
-    ]
+    instances = random_instance(seed, 4), limited_instance(seed, 4), with_short_cuts(seed)
+    instance = instances[seed % 3]
     instance = instance.replace(requests=instance.requests[:4])
     network, start = Network(instance), mppdp.check(instance, Solution())
     all_bounds = [arc_bounds(network)]
     for relaxed in [network, *relaxed_networks(network)]:
-        relaxation = Relaxation(relaxed, Choice("highs", "").model(), Clock(None))
-        tree = Tree(relaxation, start, all_bounds[0], 0)
+        generation = ColumnGeneration(relaxed, Choice("highs", "").model(), Clock(None))
+        tree = Tree(generation, start, all_bounds[0], 0)
         tree.try_pricing()
         tree.search()
         all_bounds.append(tree.bounds)
@@ -95,7 +92,7 @@ def test_every_bound_is_sound_for_each_fleet(seed):
 
 
 def test_where_pricing_does_not_finish_a_relaxation_gives_the_fleet(monkeypatch):
-    monkeypatch.setattr("mppdp.exact.routes.pricing.MOST_LABELS", 2**12)
+    monkeypatch.setattr("mppdp.exact.branch_and_price.pricing.MOST_LABELS", 2**12)
     result = mppdp.solve(case("medium/20-tight"), "exact", solver="highs")
     assert (result.status, result.stopped_by) == ("feasible", "memory")
     assert 0.9 * 1432.1775 < result.bound <= 1432.1775  # the best known
@@ -130,6 +127,6 @@ def test_two_hundred_requests_are_proven():
 
 
 def test_the_largest_instance_gets_a_bound_at_once():
-    crowd = [Request(f"r{i}", "freight", "10", "20") for i in range(method.MAX_REQUESTS)]
+    crowd = [Request(f"r{i}", "freight", "10", "20") for i in range(MAX_REQUESTS)]
     result = mppdp.solve(street(requests=crowd), "exact", time_limit=0)
     assert 1100 <= result.bound <= result.objective  # a platform and a module

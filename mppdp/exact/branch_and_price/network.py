@@ -1,4 +1,7 @@
-"""The arcs that routes are made of.
+"""The nodes and arcs that routes are made of, without those that no feasible route can use.
+
+With n requests, node r is a pickup and n + r its drop-off. The depots follow, once as starts and
+once as ends, and then the service depots.
 
 A swap is no stop of its own but part of an arc, from a drop-off to a pickup of another kind.
 So every cost of Eq. 1 but waiting lies on an arc, and every limit on the fleet counts arcs.
@@ -7,18 +10,19 @@ Each type of platform has arcs of its own.
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mppdp.exact.routes.nodes import Array, Nodes, narrowed, nodes_of, shortest_paths
 from mppdp.problem.instance import Instance
+from mppdp.problem.parts import Site
 from mppdp.problem.solution import Route, Stop
 from mppdp.problem.values import TOLERANCE
 
+Array = Any  # the type checker cannot see the fields of a record array
+
 NONE = -1
 ROUNDING = 1e-9
-
 # Leaving its tail between `earliest` and `latest`, an arc takes `minutes` until its head is left.
 ARC = np.dtype(
     [(name, "i8") for name in ("tail", "head", "swap", "type")]
@@ -27,13 +31,27 @@ ARC = np.dtype(
 )
 
 
+class Nodes(NamedTuple):
+    """Windows and limits include the checker's tolerance."""
+
+    opens: Array
+    closes: Array
+    service: Array
+    km: Array  # between nodes
+    minutes: Array
+    quantity: Array  # by request
+    longest_ride: Array  # by request: from leaving the pickup to leaving the drop-off
+    is_single: Array  # by request: whether a relaxation has left it only one stop
+
+
 class Network:
     """An instance, or a relaxation of it, without the arcs that no feasible route can use."""
 
     def __init__(self, instance: Instance, nodes: Nodes | None = None) -> None:
         self.instance = instance
         self.n = len(instance.requests)
-        requests, depots = instance.requests, instance.depots
+        requests = instance.requests
+        depots = instance.depots
         self.stops = [Stop(end, r.id) for end in ("pickup", "dropoff") for r in requests]
         self.stops += [Stop("depot", depot.id) for depot in depots] * 2
         self.starts = range(2 * self.n, 2 * self.n + len(depots))
@@ -47,9 +65,9 @@ class Network:
         self.most_platforms = int(most if platforms is None else min(platforms, most))
         self.is_relaxed = nodes is not None
         self.is_metric = instance.distance_km is None and instance.travel_min is None
-        self.nodes = nodes or nodes_of(instance)
+        self.nodes = nodes or _nodes_of(instance)
         self.quickest = self._quickest(self._arcs())
-        self.nodes = narrowed(self.nodes, self.quickest, self.starts, self.ends)
+        self.nodes = _tightened_windows(self.nodes, self.quickest, self.starts, self.ends)
         arcs = self._arcs()
         self.arcs = arcs[self._lets_rides_end(arcs)]
 
@@ -68,13 +86,16 @@ class Network:
         """The arcs along a feasible route."""
         swaps = [depot.id for depot in self.instance.service_depots]
         start = self.stops.index(Stop("depot", route.depot))
-        keys, tail, swap = [], start, NONE
+        keys = []
+        tail = start
+        swap = NONE
         for stop in route.stops:
             if stop.type == "swap":
                 swap = swaps.index(stop.id)
             else:
                 keys.append((tail, self.stops.index(stop), swap))
-                tail, swap = keys[-1][1], NONE
+                tail = keys[-1][1]
+                swap = NONE
         keys.append((tail, start + len(self.starts), NONE))
         type = [own.id for own in self.types].index(route.platform_type)
         return tuple(self._number.item(type, *key) for key in keys)
@@ -82,16 +103,11 @@ class Network:
     @cached_property
     def _number(self) -> Array:
         """Of the arc with each type, tail, head and swap. NONE, as an index, is the last layer."""
-        shape = (
-            len(self.types),
-            len(self.stops),
-            len(self.stops),
-            len(self.instance.service_depots) + 1,
-        )
+        size = len(self.stops)
+        shape = len(self.types), size, size, len(self.instance.service_depots) + 1
         numbers = np.full(shape, NONE, dtype=np.int32)
-        numbers[tuple(self.arcs[key] for key in ("type", "tail", "head", "swap"))] = range(
-            len(self.arcs)
-        )
+        index = tuple(self.arcs[key] for key in ("type", "tail", "head", "swap"))
+        numbers[index] = range(len(self.arcs))
         return numbers
 
     def _arcs(self) -> Array:
@@ -99,13 +115,16 @@ class Network:
 
     def _arcs_for(self, type: int) -> Array:
         """The arcs that the windows allow, in the order of their tails."""
-        n, own, costs = self.n, self.types[type], self.types[type].costs
+        n = self.n
+        own = self.types[type]
+        costs = own.costs
         fits = self.nodes.quantity <= self.capacity[type] + ROUNDING
         is_base = [own.depot in (None, depot.id) for depot in self.instance.depots]
         allowed = np.concatenate([fits, fits, is_base, is_base]).astype(bool)
         tail, head = np.nonzero(allowed[: self.ends.start, None] & allowed)
         kind = np.append(self.kind, [NONE] * 2 * len(self.starts))
-        to_pickup, from_dropoff = head < n, (n <= tail) & (tail < 2 * n)
+        to_pickup = head < n
+        from_dropoff = (n <= tail) & (tail < 2 * n)
         is_alike = kind[tail] == kind[head]
         on_a_trip = is_alike & (tail < 2 * n) & (head != tail) & (head != tail - n)
         on_a_trip[on_a_trip] = self._may_follow(type, tail[on_a_trip], head[on_a_trip])
@@ -125,17 +144,23 @@ class Network:
 
     def _may_follow(self, type: int, tail: Array, head: Array) -> Array:
         """But from a drop-off to a pickup, two requests that meet on an arc are aboard together."""
-        n, nodes = self.n, self.nodes
-        a, b = tail % n, head % n
+        n = self.n
+        nodes = self.nodes
+        a = tail % n
+        b = head % n
         fit = nodes.quantity[a] + nodes.quantity[b] <= self.capacity[type, a] + ROUNDING
         fit &= ~(nodes.is_single[a] & (tail < n)) & ~(nodes.is_single[b] & (head >= n))
         return fit | (a == b) | ((tail >= n) & (head < n))
 
     def _timed(self, type: int, tail: Array, head: Array, fixed: float, swap: int) -> Array:
         """The arcs, but for those that a window or a missing leg rules out."""
-        nodes, costs = self.nodes, self.types[type].costs
+        nodes = self.nodes
+        costs = self.types[type].costs
         arcs = np.zeros(len(tail), dtype=ARC)
-        arcs["tail"], arcs["head"], arcs["swap"], arcs["type"] = tail, head, swap, type
+        arcs["tail"] = tail
+        arcs["head"] = head
+        arcs["swap"] = swap
+        arcs["type"] = type
         arcs["earliest"] = (nodes.opens + nodes.service)[tail]
         arcs["latest"] = (nodes.closes + nodes.service)[tail]
         if swap != NONE:
@@ -154,7 +179,9 @@ class Network:
         )
         start = np.maximum(arcs["earliest"] + arcs["minutes"] + nodes.minutes[i, j], nodes.opens[j])
         in_time = np.maximum(start - nodes.closes[j], arcs["earliest"] - arcs["latest"]) <= ROUNDING
-        arcs, i, j = arcs[in_time], i[in_time], j[in_time]
+        arcs = arcs[in_time]
+        i = i[in_time]
+        j = j[in_time]
         # Waiting that no start avoids is part of the arc.
         minutes = np.maximum(arcs["minutes"] + nodes.minutes[i, j], nodes.opens[j] - arcs["latest"])
         arcs["earliest"] = np.maximum(arcs["earliest"], nodes.opens[j] - minutes)
@@ -171,19 +198,24 @@ class Network:
 
     def _lets_rides_end(self, arcs: Array) -> Array:
         """Whether those who board at an arc's tail or leave at its head can keep their limits."""
-        n, nodes, keep = self.n, self.nodes, np.ones(len(arcs), dtype=bool)
-        first, last = nodes.opens + nodes.service, nodes.closes + nodes.service
+        n = self.n
+        nodes = self.nodes
+        keep = np.ones(len(arcs), dtype=bool)
+        first = nodes.opens + nodes.service
+        last = nodes.closes + nodes.service
         for requests in (arcs["tail"], arcs["head"] - n):
             own = (requests >= 0) & (requests < n)
-            arc, r = arcs[own], requests[own]
-            before, after = self.quickest[r, arc["tail"]], self.quickest[arc["head"], n + r]
+            arc = arcs[own]
+            r = requests[own]
+            before = self.quickest[r, arc["tail"]]
+            after = self.quickest[arc["head"], n + r]
             ends = np.maximum(first[r] + before, arc["earliest"]) + arc["minutes"] + after
             keep[own] &= ends <= last[n + r] + ROUNDING
             keep[own] &= before + arc["minutes"] + after <= nodes.longest_ride[r] + ROUNDING
         return keep
 
 
-class Layer(NamedTuple):
+class Subnetwork(NamedTuple):
     """The part of a network that one type of platform drives on."""
 
     network: Network
@@ -193,8 +225,66 @@ class Layer(NamedTuple):
     per_min: float
 
 
-def layers_of(network: Network) -> Iterator[Layer]:
+def subnetworks_of(network: Network) -> Iterator[Subnetwork]:
     """One for each type."""
     for type, own in enumerate(network.types):
         numbers = np.flatnonzero(network.arcs["type"] == type)
-        yield Layer(network, type, numbers, network.arcs[numbers], own.costs.per_hour / 60)
+        yield Subnetwork(network, type, numbers, network.arcs[numbers], own.costs.per_hour / 60)
+
+
+def _nodes_of(instance: Instance) -> Nodes:
+    """The instance as it is."""
+    requests = instance.requests
+    depots = instance.depots
+    sites: list[Site] = [*(r.pickup for r in requests), *(r.dropoff for r in requests)]
+    sites += [*depots, *depots, *instance.service_depots]
+    opens, closes = np.array([site.window for site in sites], dtype=float).T
+    service = np.array([site.service_min for site in sites], dtype=float)
+    service[2 * len(requests) + len(depots) :][: len(depots)] = 0
+    places = np.ix_(*[[instance.index.row[site.location] for site in sites]] * 2)
+    limits = [np.inf if r.max_ride_min is None else float(r.max_ride_min) for r in requests]
+    return Nodes(
+        opens=opens,
+        closes=closes + TOLERANCE,
+        service=service,
+        km=instance.km[places],
+        minutes=instance.minutes[places],
+        quantity=np.array([request.quantity for request in requests], dtype=float),
+        longest_ride=limits + service[len(requests) : 2 * len(requests)] + TOLERANCE,
+        is_single=np.zeros(len(requests), dtype=bool),
+    )
+
+
+def _tightened_windows(nodes: Nodes, quickest: Array, starts: range, ends: range) -> Nodes:
+    """Each window without the times that no feasible route can use.
+
+    `quickest` gives the least minutes from leaving one node to leaving another.
+    """
+    n = len(nodes.quantity)
+    up = slice(n)
+    down = slice(n, 2 * n)
+    stops = slice(2 * n)
+    first = nodes.opens + nodes.service
+    last = nodes.closes + nodes.service
+    from_a_depot = (first[starts, None] + quickest[starts, stops]).min(axis=0)
+    to_a_depot = (last[ends] - quickest[stops][:, ends]).max(axis=1)
+    first[stops] = first[stops].clip(from_a_depot)
+    last[stops] = last[stops].clip(max=to_a_depot)
+    direct = quickest.diagonal(n)[:n]
+    is_possible = (first[up] < np.inf) & (last[down] > -np.inf) & (direct < np.inf)
+    first, last, direct = (np.nan_to_num(x, posinf=0, neginf=0) for x in (first, last, direct))
+    first[up] = np.maximum(first[up], first[down] - nodes.longest_ride)
+    last[up] = np.minimum(last[up], last[down] - direct)
+    first[down] = np.maximum(first[down], first[up] + direct)
+    last[down] = np.minimum(last[down], last[up] + nodes.longest_ride)
+    last[stops][~np.tile(is_possible, 2)] = -1  # a window that is reversed admits no arc
+    return nodes._replace(opens=first - nodes.service, closes=last - nodes.service)
+
+
+def shortest_paths(legs: Array) -> Array:
+    """Floyd and Warshall's algorithm."""
+    least = legs.copy()
+    np.fill_diagonal(least, 0)
+    for via in range(len(least)):
+        np.minimum(least, least[:, [via]] + least[[via]], out=least)
+    return least

@@ -1,7 +1,7 @@
-"""What the labelling algorithm works on.
+"""The arrays that the compiled labelling algorithm works on: its graph, its input and its memory.
 
-A label is the beginning of a route. Labels are extended in order of time, and one is dropped where
-another dominates it. A set is a row of whole numbers, with a bit for each member.
+A set is a row of whole numbers, with a bit for each member. A compiled helper takes single arrays
+where it can: each `Graph`, `Query` or `Store` that is handed on adds to the time of compiling.
 """
 
 from typing import Any, NamedTuple
@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mppdp.engine.arrays import record_type
-from mppdp.engine.compiler import helper, inlined
-from mppdp.exact.routes.nodes import Array
+from mppdp.engine.compiler import inlined
+from mppdp.exact.branch_and_price.network import Array
 
 Record = Any
 
 # The node can be left at `time` at the earliest, and as late as `latest_departure` by starting
 # later, at no cost in waiting. The requests `aboard` are in `Store.riders`, from `first_rider` on.
 LABEL = record_type(
-    whole="next_in_bucket beaten first_rider aboard node end arc parent",
+    whole="next_in_bucket dominators first_rider aboard node end arc parent",
     real="cost latest_departure time km duration load",
 )
 # A rider's drop-off must be left within `left` minutes of driving and service, and by `due`.
@@ -28,12 +28,11 @@ BUCKET = record_type(whole="key first", real="cheapest")
 
 BITS = 63  # of a set in each number
 CUT_WORDS = 2
-MOST_CUTS = CUT_WORDS * BITS
-# How thorough a search is. A CLOSE one takes no notice of depots, closed requests or cuts in
-# dominance. A QUICK one keeps just a few labels for each number of riders, and drives only to the
-# nearest pickups. Both may miss routes, but those that they find are feasible.
-QUICK, CLOSE, EXACT = range(3)
-LABELS, RIDERS, BUCKETS, WAITING = range(4)  # in `Store.counts`
+# How thorough a search is. A BEAM search keeps just a few labels for each number of riders, and
+# drives only to the nearest pickups. RELAXED_DOMINANCE takes no notice of depots, unreachable
+# requests or cuts. Both may miss routes, but those that they find are feasible.
+BEAM, RELAXED_DOMINANCE, EXACT = range(3)
+LABELS, RIDERS, BUCKETS, QUEUED = range(4)  # in `Store.counts`
 
 
 class Graph(NamedTuple):
@@ -54,23 +53,23 @@ class Graph(NamedTuple):
 
 
 class Query(NamedTuple):
-    """One search's prices and rules."""
+    """One search's reduced costs and rules."""
 
-    prices: Array  # by arc
-    skipping: Array  # by request: the most that it can add to a price to skip its drop-off
+    reduced_costs: Array  # by arc
+    triangle_excess: Array  # by request: the most that it can cost to skip its drop-off
     cut_duals: Array
     cut_members: Array  # by cut: its three requests
     cuts_with: Array  # by request: the set of cuts that it is in
     range_km: float
     max_duration: float
-    level: int  # QUICK, CLOSE or EXACT
+    level: int  # BEAM, RELAXED_DOMINANCE or EXACT
 
 
 class Store(NamedTuple):
     """A search's memory, which lets it pause and go on."""
 
     labels: Array
-    sets: Array  # by label: the cuts that it has an odd number of; then the closed requests
+    sets: Array  # by label: the cuts that it has an odd number of; then the unreachable requests
     riders: Array
     buckets: Array  # a hash table
     queue: Array  # a binary heap of label numbers
@@ -89,37 +88,11 @@ def new_store(size: int, n: int) -> Store:
         queue=np.empty(size, dtype=np.int64),
         times=np.empty(size),
         counts=np.zeros(4, dtype=np.int64),
-        stack=np.empty((n + 1) ** 2, record_type(whole="bucket position", real="skipped")),
+        stack=np.empty((n + 1) ** 2, record_type(whole="bucket position", real="excess")),
     )
 
 
 @inlined
-def is_closed(store: Store, label: int, request: int) -> bool:
+def is_unreachable(sets: Array, label: int, request: int) -> bool:
     """Whether a request is picked up already, or out of reach."""
-    return bool(store.sets[label, CUT_WORDS + request // BITS] >> (request % BITS) & 1)
-
-
-@helper
-def push(store: Store, number: int, time: float) -> None:
-    """Put a label on the heap."""
-    i = store.counts[WAITING]
-    store.counts[WAITING] += 1
-    while i > 0 and store.times[(i - 1) // 2] > time:
-        store.queue[i], store.times[i] = store.queue[(i - 1) // 2], store.times[(i - 1) // 2]
-        i = (i - 1) // 2
-    store.queue[i], store.times[i] = number, time
-
-
-@helper
-def pop(store: Store) -> int:
-    """Take the earliest label off the heap."""
-    store.counts[WAITING] -= 1
-    earliest, last, i = store.queue[0], store.counts[WAITING], 0
-    while 2 * i + 1 < last:
-        child = 2 * i + 1 + (store.times[2 * i + 2] < store.times[2 * i + 1])
-        if store.times[child] >= store.times[last]:
-            break
-        store.queue[i], store.times[i] = store.queue[child], store.times[child]
-        i = child
-    store.queue[i], store.times[i] = store.queue[last], store.times[last]
-    return int(earliest)
+    return bool(sets[label, CUT_WORDS + request // BITS] >> (request % BITS) & 1)

@@ -1,7 +1,6 @@
 """Both exact methods against optima by enumeration. MPPDP_FULL=1 runs every case, not a sample."""
 
 import dataclasses
-import os
 import signal
 import threading
 
@@ -9,14 +8,22 @@ import pytest
 
 import mppdp
 from mppdp import Fleet, InputError, Request
+from mppdp.exact.branch_and_price import pricing
 from mppdp.exact.clock import Clock
 from mppdp.exact.paper.graph import Graph
 from mppdp.exact.paper.model import PaperModel, estimated_variables
-from mppdp.exact.routes import pricing
 from mppdp.exact.solvers.choice import Choice
-from tests.cases import CASES, case, expected, random_instance, rows, street, with_missing_legs
+from tests.cases import (
+    CASES,
+    FULL,
+    case,
+    expected,
+    random_instance,
+    rows,
+    street,
+    with_missing_legs,
+)
 
-FULL = bool(os.environ.get("MPPDP_FULL"))
 METHODS = ["exact", "milp"]
 
 
@@ -35,7 +42,7 @@ def test_exact_reaches_each_optimum(name, optimum):
 
 @pytest.mark.parametrize(
     ("name", "optimum"),
-    expected("errata") + (expected("small") if FULL else expected("small")[2::6]),
+    expected("errata") + (expected("small") if FULL else expected("small")[2::12]),
 )
 def test_milp_reaches_each_optimum(name, optimum):
     assert proven(case(name), "milp").objective == pytest.approx(optimum, abs=1e-3)
@@ -43,8 +50,8 @@ def test_milp_reaches_each_optimum(name, optimum):
 
 @pytest.mark.parametrize(
     ("method", "requests", "seed"),
-    [("exact", 5, seed) for seed in range(600 if FULL else 60)]
-    + [("milp", 3, seed) for seed in range(200 if FULL else 25)],
+    [("exact", 5, seed) for seed in range(600 if FULL else 24)]
+    + [("milp", 3, seed) for seed in range(200 if FULL else 8)],
 )
 def test_agreement_with_exhaustive_search(method, requests, seed):
     instance = random_instance(seed, requests)
@@ -53,7 +60,7 @@ def test_agreement_with_exhaustive_search(method, requests, seed):
 
 
 @pytest.mark.parametrize("alns_start", [False, True])
-@pytest.mark.parametrize(("name", "best_known"), expected("medium")[: None if FULL else 7])
+@pytest.mark.parametrize(("name", "best_known"), expected("medium")[: None if FULL else 5])
 def test_medium_cases_are_proven(name, best_known, alns_start):
     result = mppdp.solve(case(name), "exact", solver="highs", alns_start=alns_start)
     assert result.status == "optimal"
@@ -160,7 +167,7 @@ def fleet_first(seed, requests):
 
 @pytest.mark.parametrize(("method", "requests"), [("exact", 5), ("milp", 3)])
 def test_a_dear_platform_does_not_make_a_long_plan_optimal(method, requests):
-    for seed in range(50):
+    for seed in range(50 if FULL else 12):
         instance = fleet_first(seed, requests)
         best = mppdp.solve(instance, "exhaustive").report
         cold = {"alns_start": False} if method == "exact" else {}
@@ -212,7 +219,7 @@ def weightless(instance):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(30 if FULL else 9))
 @pytest.mark.parametrize("change", [with_missing_legs, lambda instance, _: weightless(instance)])
 def test_missing_legs_and_quantities_of_zero_in_every_method(change, seed):
     instance = change(random_instance(seed, 3), seed)

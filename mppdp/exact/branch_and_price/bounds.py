@@ -1,32 +1,45 @@
-"""Bounds for where pricing does not finish: from the cheapest arcs, and from relaxed networks."""
+"""Lower bounds: Lagrange's; and, where pricing does not finish, from arcs and relaxed networks.
+
+Bounds come as a table, by the number of unserved requests and the number of platforms.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from mppdp.exact.routes.network import NONE, Network
-from mppdp.exact.routes.nodes import Array, relaxed
+from mppdp.exact.branch_and_price.master import Master
+from mppdp.exact.branch_and_price.network import NONE, Array, Network, Nodes, shortest_paths
 from mppdp.problem.parts import TYPE_PRICES, Costs
 from mppdp.problem.values import TOLERANCE
 
-PAIRED_SHARES = (
-    0.75,
-    0.5,
-    0.375,
-    0.25,
-    0.125,
-    0,
-)  # of the requests, that keep both stops in a relaxation
+# The shares of the requests that keep both stops, in one relaxation after another.
+PAIRED_SHARES = 0.75, 0.5, 0.375, 0.25, 0.125, 0
+
+
+def lagrangian_bounds(master: Master, duals: Array, cheapest: float) -> Array:
+    """Lagrange's bound at any duals π, for u unserved requests and k routes:
+
+    unserved · n - π · limits + the u least of the requests' π + k × the least reduced cost
+    """
+    network = master.network
+    unserved = np.cumsum(np.append(0, np.sort(duals[: network.n])))
+    routes = cheapest * np.arange(network.most_platforms + 1)
+    constant = network.instance.costs.unserved * network.n + master.least_for_auxiliaries(duals)
+    return constant - duals @ master.limits + unserved[:, None] + routes
 
 
 def arc_bounds(network: Network) -> Array:
     """By unserved requests and platforms, a cost that no plan is below: each stop takes an arc."""
-    instance, n = network.instance, network.n
-    costs, types = _lowest_prices(network), network.types
+    instance = network.instance
+    n = network.n
+    costs = _lowest_prices(network)
+    types = network.types
     km, minutes = (_least_into(network, measure) for measure in ("km", "minutes"))
     possible = km < np.inf
-    km, minutes, kinds = km[possible], minutes[possible], network.kind[:n][possible]
+    km = km[possible]
+    minutes = minutes[possible]
+    kinds = network.kind[:n][possible]
     gains = np.maximum(costs.unserved - costs.per_km * km - costs.per_hour / 60 * minutes, 0)
     fleets = np.arange(network.most_platforms + 1)
     day = max(depot.window[1] - depot.window[0] for depot in instance.depots)
@@ -56,7 +69,8 @@ def _least_into(network: Network, measure: str) -> Array:
 
 def _with_few_kinds(network: Network, by_kind: Array, fleets: Array) -> Array:
     """The most that can be gained where each kind beyond one for each platform takes a swap."""
-    costs, can_swap = _lowest_prices(network), (network.arcs["swap"] != NONE).any()
+    costs = _lowest_prices(network)
+    can_swap = (network.arcs["swap"] != NONE).any()
     swap = costs.module + costs.module_change if can_swap else np.inf
     losses = np.minimum(np.sort(by_kind)[::-1], swap)
     return by_kind.sum() - np.array([losses[platforms:].sum() for platforms in fleets])
@@ -74,8 +88,35 @@ def relaxed_networks(network: Network) -> Iterator[Network]:
     Labels multiply with the sets of requests that can be aboard together. A request that has only
     one stop is never aboard.
     """
-    n, nodes = network.n, network.nodes
+    n = network.n
+    nodes = network.nodes
     aboard = np.minimum(nodes.closes[n : 2 * n] - nodes.opens[:n], nodes.longest_ride)
     rank = aboard.argsort(kind="stable").argsort()
     for share in PAIRED_SHARES:
-        yield Network(network.instance, relaxed(nodes, rank >= share * n, network.is_metric))
+        yield Network(network.instance, _relaxed(nodes, rank >= share * n, network.is_metric))
+
+
+def _relaxed(nodes: Nodes, is_single: Array, is_metric: bool) -> Nodes:
+    """Some requests keep only the stop with the narrower window, and take no room.
+
+    Along shortest paths, a route that skips stops is feasible and no dearer. So no plan of the
+    instance costs less than the best plan on these nodes.
+    """
+    n = len(is_single)
+    like = np.arange(len(nodes.opens))
+    width = nodes.closes - nodes.opens
+    singles = np.flatnonzero(is_single)
+    like[singles] = like[n + singles] = singles + n * (width[n + singles] <= width[singles])
+    service = nodes.service[like]
+    service[singles] = 0
+    km, minutes = (m if is_metric else shortest_paths(m) for m in (nodes.km, nodes.minutes))
+    return Nodes(
+        opens=nodes.opens[like],
+        closes=nodes.closes[like],
+        service=service,
+        km=km[np.ix_(like, like)],
+        minutes=minutes[np.ix_(like, like)],
+        quantity=np.where(is_single, 0, nodes.quantity),
+        longest_ride=np.where(is_single, np.inf, nodes.longest_ride),
+        is_single=is_single,
+    )

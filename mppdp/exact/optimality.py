@@ -1,4 +1,4 @@
-"""From a plan and a bound to a result, which is called optimal only where the bound proves it."""
+"""The optimality gap: a result is called optimal only where its bound proves it."""
 
 from mppdp.exact.clock import Clock
 from mppdp.exact.solvers.choice import Choice
@@ -9,7 +9,7 @@ from mppdp.problem.result import Result
 GAP = 0.004  # stated
 
 
-def plain_bound(instance: Instance) -> float:
+def trivial_bound(instance: Instance) -> float:
     """A plan serves nothing, or it has a platform and a module."""
     penalties = instance.costs.unserved * len(instance.requests)
     return float(min(penalties, *(own.first_trip for own in instance.specifications)))
@@ -31,7 +31,7 @@ def allowed_gap(best: Report, gap: float | None) -> float:
     return GAP * (best.cost_terms["per_km"] + best.cost_terms["per_hour"])
 
 
-def concluded(
+def exact_result(
     method: str,
     best: Report,
     bound: float | None,
@@ -43,7 +43,7 @@ def concluded(
     build_time: float,
 ) -> Result:
     """The result of an exact method. A run that was cut short is never called optimal."""
-    bound = min(max(bound or 0, plain_bound(best.instance)), best.objective)
+    bound = min(max(bound or 0, trivial_bound(best.instance)), best.objective)
     allowed = allowed_gap(best, gap)
     is_close = best.objective - bound <= allowed + rounding(best.objective)
     if best.objective - bound <= rounding(best.objective):

@@ -1,4 +1,4 @@
-"""Stabilised duals, by the boxstep method (Marsten et al. 1975).
+"""Dual stabilisation, by the boxstep method (Marsten et al. 1975).
 
 Left to themselves, the duals swing wildly from one round of column generation to the next. So they
 are kept in a box round the best duals so far, which moves as better ones turn up.
@@ -6,15 +6,16 @@ are kept in a box round the best duals so far, which moves as better ones turn u
 
 import numpy as np
 
-from mppdp.exact.routes.nodes import Array
+from mppdp.exact.branch_and_price.network import Array
 
-# Factors on a radius: where it was in the way of better duals, where it was in the way of the
-# optimum, and after worse duals.
-GROW, OPEN, SHRINK = 1.5, 2.0, 0.9
+# Factors on a radius.
+GROW = 1.5  # where it was in the way of better duals
+OPEN = 2.0  # where it was in the way of the optimum
+SHRINK = 0.9  # after worse duals
 LEAST = 0.1  # of its first radius
 
 
-class Box:
+class Boxstep:
     """Each dual has its own radius. One more is for the dual on the fewest platforms, from 0 up.
 
     The `centre` goes on with the cuts' duals, which are free.
@@ -30,14 +31,16 @@ class Box:
 
     def sides(self) -> tuple[Array, Array]:
         """Each row's lowest dual; and, for each radius, how far above that it may go."""
-        low, boxed = np.zeros(len(self.centre)), len(self.radius) - 1
+        low = np.zeros(len(self.centre))
+        boxed = len(self.radius) - 1
         low[:boxed] = np.maximum(self.centre[:boxed] - self.radius[:-1], self.lowest)
         return low, np.append((self.centre - low)[:boxed], 0) + self.radius
 
-    def update(self, duals: Array, value: float, pressed: Array, is_settled: bool) -> None:
-        """Move to better duals, and widen the box where they `pressed` on it; or else narrow it."""
+    def update(self, duals: Array, value: float, binding: Array, is_settled: bool) -> None:
+        """Move to better duals, and widen the box where it is `binding`; or else narrow it."""
         if is_settled or value > self.value:
-            self.centre, self.value = duals, value
-            self.radius = self.radius * np.where(pressed, OPEN if is_settled else GROW, 1)
+            self.centre = duals
+            self.value = value
+            self.radius = self.radius * np.where(binding, OPEN if is_settled else GROW, 1)
         else:
             self.radius = np.maximum(SHRINK * self.radius, self.least_radius)

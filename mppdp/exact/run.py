@@ -1,13 +1,13 @@
-"""Starting an exact method: its clock, and the plan that it sets out from."""
+"""Running "milp" or "exact": the clock, the interrupt, and the heuristic plan to start from."""
 
 import os
 from functools import partial
 
 from mppdp.engine.workers import deferred_interrupt
 from mppdp.exact.clock import Clock
-from mppdp.exact.paper.method import solve_paper_model
+from mppdp.exact.paper.model import solve_paper_model
+from mppdp.exact.solvers.base import model_path
 from mppdp.exact.solvers.choice import with_solver
-from mppdp.exact.solvers.export import model_path
 from mppdp.problem.checker import check
 from mppdp.problem.errors import refuse
 from mppdp.problem.instance import Instance, planning_rules
@@ -38,10 +38,9 @@ def prove(
             return solve_paper_model(instance, solver, gap, Clock(time_limit, interrupt), path)
 
     from mppdp.alns.default.search import warm_up  # Numba is slow to import
-    from mppdp.exact.routes import method as routes
-    from mppdp.exact.routes import pricing
+    from mppdp.exact.branch_and_price import pricing, tree
 
-    routes.refuse_unsuited(instance)
+    tree.refuse_unsuited(instance)
     start = check(instance, initial or Solution())
     refuse(f"the initial solution breaks rule {rule}: {why}" for rule, why in start.violations)
     pricing.warm_up()
@@ -57,7 +56,7 @@ def prove(
             start = min(start, first.report, key=lambda report: report.objective)
             if len(instance.requests) > SMALL:
                 search_longer = partial(_searched_longer, first, initial, seed, clock)
-        return routes.solve_by_routes(start, search_longer, solver, gap, clock, path)
+        return tree.branch_and_price(start, search_longer, solver, gap, clock, path)
 
 
 def _searched(

@@ -1,7 +1,6 @@
-"""Every method under limits on rides and duration. MPPDP_FULL=1 takes ten times the seeds."""
+"""Every method under limits on rides and duration. MPPDP_FULL=1 takes many more seeds."""
 
 import dataclasses
-import os
 from itertools import permutations
 
 import pytest
@@ -10,6 +9,7 @@ import mppdp
 from mppdp import Fleet, Request, Route, Solution, Visit, dropoff, pickup
 from tests.cases import (
     BENCHMARKS,
+    FULL,
     case,
     expected,
     limited_instance,
@@ -21,7 +21,7 @@ from tests.cases import (
     with_short_cuts,
 )
 
-TIMES = 10 if os.environ.get("MPPDP_FULL") else 1
+TIMES = 10 if FULL else 1
 WAYS = {
     "default": {"iterations": 3000},
     "paper": {"preset": "paper"},
@@ -44,7 +44,7 @@ def test_each_method_reaches_each_optimum(name, optimum, way):
     assert (result.status == "optimal") == ("method" in WAYS[way])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(12 if FULL else 6))
 def test_enumeration_loses_nothing_against_every_order_of_stops(seed):
     instance = rush_hour(seed, 3)
     instance = instance.replace(fleet=dataclasses.replace(instance.fleet, platforms=1))
@@ -57,7 +57,7 @@ def test_enumeration_loses_nothing_against_every_order_of_stops(seed):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("seed", range(80 * TIMES))
+@pytest.mark.parametrize("seed", range(800 if FULL else 24))
 def test_the_search_and_exact_agree_with_enumeration(seed):
     instance = with_limits(with_short_cuts(seed), seed) if seed % 4 == 0 else limited_instance(seed)
     optimum = mppdp.solve(instance, "exhaustive").objective
@@ -66,7 +66,7 @@ def test_the_search_and_exact_agree_with_enumeration(seed):
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, abs=1e-3))
 
 
-@pytest.mark.parametrize("seed", range(16 * TIMES))
+@pytest.mark.parametrize("seed", range(160 if FULL else 10))
 def test_the_papers_model_agrees_with_enumeration(seed):
     instance = limited_instance(seed, 3)
     optimum = mppdp.solve(instance, "exhaustive").objective
@@ -92,7 +92,8 @@ def test_every_method_draws_the_line_where_the_checker_does(way, limit, excess):
 
 @needs_benchmarks
 @pytest.mark.parametrize(
-    "name", ["dial-a-ride/a3-30", "dial-a-ride/b4-32", "dial-a-ride/b8-64", "ropke-cordeau/CC35"]
+    "name",
+    ["dial-a-ride/a3-30", "dial-a-ride/b4-32", "ropke-cordeau/CC35", *["dial-a-ride/b8-64"] * FULL],
 )
 def test_published_optima_are_proven(name):
     path = BENCHMARKS / f"{name}.txt"

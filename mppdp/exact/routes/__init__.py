@@ -1,1 +1,0 @@
-"""The strong formulation: choose among whole routes, which are generated as they are needed."""
