@@ -16,6 +16,7 @@ ROOT = Path(__file__).parents[1]
 CASES = ROOT / "data" / "cases"
 BENCHMARKS = Path(os.environ.get("MPPDP_BENCHMARKS", "no such folder"))
 FULL = bool(os.environ.get("MPPDP_FULL"))
+TIMES = 10 if FULL else 1
 
 needs_benchmarks = pytest.mark.skipif(
     not (BENCHMARKS / "best_known.csv").exists(),

@@ -10,8 +10,7 @@ from mppdp import Costs, Fleet, PlatformType, Request, ServiceDepot, Visit
 from mppdp.alns import Plan
 from mppdp.alns.presets import OPERATORS
 from mppdp.experiments import stockholm
-from tests.cases import planning_instance, street, with_planning_rules
-from tests.exact.test_methods_with_ride_limits import TIMES
+from tests.cases import TIMES, planning_instance, street, with_planning_rules
 
 
 def assert_priced_right(plan):

@@ -21,7 +21,6 @@ from tests.cases import (
     with_short_cuts,
 )
 
-TIMES = 10 if FULL else 1
 WAYS = {
     "default": {"iterations": 3000},
     "paper": {"preset": "paper"},

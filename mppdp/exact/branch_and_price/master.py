@@ -71,9 +71,7 @@ class Master:
         )
         self.auxiliary_counts = np.zeros((len(self.limits), len(self.auxiliaries)))
         for i, row in enumerate(rows, start=network.n):
-            self.auxiliary_counts[i] = [
-                row.auxiliaries.get(auxiliary.name, 0) for auxiliary in self.auxiliaries
-            ]
+            self.auxiliary_counts[i] = [row.auxiliaries.get(a.name, 0) for a in self.auxiliaries]
 
     def coefficients(self, routes: Sequence[Sequence[int]]) -> Array:
         """What each route, given by its arcs, counts for in each row."""
