@@ -21,7 +21,9 @@ FLEET_FIRST = Costs(
     platform=100_000, module=0, per_km=1, per_hour=0, module_change=0, unserved=1_000_000
 )
 AS_PUBLISHED = {subject: own_unit(subject) for subject in UNITS}  # a benchmark has no units
-ROUTE_LINE = re.compile(r"^[ \t]*Route[ \t]*(#?[ \t]*\d+[ \t]*:|:[\d \t]+$)", re.I | re.MULTILINE)
+ROUTE_LINE = re.compile(
+    r"^[ \t\xa0]*Route[ \t\xa0]*(#?[ \t\xa0]*\d+[ \t\xa0]*:|:[\d \t\xa0]+$)", re.I | re.MULTILINE
+)
 HEAD = 100_000  # characters, within which a file shows its format and its size
 MOST_LINES = 200_000  # which no instance within the limits comes near
 

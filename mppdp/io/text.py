@@ -58,7 +58,7 @@ def read_text(
     """
     raw = read_bytes(path, limit)
     try:
-        text = raw.decode(_marked(raw) or encoding or _unmarked(raw))
+        text = raw.decode(_marked(raw) or encoding or unicode_encoding(raw))
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         if encoding or not code_pages or _marked(raw) or not (text := _western(raw)):
@@ -91,9 +91,10 @@ def _marked(raw: bytes) -> str | None:
     return next((encoding for mark, encoding in MARKS.items() if raw.startswith(mark)), None)
 
 
-def _unmarked(raw: bytes) -> str:
+def unicode_encoding(raw: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32, as a file's first bytes show."""
     # Every format begins with an ASCII character, so a zero byte there gives UTF-16 away.
-    return {0: "utf-16-be", 1: "utf-16-le"}.get(raw[:2].find(0), "utf-8")
+    return _marked(raw) or {0: "utf-16-be", 1: "utf-16-le"}.get(raw[:2].find(0), "utf-8")
 
 
 def refuse_unwritable(path: Path) -> None:

@@ -68,6 +68,7 @@ def parse_tsplib(text: str, name: str, rounding: str | None) -> Instance:
     weights = _section("EDGE_WEIGHT", text)
     rest = text.replace(weights[0], "") if weights else text
     refuse_long(rest)
+    rest = re.sub(r"\BEOF|EOF\B", "eof", rest)  # inside a word, it ends nothing
     with _in_the_library("TSPLIB or CVRPLIB instance"):
         data = dict(parse_vrplib(rest, compute_edge_weights=False))
     refuse(_not_modelled(data))

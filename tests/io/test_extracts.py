@@ -281,3 +281,12 @@ def test_a_parcel_from_the_command_line(name, km, capsys):
     out, err = capsys.readouterr()
     assert f"distance      {km} km" in out
     assert ("made for walking" in err) == ("warning" in err) == (name == "steps.graphml")
+
+
+@pytest.mark.parametrize("name", ["plain.osm", "steps.graphml"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+def test_xml_in_each_encoding_after_a_blank_line_and_a_long_comment(name, encoding, tmp_path):
+    text = (INPUTS / name).read_text().replace("?>", f"?><!-- {'licence ' * 900}-->", 1)
+    (tmp_path / name).write_bytes(f"\n{text}".replace("steps", "residential").encode(encoding))
+    instance = mppdp.with_roads(mppdp.read(INPUTS), tmp_path / name)
+    assert instance.km.max() == pytest.approx(1.112, abs=0.001)  # the short street

@@ -305,3 +305,10 @@ def test_a_formulas_zero_is_believed_only_if_it_was_worked_out(stored, is_worked
     else:
         with pytest.raises(InputError, match=r"row 3, column quantity: .*never worked out"):
             mppdp.read(tmp_path / "g.xlsx")
+
+
+def test_dates_that_a_spreadsheet_saved_as_whole_numbers_are_not_taken_for_minutes():
+    with pytest.raises(InputError, match="46084 are ambiguous: dates as a spreadsheet counts"):
+        timed((46083, 46083), (46083, 46084))  # 2 and 3 March 2026
+    noon = timed((43230, 43230), units={"windows": "seconds"})
+    assert noon.requests[0].pickup.window == (720.5, 720.5)

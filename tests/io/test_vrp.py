@@ -49,7 +49,7 @@ PUBLISHED = sorted(p for p in (BENCHMARKS / "vrplib").glob("*") if p.suffix != "
 
 
 def read(tmp_path, text, instance=None, **options):
-    (tmp_path / "file").write_text(text)
+    (tmp_path / "file").write_text(text, "utf-8")
     return mppdp.read(tmp_path / "file", instance, **options)
 
 
@@ -117,6 +117,7 @@ def test_a_limit_on_distance_counts_the_service_too(tmp_path):
             CVRP.replace("DEPOT_S", "BACKHAUL_SECTION\n1 0\n2 1\n3 0\nDEPOT_S"),
             "BACKHAUL: mppdp does not",
         ),
+        (CVRP.replace("TYPE : CVRP", "AUTHOR : GEOFF"), "AUTHOR: mppdp does not"),
         (CVRP.replace("CVRP", "OVRP"), "does not model 'OVRP'"),
         (CVRP.replace("2 1 1\n3 2 3", "3 2 3\n2 1 1"), "nodes 1 to 3 in order"),
         (CVRP.replace("2 6\n", "2 6 7\n"), "DEMAND: must have 1 number"),
@@ -125,7 +126,7 @@ def test_a_limit_on_distance_counts_the_service_too(tmp_path):
         (CVRP.replace(": 3", ": 90000"), "the limit is 5,000"),
         (SOLOMON.replace("2 2 3", "3 2 3"), "line 12: expected node 2, not 3"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_what_is_refused_by_name(text, message, tmp_path):
     with pytest.raises(InputError, match=message):
@@ -191,6 +192,12 @@ def test_a_solutions_header_is_passed_over(header, tmp_path):
     assert read(tmp_path, f"{header}\n{routes}", instance) == read(tmp_path, routes, instance)
     paired = read(tmp_path, "1 9 1\n0 0 0 0 0 99 0 0 0\n1 1 0 1 0 99 0 0 2\n2 2 0 -1 0 99 0 1 0")
     assert mppdp.check(paired, read(tmp_path, f"{header}\nRoute 1 : 1 2", paired)).km == 4
+
+
+def test_a_solution_pasted_from_a_web_page_has_no_break_spaces(tmp_path):
+    instance, routes = read(tmp_path, CVRP), "Route #1: 1\nRoute #2: 2\nCost 10\n"
+    pasted = read(tmp_path, routes.replace(" ", "\xa0"), instance)
+    assert pasted == read(tmp_path, routes, instance)
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,7 @@ def from_xml(raw: bytes) -> Extract:
     """Of several versions of an element the last holds. An editor only marks what it deletes."""
     nodes: dict[int, Node] = {}
     ways: dict[int, Way] = {}
-    for _, element in ElementTree.iterparse(io.BytesIO(raw.lstrip())):
+    for _, element in ElementTree.iterparse(io.BytesIO(raw)):
         if element.tag in ("node", "way"):
             number = int(element.attrib["id"])
             own = {tag.attrib["k"]: tag.get("v") for tag in element.iter("tag")} or NO_TAGS

@@ -20,6 +20,7 @@ import osmnx
 import shapely
 
 from mppdp.io.roads import extracts, tags
+from mppdp.io.text import unicode_encoding
 from mppdp.problem.display import counted
 from mppdp.problem.errors import InputError, shown, warn
 
@@ -60,22 +61,22 @@ def from_xml(raw: bytes) -> Graph:
             raise InputError(
                 f"unpacks to more than {MOST_UNPACKED // 10**6} MB, which is the limit"
             )
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # whatever its first line says
-        raw = re.sub(r"^<\?xml.*?\?>", "", raw.decode("utf-16", "replace")).encode()
-    start = raw[:5000]
+    if (encoding := unicode_encoding(raw)) != "utf-8":  # whatever its first line says
+        raw = re.sub(r"^\s*<\?xml.*?\?>", "", raw.decode(encoding, "replace")).encode()
+    raw = raw.removeprefix(codecs.BOM_UTF8).lstrip()
+    start = raw[:100_000]  # a licence in a comment may come first
     if b"<graphml" in start:
         with _as_damage("GraphML from OSMnx"):
-            graph = _from_graphml(raw.lstrip())
+            graph = _from_graphml(raw)
         return for_cars(graph)
-    if not start.strip():
+    if not start:
         raise InputError("is empty")
     if b"<osmChange" in start:
         raise InputError("is a list of changes to OpenStreetMap; apply it to an extract first")
     if b"<osm" not in start:
         formats = "GraphML, an OpenStreetMap extract, or a table from a routing service"
-        raise InputError(
-            f"is not {formats}; it begins {shown(start[:40].decode(errors='replace'))}"
-        )
+        beginning = start[:40].decode(errors="replace")
+        raise InputError(f"is not {formats}; it begins {shown(beginning)}")
     with _as_damage("an OpenStreetMap extract"):
         return extracts.street_graph(extracts.from_xml(raw))
 

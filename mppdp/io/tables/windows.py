@@ -228,6 +228,10 @@ def _doubt(bare: set[float]) -> str | None:
     start = f"times such as {max(bare):g} are ambiguous"
     if max(bare) <= 24:
         return f"{start}: hours, or minutes? Please {AS_MINUTES}hours"
+    is_like_dates = 40_000 < min(bare) <= max(bare) <= min(min(bare) + 2, 55_000)  # 2009 to 2050
+    if is_like_dates and all(time % 1 == 0 for time in bare) and any(time % 100 for time in bare):
+        fix = "Please format the cells as dates, or state the unit, as in --unit windows=seconds"
+        return f"{start}: dates as a spreadsheet counts them, or seconds? {fix}"
     is_like_clock = all(time % 100 < 60 and time == math.floor(time) <= 2400 for time in bare)
     if is_like_clock and (max(bare) > DAY or len(bare) >= 20):
         return f"{start}: a clock's, or minutes? Please {AS_MINUTES}minutes"
