@@ -16,10 +16,10 @@ from mppdp._version import __version__
 from mppdp.analysis.comparing import Comparison, compare
 from mppdp.analysis.explaining import explain
 from mppdp.analysis.exporting import export
-from mppdp.io.files import example, read, write
-from mppdp.io.roads.reading import with_roads
-from mppdp.io.tables.reader import read_tables
-from mppdp.io.tables.writer import to_tables, write_tables
+from mppdp.io.formats import example, read, write
+from mppdp.io.roads import with_roads
+from mppdp.io.tables.read_tables import read_tables
+from mppdp.io.tables.write_tables import to_tables, write_tables
 from mppdp.problem.checker import check
 from mppdp.problem.errors import InputError, InputWarning
 from mppdp.problem.instance import Instance

@@ -93,7 +93,8 @@ class Comparison(Described):
 
 def choices_in(comparison: Comparison) -> Facts:
     """Each fleet's types of platform, and the service depots that are opened."""
-    plan, facts = comparison.multi_purpose.report, []
+    plan = comparison.multi_purpose.report
+    facts = []
     for name, run in vars(comparison).items() if plan.instance.fleet.types else ():
         mix = ", ".join(f"{n} {type}" for type, n in run.report.platforms_by_type.items())
         facts.append(("types", f"{name.replace('_', '-')}, {mix}"))

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import mppdp
-from mppdp.cli import check, course, solve, studies, tables
+from mppdp.cli import course, solve, studies, template
 from mppdp.cli.common import BAD_INPUT, DONE, INTERRUPTED, tell
 from mppdp.problem.errors import InputError, InputWarning
 
@@ -44,7 +44,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 @contextmanager
 def _without_a_screen() -> Iterator[None]:
     """Figures go to files. A program that calls `main` gets its own choice back."""
-    before, os.environ["MPLBACKEND"] = os.environ.get("MPLBACKEND"), "agg"
+    before = os.environ.get("MPLBACKEND")
+    os.environ["MPLBACKEND"] = "agg"
     try:
         yield
     finally:
@@ -61,6 +62,6 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"mppdp {mppdp.__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (solve, check, tables, studies, course):
+    for module in (solve, template, studies, course):
         module.add_to(commands)
     return parser

@@ -8,17 +8,15 @@ from pathlib import Path
 from typing import Any
 
 import mppdp
-from mppdp.cli.limits import add_limit_flags, with_limits
-from mppdp.cli.roads import add_road_flags, on_roads
-from mppdp.io.edge_weights import ROUNDINGS
-from mppdp.io.tables.reader import is_folder_of_tables
+from mppdp.io.tables.read_tables import is_folder_of_tables
 from mppdp.io.text import refuse_unwritable, write_bytes
 from mppdp.problem.display import printable
-from mppdp.problem.errors import InputError, refuse
-from mppdp.problem.instance import remarks_in_words
-from mppdp.problem.units import UNITS
+from mppdp.problem.errors import InputError
 
-DONE, INFEASIBLE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+DONE = 0
+INFEASIBLE = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
 PICTURE_TYPES = (".png", ".svg", ".pdf")
 TABLES = {
     "depots": "the depots and service depots",
@@ -43,58 +41,6 @@ def command(commands: Any, name: str, purpose: str) -> argparse.ArgumentParser:
 def flag_for(name: str) -> str:
     """The flag that sets an option."""
     return f"--{name.replace('_', '-')}"
-
-
-def add_table_flags(parser: argparse.ArgumentParser) -> None:
-    """The flags that say how to read an instance."""
-    group = parser.add_argument_group("where the instance is a table of requests")
-    for name, content in TABLES.items():
-        group.add_argument(flag_for(name), type=Path, metavar="FILE", help=f"a table of {content}")
-    group.add_argument("--encoding", metavar="NAME", help="of the CSV files, such as cp1250")
-    add = group.add_argument
-    add("--column", action="append", metavar="OURS=YOURS", help="say which column is which")
-    add("--kind", metavar="NAME", help="of every request, such as passenger")
-    add("--time-zone", metavar="NAME", help="of the plan's clock, such as Europe/Stockholm")
-    add = parser.add_argument_group("how to read the numbers").add_argument
-    subjects = ", ".join(UNITS)
-    add("--unit", action="append", metavar="WHAT=UNIT", help=f"as times=seconds; for {subjects}")
-    add(
-        "--rounding",
-        choices=list(ROUNDINGS),
-        help="of a CVRPLIB, Solomon or TSPLIB file's distances",
-    )
-    add_road_flags(parser)
-    add_limit_flags(parser)
-
-
-def instance_from(path: Path, options: argparse.Namespace) -> mppdp.Instance:
-    """A file that must be an instance, or its requests with the other tables beside them."""
-    instance = on_roads(_read_instance(path, options), options)
-    for sentence in remarks_in_words(instance):
-        tell(sentence)
-    return with_limits(instance, options)  # last, since a ride's limit follows its direct time
-
-
-def _read_instance(path: Path, options: argparse.Namespace) -> mppdp.Instance:
-    tables = {name: getattr(options, name) for name in (*TABLES, "encoding", "kind", "time_zone")}
-    tables["columns"] = _pairs("--column", options.column, "quantity=passengers")
-    units = _pairs("--unit", options.unit, "times=seconds")
-    if any(tables.values()) or path.suffix.lower() in (".csv", ".tsv"):
-        if path.suffix.lower() == ".json":
-            raise InputError(f"{path}: is a whole instance, and takes no tables beside it")
-        if options.rounding:
-            raise InputError("--rounding: is only for CVRPLIB, Solomon and TSPLIB instances")
-        return mppdp.read_tables(path, units=units, **tables)
-    instance = mppdp.read(path, units=units, rounding=options.rounding)
-    if not isinstance(instance, mppdp.Instance):
-        raise InputError(f"{path}: is a solution, where an instance is expected")
-    return instance
-
-
-def _pairs(flag: str, texts: list[str] | None, example: str) -> dict[str, str]:
-    pairs = [text.partition("=") for text in texts or ()]
-    refuse(f"{flag} {a}: must be such as {example}" for a, _, b in pairs if not b)
-    return {name.strip(): value for name, _, value in pairs}
 
 
 def read_solution(path: Path, instance: mppdp.Instance) -> mppdp.Solution:

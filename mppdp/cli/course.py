@@ -29,8 +29,8 @@ def _compile(_: argparse.Namespace) -> int:
 
 
 def _course(options: argparse.Namespace) -> int:
-    from mppdp.course.grading import nbgrader_files
     from mppdp.course.material import course_files, write_new
+    from mppdp.course.nbgrader import nbgrader_files
 
     folder = options.folder
     files = nbgrader_files(folder) if options.nbgrader else course_files(options.solutions)

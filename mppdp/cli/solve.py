@@ -1,25 +1,39 @@
-"""`mppdp solve`."""
+"""`mppdp solve`, `mppdp check` and `mppdp compare`: making, checking and comparing plans."""
 
 import argparse
+import math
 from pathlib import Path
 from typing import Any
 
 import mppdp
 from mppdp.analysis.explaining import reasons
+from mppdp.analysis.exporting import refuse_unmappable
 from mppdp.cli import common
-from mppdp.cli.common import DONE, command, read_solution, tell
-from mppdp.cli.limits import with_flags_noted, with_limits
-from mppdp.io.geojson import refuse_unmappable
+from mppdp.cli.common import DONE, INFEASIBLE, command, read_solution, tell
+from mppdp.cli.instance_flags import (
+    add_instance_flags,
+    instance_from,
+    with_flags_noted,
+    with_limits,
+    with_noted_limits,
+)
 from mppdp.problem.display import as_text
 from mppdp.problem.errors import InputError
+from mppdp.problem.instance import remarks_on
 from mppdp.solving import METHODS
 
 EXPORTS = {"timetable": (".csv", ".xlsx"), "geojson": (".geojson",), "report": (".html",)}
-MOST_REASONS = 20
+MAX_REASONS = 20
 
 
 def add_to(commands: Any) -> None:
-    """Add the command and its flags."""
+    """Add the commands and their flags."""
+    _add_solve(commands)
+    _add_check(commands)
+    _add_compare(commands)
+
+
+def _add_solve(commands: Any) -> None:
     solve = command(commands, "solve", "find a plan for an instance")
     solve.set_defaults(command=_solve)
     add = solve.add_argument
@@ -48,7 +62,7 @@ def add_to(commands: Any) -> None:
     add("--timetable", type=Path, metavar="FILE", help="save each platform's day: .csv or .xlsx")
     add("--geojson", type=Path, metavar="FILE", help="save the routes for a map: .geojson")
     add("--report", type=Path, metavar="FILE", help="save everything as one page: .html")
-    common.add_table_flags(solve)
+    add_instance_flags(solve)
 
 
 def _solve(options: argparse.Namespace) -> int:
@@ -103,7 +117,7 @@ def _setting(text: str) -> tuple[str, float]:
 
 def _instance(options: argparse.Namespace) -> mppdp.Instance:
     if options.file is not None:
-        return common.instance_from(options.file, options)
+        return instance_from(options.file, options)
     flags = (*common.TABLES, "column", "kind", "time_zone", "unit", "rounding", "roads", "traffic")
     if given := [name for name in flags if getattr(options, name)]:
         raise InputError(f"{common.flag_for(given[0])}: needs a file of requests to go with")
@@ -114,5 +128,61 @@ def _instance(options: argparse.Namespace) -> mppdp.Instance:
 def _show(result: mppdp.Result) -> None:
     print(result)
     if why := [(reason.id, reason.explanation) for reason in reasons(result.report)]:
-        rest = [("...", "--report has them all")] * (len(why) > MOST_REASONS)
-        print(as_text("unserved", [*why[:MOST_REASONS], *rest]))
+        rest = [("...", "--report has them all")] * (len(why) > MAX_REASONS)
+        print(as_text("unserved", [*why[:MAX_REASONS], *rest]))
+
+
+def _add_check(commands: Any) -> None:
+    check = command(commands, "check", "price a plan, or name each rule that it breaks")
+    check.set_defaults(command=_check)
+    check.add_argument("instance", type=Path, help="the instance")
+    check.add_argument("solution", type=Path, help="the plan: JSON, or a benchmark's routes")
+    add_instance_flags(check)
+
+
+def _check(options: argparse.Namespace) -> int:
+    instance = instance_from(options.instance, options)
+    solution = read_solution(options.solution, instance)
+    instance, remarks = with_noted_limits(instance, solution, options)
+    for remark in remarks:
+        tell(remark)
+    report = mppdp.check(instance, solution)
+    print(report)
+    stated = report.objective if solution.objective is None else solution.objective
+    if report.feasible and not math.isclose(stated, report.objective, abs_tol=0.0051):
+        hint = "; was it made with other settings, --roads or --traffic?"
+        if "(rounding " in dict(remarks_on(instance)).get("distances", ""):
+            hint = "; another --rounding may give that"
+        tell(f"mppdp: warning: {options.solution} gives its objective as {round(stated, 4)}{hint}")
+    return DONE if report.feasible else INFEASIBLE
+
+
+def _add_compare(commands: Any) -> None:
+    compare = command(commands, "compare", "set a conventional fleet against a multi-purpose one")
+    compare.set_defaults(command=_compare)
+    add = compare.add_argument
+    add("file", type=Path, help="an instance, a workbook or a table of requests")
+    add("--seed", type=int, default=0, metavar="N", help="of the first run (default: 0)")
+    add("--iterations", type=int, metavar="N", help="for each run (default: 50,000)")
+    add("--time-limit", type=float, metavar="SECONDS", help="for each run")
+    add("--runs", type=int, default=3, metavar="N", help="for each fleet (default: 3)")
+    add("--workers", type=int, metavar="N", help="share the runs among N cores (default: 1)")
+    add("--plot", type=Path, metavar="FILE", help="draw both plans: .png, .svg or .pdf")
+    add_instance_flags(compare)
+
+
+def _compare(options: argparse.Namespace) -> int:
+    common.refuse_bad_outputs(options, plot=common.PICTURE_TYPES)
+    instance = instance_from(options.file, options)
+    if not instance.service_depots:
+        raise InputError(f"{options.file}: has no service depot, so both fleets would be the same")
+    limits = ("seed", "iterations", "time_limit", "runs", "workers")
+    comparison = mppdp.compare(instance, **{name: getattr(options, name) for name in limits})
+    print(comparison)
+    for name, run in vars(comparison).items():
+        costs = run.runs["objective"]
+        spread = f"{len(costs)} run(s) found {costs.min():,.2f} to {costs.max():,.2f}"
+        tell(f"{name.replace('_', '-')}: {spread}")
+    if options.plot:
+        common.save_figure(comparison.figure, options.plot)
+    return DONE

@@ -8,6 +8,7 @@ from typing import Any
 
 import mppdp
 from mppdp.cli.common import DONE, INTERRUPTED, command, tell
+from mppdp.io.text import write_bytes
 from mppdp.problem.errors import InputError
 
 SOME_FAILED = 1
@@ -108,7 +109,6 @@ def _redraw(options: argparse.Namespace) -> int:
 
 def _settings(options: argparse.Namespace) -> int:
     from mppdp.experiments.protocol import BUNDLED, FITTED
-    from mppdp.io.text import write_bytes
 
     if os.path.lexists(options.file):
         raise InputError(f"{options.file}: is already there; choose another name")

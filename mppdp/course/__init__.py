@@ -1,10 +1,10 @@
 """What the notebooks use beside the solver: their data, their checks, and a look at the code."""
 
-from mppdp.course.changes import plot_change
 from mppdp.course.listing import source
 from mppdp.course.marking import check_answer, grade
 from mppdp.course.material import data
 from mppdp.course.modelling import gurobi, paper_graph, paper_model
+from mppdp.course.plots import plot_change
 
 __all__ = [
     "check_answer",

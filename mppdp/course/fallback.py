@@ -50,7 +50,8 @@ class Model:
     __slots__ = ("Params", "Status", "_is_solved", "_model", "_numbers", "_sense")
 
     def __init__(self, name: str = "") -> None:
-        self._model, self._numbers = HighsModel(), count()
+        self._model = HighsModel()
+        self._numbers = count()
         self._model.build_seconds = 0  # gurobipy's time limit is for the solve alone
         self._is_solved = False
         self.Params = Parameters()

@@ -62,7 +62,8 @@ def course_files(solutions: bool) -> Files:
 
 def write_new(folder: Path, files: Files) -> tuple[list[Path], list[Path]]:
     """The files that were written, and those that differ from ours and were left alone."""
-    written, kept = [], []
+    written = []
+    kept = []
     for name, content in files:
         path = folder / name
         try:

@@ -29,7 +29,8 @@ def read_search(
     path: Path, operators: Mapping[str, Mapping[str, Any]]
 ) -> tuple[str, dict[str, Any]]:
     """A saved search's preset, and its settings and operators: None for those it leaves alone."""
-    saved, keys = read_toml(path, SEARCH_FORMAT), ("preset", "settings", *operators)
+    saved = read_toml(path, SEARCH_FORMAT)
+    keys = ("preset", "settings", *operators)
     refuse(f"{path}: {unknown('key', key, keys)}" for key in saved if key not in keys)
     options = {"settings": saved.get("settings")}
     for role, known in operators.items():

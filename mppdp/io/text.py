@@ -10,7 +10,8 @@ from pathlib import Path
 
 from mppdp.problem.errors import InputError, shown, warn
 
-MAX_BYTES, PIPED = 500 * 10**6, 50 * 10**6
+MAX_BYTES = 500 * 10**6
+PIPED = 50 * 10**6
 OUT_OF_MEMORY = "is too large for the memory that is free; close other programs, or cut it down"
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.

@@ -7,7 +7,7 @@ from mppdp.problem.instance import has_inventory
 from mppdp.problem.report import Report, uses_in
 
 TIMES = ("arrive", "start", "leave")
-HEAD = ("platform", "stop", "action", "id", "place", *TIMES, "module", "load", "km", "ride_min")
+HEADER = ("platform", "stop", "action", "id", "place", *TIMES, "module", "load", "km", "ride_min")
 
 Day = list[tuple[object, ...]]
 
@@ -17,7 +17,8 @@ def timetables(report: Report) -> tuple[tuple[str, ...], list[Day]]:
 
     A mixed fleet adds the platform's type. Module inventory adds where each module comes from.
     """
-    is_mixed, is_counted = bool(report.instance.fleet.types), has_inventory(report.instance)
+    is_mixed = bool(report.instance.fleet.types)
+    is_counted = has_inventory(report.instance)
     sources = ("stock" if use.is_drawn else "reused" for use in uses_in(report))
     days = []
     for platform, schedule in enumerate(report.schedules, start=1):
@@ -35,11 +36,11 @@ def timetables(report: Report) -> tuple[tuple[str, ...], list[Day]]:
                 (platform, number, *what, *times, call.module, load, round(km, 2), ride, *more)
             )
         days.append(day)
-    return (*HEAD, *["platform_type"] * is_mixed, *["module_from"] * is_counted), days
+    return (*HEADER, *["platform_type"] * is_mixed, *["module_from"] * is_counted), days
 
 
 def module_sheets(report: Report) -> dict[str, Day]:
-    """The modules at each place, and the night's moves: each table with its head."""
+    """The modules at each place, and the night's moves: each table with its header."""
     frames = {
         "modules": report.module_table().reset_index(),
         "night moves": report.night_moves().round(2).replace(math.inf, math.nan),

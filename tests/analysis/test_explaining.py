@@ -6,7 +6,7 @@ import pytest
 
 import mppdp
 from mppdp import Fleet, Request, Route, ServiceDepot, Solution, Visit, dropoff, pickup
-from tests.cases import limited_instance, random_instance, street
+from tests.cases import FULL, limited_instance, random_instance, street
 
 ROOM = {"passenger": 4, "freight": 4}
 FREIGHT = Request("f", "freight", Visit("10", (100, 100)), Visit("20", (110, 110)), 4)
@@ -77,7 +77,7 @@ def test_what_only_a_detour_reaches_is_not_called_impossible():
 @pytest.mark.parametrize("make", [random_instance, limited_instance])
 def test_what_is_called_impossible_stays_unserved_at_any_price(make):
     called = 0
-    for seed in range(150):
+    for seed in range(150 if FULL else 50):
         instance = make(seed, requests=4)
         why = mppdp.explain(mppdp.check(instance, Solution()))
         eager = instance.replace(costs=dataclasses.replace(instance.costs, unserved=10**6))

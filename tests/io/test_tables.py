@@ -13,7 +13,7 @@ import pytest
 import mppdp
 from mppdp import InputError, InputWarning, read_tables
 from mppdp.cli import main
-from mppdp.io.tables.writer import csv_bytes
+from mppdp.io.tables.spreadsheets import csv_bytes
 from tests.cases import CASES, random_instance
 
 openpyxl = pytest.importorskip("openpyxl", reason="needs the extra 'excel'")

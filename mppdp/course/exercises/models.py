@@ -6,7 +6,7 @@ from numpy.random import Generator
 
 from mppdp.course.exercises.toys import optimum, shuttle
 from mppdp.course.marking import Hints, exercise, is_near, whole_numbers
-from mppdp.io.files import example
+from mppdp.io.formats import example
 from mppdp.problem.parts import Costs, Request, ServiceDepot
 from mppdp.problem.report import Report
 from mppdp.problem.solution import dropoff, pickup, swap

@@ -13,7 +13,7 @@ from mppdp.alns.repair import best_insertion
 from mppdp.course.exercises.toys import shuttle
 from mppdp.course.marking import DRAWS, Hints, exercise, expect, is_near, whole_numbers
 from mppdp.experiments.demand import stockholm
-from mppdp.io.files import example
+from mppdp.io.formats import example
 from mppdp.problem.parts import Fleet
 from mppdp.solving import solve
 

@@ -6,7 +6,7 @@ import pandas as pd
 from numpy.random import Generator
 
 from mppdp.course.marking import Hints, exercise, expect, is_near, told, whole_numbers
-from mppdp.io.files import example
+from mppdp.io.formats import example
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Fleet, Request, Visit
 

@@ -19,13 +19,13 @@ import networkx as nx
 import osmnx
 import shapely
 
-from mppdp.io.roads import extracts, tags
+from mppdp.io.roads import osm
 from mppdp.io.text import unicode_encoding
 from mppdp.problem.display import counted
 from mppdp.problem.errors import InputError, shown, warn
 
-MOST_UNPACKED = 500 * 10**6
-MOST_PBF = 100 * 10**6  # which is packed about tenfold
+MAX_UNPACKED = 500 * 10**6
+MAX_PBF = 100 * 10**6  # which is packed about tenfold
 UNPACKERS = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open}
 # Assumed, for a class of road on which no speed limit is given at all.
 CLASS_KMH = {"motorway": 110, "trunk": 80, "motorway_link": 60, "trunk_link": 50}
@@ -44,23 +44,21 @@ def is_pbf(start: bytes) -> bool:
 
 def from_pbf(path: Path) -> Graph:
     """The streets of an extract in OpenStreetMap's binary format."""
-    if path.stat().st_size > MOST_PBF:
-        raise InputError(f"is larger than {MOST_PBF // 10**6} MB; cut it down to your city first")
+    if path.stat().st_size > MAX_PBF:
+        raise InputError(f"is larger than {MAX_PBF // 10**6} MB; cut it down to your city first")
     if path.suffix != ".pbf":
         raise InputError("is an OpenStreetMap extract, whose name must end in .pbf")
     with _as_damage("an OpenStreetMap extract"):
-        return extracts.street_graph(extracts.from_pbf(path))
+        return osm.street_graph(osm.read_pbf(path))
 
 
 def from_xml(raw: bytes) -> Graph:
     """GraphML, or an extract in OpenStreetMap's XML. Either may be packed by gzip or bzip2."""
     if unpacker := UNPACKERS.get(raw[:2]):
         with _as_damage("a packed file"), unpacker(io.BytesIO(raw)) as file:  # type: ignore[operator]
-            raw = file.read(MOST_UNPACKED + 1)
-        if len(raw) > MOST_UNPACKED:
-            raise InputError(
-                f"unpacks to more than {MOST_UNPACKED // 10**6} MB, which is the limit"
-            )
+            raw = file.read(MAX_UNPACKED + 1)
+        if len(raw) > MAX_UNPACKED:
+            raise InputError(f"unpacks to more than {MAX_UNPACKED // 10**6} MB, which is the limit")
     if (encoding := unicode_encoding(raw)) != "utf-8":  # whatever its first line says
         raw = re.sub(r"^\s*<\?xml.*?\?>", "", raw.decode(encoding, "replace")).encode()
     raw = raw.removeprefix(codecs.BOM_UTF8).lstrip()
@@ -78,7 +76,7 @@ def from_xml(raw: bytes) -> Graph:
         beginning = start[:40].decode(errors="replace")
         raise InputError(f"is not {formats}; it begins {shown(beginning)}")
     with _as_damage("an OpenStreetMap extract"):
-        return extracts.street_graph(extracts.from_xml(raw))
+        return osm.street_graph(osm.read_xml(raw))
 
 
 def _from_graphml(raw: bytes) -> Graph:
@@ -114,12 +112,12 @@ def for_cars(given: Graph) -> Graph:
     barred = [
         (u, v, key, way)
         for u, v, key, way in graph.edges(keys=True, data=True)
-        if not tags.may_drive(way, _direction(way))
+        if not osm.may_drive(way, _direction(way))
     ]
     graph.remove_edges_from(barred)
     # A closed street is ordinary. A footpath means that the one-way streets are missing too.
     paths = Counter(
-        name for *_, way in barred for name in tags.classes(way) if name in tags.NOT_FOR_CARS
+        name for *_, way in barred for name in osm.road_classes(way) if name in osm.NOT_FOR_CARS
     )
     if paths:
         names = ", ".join(name for name, _ in paths.most_common(3))
@@ -160,7 +158,7 @@ def with_minutes(given: Graph) -> Graph:
     for *_, edge in graph.edges(data=True):
         edge.setdefault("minutes", 60 * edge["km"] / (edge["limit"] or usual[edge["highway"]]))
     for node, at in given.nodes(data=True):
-        if tags.is_barrier(at):
+        if osm.is_barrier(at):
             _cut_at(graph, node)
     return graph
 
@@ -179,9 +177,9 @@ def _cut_at(graph: Graph, barrier: Any) -> None:
 def _edge(place: str, way: dict[str, Any]) -> dict[str, Any]:
     km = _number(place, way, "length", 0, 1e7) / 1000
     edge: dict[str, Any] = {"km": km, "geometry": way.get("geometry")}
-    edge["highway"] = tags.classes(way)[0]
-    edge["limit"] = tags.speed_limit(way, _direction(way))
-    edge["may_stop"] = tags.may_stop(way)
+    edge["highway"] = osm.road_classes(way)[0]
+    edge["limit"] = osm.speed_limit(way, _direction(way))
+    edge["may_stop"] = osm.may_stop(way)
     if way.get("travel_time") is not None:
         edge["minutes"] = _number(place, way, "travel_time", 0, 1e7) / 60
     elif way.get("speed_kph") is not None:

@@ -11,13 +11,14 @@ from mppdp.problem.matrices import FAR_KM, Matrix, distances
 from mppdp.problem.parts import Location
 
 KM = {"kilometers": 1, "km": 1, "miles": 1.609344, "mi": 1.609344, "m": 0.001}
-MOST_KM = 2  # a service moves each point to a road, but seldom so far
+MAX_MOVED_KM = 2  # a service moves each point to a road, but seldom so far
 # Between two points on one street, OSRM can give a little below zero.
-LEAST_KM, LEAST_SECONDS = -0.1, -10
+MIN_KM = -0.1
+MIN_SECONDS = -10
 SERVICES = "OSRM, Valhalla, openrouteservice or GraphHopper"
 
 
-class Table(NamedTuple):
+class Response(NamedTuple):
     """A service's cells as it gave them. All four services give seconds."""
 
     service: str
@@ -26,23 +27,23 @@ class Table(NamedTuple):
     km_each: float = 0.001
 
 
-def read_table(text: str, places: Sequence[Location]) -> tuple[str, Matrix | None, Matrix]:
+def read_response(text: str, places: Sequence[Location]) -> tuple[str, Matrix | None, Matrix]:
     """The service's name, and the km and minutes between these places. A null is no way."""
     try:
-        answer = json.loads(text)
+        document = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"is not valid JSON: {error}") from None
-    service, seconds, lengths, km_each = _table(answer if isinstance(answer, dict) else {})
-    minutes = _matrix("durations", seconds, LEAST_SECONDS) / 60
-    km = None if lengths is None else _matrix("distances", lengths, LEAST_KM / km_each) * km_each
+    service, seconds, lengths, km_each = _response(document if isinstance(document, dict) else {})
+    minutes = _matrix("durations", seconds, MIN_SECONDS) / 60
+    km = None if lengths is None else _matrix("distances", lengths, MIN_KM / km_each) * km_each
     if km is not None and km.shape != minutes.shape:
         raise InputError("its durations and its distances differ in size")
     targets = "targets" if service == "Valhalla" else "destinations"
     rows, columns = (
-        _order(key, answer.get(key), size, places)
+        _order(key, document.get(key), size, places)
         for key, size in zip(("sources", targets), minutes.shape, strict=True)
     )
-    if guessed := answer.get("fallback_speed_cells"):
+    if guessed := document.get("fallback_speed_cells"):
         warn(f"roads: OSRM found no way for some legs, such as {shown(guessed)}, and guessed them")
     return (
         service,
@@ -58,38 +59,39 @@ def _picked(table: Matrix, rows: list[int], columns: list[int]) -> Matrix:
     return matrix
 
 
-def _table(answer: dict[str, Any]) -> Table:
+def _response(document: dict[str, Any]) -> Response:
     """Each service is known by the keys of its answer."""
-    if answer.get("code") != "Ok" and answer.keys() & {"code", "error", "message"}:
-        cause = answer.get("message") or answer.get("error") or answer.get("code")
+    if document.get("code") != "Ok" and document.keys() & {"code", "error", "message"}:
+        cause = document.get("message") or document.get("error") or document.get("code")
         raise InputError(f"is the service's refusal, and no table: {shown(cause)}")
-    if "sources_to_targets" in answer:
-        return _from_valhalla(answer)
-    if "times" in (batch := _inside(answer, "solution") or answer):
-        return Table("GraphHopper", batch["times"], batch.get("distances"))
-    if "durations" not in answer:
-        raise InputError(_what_else(answer))
-    if not (query := _inside(_inside(answer, "metadata"), "query")):
-        return Table("OSRM", answer["durations"], answer.get("distances"))
+    if "sources_to_targets" in document:
+        return _from_valhalla(document)
+    if "times" in (batch := _inside(document, "solution") or document):
+        return Response("GraphHopper", batch["times"], batch.get("distances"))
+    if "durations" not in document:
+        raise InputError(_what_else(document))
+    if not (query := _inside(_inside(document, "metadata"), "query")):
+        return Response("OSRM", document["durations"], document.get("distances"))
     if not str(profile := query.get("profile", "driving")).startswith("driving"):
         warn(f"roads: the table was made for {shown(profile)}; ask for 'driving-car'")
     km_each = _km_in(query.get("units", "m"))
-    return Table("openrouteservice", answer["durations"], answer.get("distances"), km_each)
+    return Response("openrouteservice", document["durations"], document.get("distances"), km_each)
 
 
-def _from_valhalla(answer: dict[str, Any]) -> Table:
-    table, km_each = answer["sources_to_targets"], _km_in(answer.get("units", "km"))
+def _from_valhalla(document: dict[str, Any]) -> Response:
+    table = document["sources_to_targets"]
+    km_each = _km_in(document.get("units", "km"))
     if isinstance(table, dict):
-        return Table("Valhalla", table.get("durations"), table.get("distances"), km_each)
+        return Response("Valhalla", table.get("durations"), table.get("distances"), km_each)
     try:
         seconds, lengths = ([[c[k] for c in row] for row in table] for k in ("time", "distance"))
     except (KeyError, TypeError):
         raise InputError("sources_to_targets: each cell needs a time and a distance") from None
-    return Table("Valhalla", seconds, lengths, km_each)
+    return Response("Valhalla", seconds, lengths, km_each)
 
 
-def _inside(answer: dict[str, Any], key: str) -> dict[str, Any]:
-    return inner if isinstance(inner := answer.get(key), dict) else {}
+def _inside(document: dict[str, Any], key: str) -> dict[str, Any]:
+    return inner if isinstance(inner := document.get(key), dict) else {}
 
 
 def _km_in(unit: Any) -> float:
@@ -98,16 +100,16 @@ def _km_in(unit: Any) -> float:
     return KM[unit]
 
 
-def _what_else(answer: dict[str, Any]) -> str:
+def _what_else(document: dict[str, Any]) -> str:
     """Say what a file of JSON is, if it holds no table of times."""
     wanted = "give an extract (.osm or .osm.pbf) or GraphML from OSMnx"
-    if answer.get("type") in ("FeatureCollection", "Feature", "LineString", "MultiLineString"):
+    if document.get("type") in ("FeatureCollection", "Feature", "LineString", "MultiLineString"):
         return f"is GeoJSON, whose lines do not say where streets join; {wanted}"
-    if "elements" in answer:
+    if "elements" in document:
         return f"is OpenStreetMap's JSON, which mppdp does not read; {wanted}"
-    if answer.keys() & {"routes", "paths", "trip"}:
+    if document.keys() & {"routes", "paths", "trip"}:
         return "is one route, and no table; ask the service for its table or matrix"
-    if answer.keys() & {"distances", "weights"} or "solution" in answer:
+    if document.keys() & {"distances", "weights"} or "solution" in document:
         asking = "OSRM for annotations=duration,distance, openrouteservice for the metrics "
         asking += "duration and distance, or GraphHopper for the out_arrays times and distances"
         return f"has no times; ask {asking}"
@@ -143,7 +145,7 @@ def _order(key: str, listed: Any, size: int, places: Sequence[Location]) -> list
     is_in_order = size == len(places) and (km.diagonal() <= nearest + slack).all()
     order = np.arange(size) if is_in_order else km.argmin(axis=1)
     # Out of order, a point that is far from a place is more likely another place's.
-    most = np.full(len(places), MOST_KM) if is_in_order else FAR_KM + slack[order]
+    most = np.full(len(places), MAX_MOVED_KM) if is_in_order else FAR_KM + slack[order]
     refuse(
         f"{key}: none is near {shown(place.id)}; the nearest is {away:,.1f} km off"
         + ("; are latitude and longitude the right way round?" if away > 500 else "")

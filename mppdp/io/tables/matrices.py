@@ -7,17 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mppdp.io.tables.cells import Unreadable, decimal_signs, number_of, text_of
-from mppdp.io.tables.grids import HEAD_WITHIN, Cells, Faulty, Grid, is_blank
-from mppdp.io.tables.heads import column_name
-from mppdp.io.tables.sheets import Notes
+from mppdp.io.tables.columns import column_name
+from mppdp.io.tables.rows import CellError, Messages, decimal_signs, number_of, text_of
+from mppdp.io.tables.spreadsheets import HEADER_WITHIN, Cells, ErrorCell, RawTable, is_blank
 from mppdp.problem.errors import InputError, refuse, shown
 from mppdp.problem.matrices import Matrix
 from mppdp.problem.units import KM, MINUTES, OTHER_NAMES
 from mppdp.problem.validation import MAX_LOCATIONS
 from mppdp.problem.values import LARGEST
 
-MOST_ERRORS = 100  # a matrix of the wrong sort would have millions
+MAX_ERRORS = 100  # a matrix of the wrong sort would have millions
 ONLY_NUMBERS = re.compile(r"[\d.;]*", re.ASCII)
 NO_WAY = {"null", "none", "nan", "na", "n/a", "inf", "+inf", "infinity", "∞", "-", "–", "—", "x"}
 FROM = re.compile(r"(^|_)(from|origin|source|src|start|orig)($|_)")
@@ -30,40 +29,45 @@ VALUE = {
 Rows = Iterable[tuple[int, Cells]]
 
 
-class Table(NamedTuple):
+class NamedMatrix(NamedTuple):
     """A square matrix, and the places of its rows and columns. An empty cell is NaN."""
 
     name: str
     places: list[str]
-    cells: Matrix
-    unit: str | None = None  # that its head names
+    values: Matrix
+    unit: str | None = None  # that its header names
 
 
-def read_matrix(grid: Grid, role: str, notes: Notes) -> Table:
+def read_matrix(raw: RawTable, role: str, messages: Messages) -> NamedMatrix:
     """A row at a time, so that no more is ever held than the matrix itself."""
-    early = list(islice(grid.rows, HEAD_WITHIN))
+    early = list(islice(raw.rows, HEADER_WITHIN))
     widths = [sum(not is_blank(cell) for cell in row[1:]) for _, row in early]
     if not any(widths):
-        raise InputError(f"{grid.name}: needs places across the top and down the side")
+        raise InputError(f"{raw.name}: needs places across the top and down the side")
     titles = next(i for i, width in enumerate(widths) if 2 * width > max(widths))
-    head, body = early[titles], chain(early[titles + 1 :], grid.rows)
-    cells = Numbers(grid.name)
-    if columns := _long_form(grid.name, head[1], [row for _, row in early[titles + 1 :]], role):
-        has_head = not _is_value(title := head[1][columns[2]])
-        cells.value_column = _name(title) if has_head else "value"
-        table = _read_long(body if has_head else chain([head], body), columns, len(head[1]), cells)
-        table = table._replace(unit=_unit_in(grid.name, title, role))
+    header = early[titles]
+    body = chain(early[titles + 1 :], raw.rows)
+    numbers = MatrixValues(raw.name)
+    if columns := _long_form(raw.name, header[1], [row for _, row in early[titles + 1 :]], role):
+        has_header = not _is_value(title := header[1][columns[2]])
+        numbers.value_column = _name(title) if has_header else "value"
+        table = _read_long(
+            body if has_header else chain([header], body), columns, len(header[1]), numbers
+        )
+        table = table._replace(unit=_unit_in(raw.name, title, role))
     else:
-        table = _read_square(_places(grid.name, *head), body, cells)
-    notes.errors += cells.errors
-    if cells.has_commas and cells.signs != {","}:
-        notes.errors.append(f"{grid.name}: a comma could mark decimals or thousands; write without")
-    elif not cells.errors:
-        _fill_blanks(table, notes)
+        table = _read_square(_places(raw.name, *header), body, numbers)
+    messages.errors += numbers.errors
+    if numbers.has_commas and numbers.signs != {","}:
+        messages.errors.append(
+            f"{raw.name}: a comma could mark decimals or thousands; write without"
+        )
+    elif not numbers.errors:
+        _fill_blanks(table, messages)
     return table
 
 
-class Numbers:
+class MatrixValues:
     """Reads the cells of a matrix, and keeps what is wrong with them."""
 
     def __init__(self, name: str) -> None:
@@ -73,12 +77,12 @@ class Numbers:
         self.has_commas = False
         self.value_column = ""  # in rows of from, to and value
 
-    def object(self, number: int, cause: str) -> None:
+    def add_error(self, number: int, cause: str) -> None:
         """Note an error in a row."""
         self.errors.append(f"{self.name}, row {number}{cause}")
-        refuse(self.errors if len(self.errors) > MOST_ERRORS else ())
+        refuse(self.errors if len(self.errors) > MAX_ERRORS else ())
 
-    def read(self, row: Cells, number: int, heads: Cells) -> Matrix | list[float]:
+    def read(self, row: Cells, number: int, headers: Cells) -> Matrix | list[float]:
         """Some cells of one row."""
         try:  # the quick way, for plain numbers
             if set(map(type, row)) <= {int, float} or ONLY_NUMBERS.fullmatch(";".join(row)):
@@ -90,43 +94,43 @@ class Numbers:
             pass
         self.has_commas |= any(isinstance(cell, str) and "," in cell for cell in row)
         self.signs |= decimal_signs(row[:20])
-        return list(self._carefully(row, number, heads))
+        return list(self._cell_by_cell(row, number, headers))
 
-    def _carefully(self, row: Cells, number: int, heads: Cells) -> Iterator[float]:
-        for cell, head in zip(row, heads, strict=True):
+    def _cell_by_cell(self, row: Cells, number: int, headers: Cells) -> Iterator[float]:
+        for cell, header in zip(row, headers, strict=True):
             try:
                 yield _value(cell)
-            except Unreadable as error:
-                self.object(number, f", column {shown(head)}: {error}")
+            except CellError as error:
+                self.add_error(number, f", column {shown(header)}: {error}")
                 yield 0
 
 
 def _value(cell: object) -> float:
     if is_blank(cell):
         return np.nan
-    if not isinstance(cell, Faulty) and str(cell).strip().lower() in NO_WAY:
+    if not isinstance(cell, ErrorCell) and str(cell).strip().lower() in NO_WAY:
         return np.inf
     if (value := number_of(cell, ".,")) < 0:
-        raise Unreadable(f"must be 0 or more, not {shown(cell)}; for no way, write null")
+        raise CellError(f"must be 0 or more, not {shown(cell)}; for no way, write null")
     return value
 
 
 def _is_value(cell: object) -> bool:
     try:
         return _value(cell) >= 0
-    except Unreadable:
+    except CellError:
         return False
 
 
 def _name(cell: object) -> str:
     try:
         return "" if is_blank(cell) else text_of(cell)
-    except Unreadable:
+    except CellError:
         return str(cell)
 
 
-def _places(name: str, number: int, head: Cells) -> list[str]:
-    places = [_name(cell) for cell in head[1:]]
+def _places(name: str, number: int, header: Cells) -> list[str]:
+    places = [_name(cell) for cell in header[1:]]
     while not places[-1]:
         places.pop()
     _refuse_oversize(name, len(places))
@@ -144,8 +148,9 @@ def _refuse_oversize(name: str, places: int) -> None:
         raise InputError(f"{name}: has {places:,} places or more; the limit is {MAX_LOCATIONS:,}")
 
 
-def _read_square(places: list[str], body: Rows, cells: Numbers) -> Table:
-    column, missing = {place: j for j, place in enumerate(places)}, dict.fromkeys(places)
+def _read_square(places: list[str], body: Rows, numbers: MatrixValues) -> NamedMatrix:
+    column = {place: j for j, place in enumerate(places)}
+    missing = dict.fromkeys(places)
     matrix = np.zeros((len(places), len(places)))
     any_case = {place.casefold(): place for place in places}
     for number, (label, *row) in body:
@@ -153,26 +158,28 @@ def _read_square(places: list[str], body: Rows, cells: Numbers) -> Table:
         place = place if place in column else any_case.get(place.casefold(), place)
         if place not in missing:
             cause = "has a row already" if place in column else "is not among the columns"
-            cells.object(number, f", first column: {shown(place)} {cause}")
+            numbers.add_error(number, f", first column: {shown(place)} {cause}")
         elif not all(map(is_blank, row[len(places) :])):
-            cells.object(number, ": has more cells than there are places; is a comma unquoted?")
+            numbers.add_error(
+                number, ": has more cells than there are places; is a comma unquoted?"
+            )
         else:
             row = [*row, *[None] * (len(places) - len(row))][: len(places)]
-            matrix[column[place]] = cells.read(row, number, places)
+            matrix[column[place]] = numbers.read(row, number, places)
         missing.pop(place, None)
-    cells.errors += [f"{cells.name}: has no row for {shown(place)}" for place in missing]
-    return Table(cells.name, places, matrix)
+    numbers.errors += [f"{numbers.name}: has no row for {shown(place)}" for place in missing]
+    return NamedMatrix(numbers.name, places, matrix)
 
 
 def _long_form(
-    name: str, head: Cells, sample: list[Cells], role: str
+    name: str, header: Cells, sample: list[Cells], role: str
 ) -> tuple[int, int, int] | None:
     """The columns of from, to and value; None for a square, whose rows are named as its columns."""
-    filled = [j for j, cell in enumerate(head) if not is_blank(cell)]
+    filled = [j for j, cell in enumerate(header) if not is_blank(cell)]
     labels = [_name(row[0]).casefold() for row in sample]
-    if len(set(labels)) == len(labels) and set(labels) <= {_name(c).casefold() for c in head[1:]}:
+    if len(set(labels)) == len(labels) and set(labels) <= {_name(c).casefold() for c in header[1:]}:
         return None
-    names = {j: column_name(head[j]) for j in filled}
+    names = {j: column_name(header[j]) for j in filled}
     origin, target = (next((j for j in filled if end.search(names[j])), None) for end in (FROM, TO))
     if origin is None or target is None or origin == target:
         return (0, 1, 2) if filled == [0, 1, 2] and len(sample) > 2 else None
@@ -185,7 +192,7 @@ def _long_form(
 
 
 def _unit_in(name: str, title: object, role: str) -> str | None:
-    """The unit in a head such as "duration (s)"."""
+    """The unit in a header such as "duration (s)"."""
     own, other = (KM, MINUTES) if role == "distances" else (MINUTES, KM)
     words = [OTHER_NAMES.get(word, word) for word in column_name(title).split("_")]
     if any(word in other for word in words) and not VALUE[role].search(column_name(title)):
@@ -193,29 +200,37 @@ def _unit_in(name: str, title: object, role: str) -> str | None:
     return next((word for word in words if word in own), None)
 
 
-def _read_long(body: Rows, columns: tuple[int, int, int], width: int, cells: Numbers) -> Table:
+def _read_long(
+    body: Rows, columns: tuple[int, int, int], width: int, numbers: MatrixValues
+) -> NamedMatrix:
     index: dict[str, int] = {}
     matrix = np.full((64, 64), np.nan)
     for number, row in body:
         origin, target, cell = (row[j] if j < len(row) else None for j in columns)
         ends = _name(origin), _name(target)
         if not all(ends) or not all(map(is_blank, row[width:])):
-            cells.object(number, ": needs just a place to go from, a place to go to, and a value")
+            numbers.add_error(
+                number, ": needs just a place to go from, a place to go to, and a value"
+            )
             continue
         i, j = (index.setdefault(place, len(index)) for place in ends)
-        _refuse_oversize(cells.name, len(index))
+        _refuse_oversize(numbers.name, len(index))
         if len(index) > len(matrix):
             matrix = np.pad(matrix, (0, len(matrix) // 2), constant_values=np.nan)
-        value = np.inf if is_blank(cell) else cells.read([cell], number, [cells.value_column])[0]
+        value = (
+            np.inf if is_blank(cell) else numbers.read([cell], number, [numbers.value_column])[0]
+        )
         if matrix[i, j] != value and not np.isnan(matrix[i, j]):
-            cells.object(number, f": gives {shown(ends[0])} to {shown(ends[1])} a second value")
+            numbers.add_error(
+                number, f": gives {shown(ends[0])} to {shown(ends[1])} a second value"
+            )
         matrix[i, j] = value
-    return Table(cells.name, list(index), matrix[: len(index), : len(index)])
+    return NamedMatrix(numbers.name, list(index), matrix[: len(index), : len(index)])
 
 
-def _fill_blanks(table: Table, notes: Notes) -> None:
+def _fill_blanks(table: NamedMatrix, messages: Messages) -> None:
     """Where no leg is given both ways, the table is one triangle. Otherwise a blank is no way."""
-    matrix = table.cells
+    matrix = table.values
     is_blank = np.isnan(matrix)
     np.fill_diagonal(is_blank, True)
     if (is_blank | is_blank.T).all():
@@ -225,7 +240,7 @@ def _fill_blanks(table: Table, notes: Notes) -> None:
     if blanks := np.count_nonzero(is_blank):
         origin, target = (table.places[k] for k in divmod(int(is_blank.argmax()), len(matrix)))
         lack = f"has no value for {blanks:,} leg(s), such as {shown(origin)} to {shown(target)}"
-        notes.warnings.append(
+        messages.warnings.append(
             f"{table.name}: {lack}, which is read as no way; write null to say so"
         )
         matrix[is_blank] = np.inf
