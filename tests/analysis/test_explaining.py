@@ -84,4 +84,4 @@ def test_what_is_called_impossible_stays_unserved_at_any_price(make):
         never = set(why["id"][why["impossible"]])
         assert never <= set(mppdp.solve(eager, "exhaustive").report.unserved), seed
         called += len(never)
-    assert called > 10
+    assert called > (10 if FULL else 3)
