@@ -10,7 +10,8 @@ from pathlib import Path
 
 from mppdp.problem.errors import InputError, shown, warn
 
-MAX_BYTES, PIPED = 500 * 10**6, 50 * 10**6
+MAX_BYTES = 500 * 10**6
+PIPED = 50 * 10**6
 OUT_OF_MEMORY = "is too large for the memory that is free; close other programs, or cut it down"
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
@@ -58,7 +59,7 @@ def read_text(
     """
     raw = read_bytes(path, limit)
     try:
-        text = raw.decode(_marked(raw) or encoding or _unmarked(raw))
+        text = raw.decode(_marked(raw) or encoding or unicode_encoding(raw))
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         if encoding or not code_pages or _marked(raw) or not (text := _western(raw)):
@@ -91,9 +92,10 @@ def _marked(raw: bytes) -> str | None:
     return next((encoding for mark, encoding in MARKS.items() if raw.startswith(mark)), None)
 
 
-def _unmarked(raw: bytes) -> str:
+def unicode_encoding(raw: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32, as a file's first bytes show."""
     # Every format begins with an ASCII character, so a zero byte there gives UTF-16 away.
-    return {0: "utf-16-be", 1: "utf-16-le"}.get(raw[:2].find(0), "utf-8")
+    return _marked(raw) or {0: "utf-16-be", 1: "utf-16-le"}.get(raw[:2].find(0), "utf-8")
 
 
 def refuse_unwritable(path: Path) -> None:
