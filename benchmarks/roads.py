@@ -16,7 +16,7 @@ from reading import peak
 
 import mppdp
 from mppdp.experiments import stockholm
-from mppdp.experiments.intervals import half_width
+from mppdp.experiments.tables import half_width
 
 SIZES, DAYS = (100, 1_000, 5_000), 9
 

@@ -15,6 +15,7 @@ from mppdp.problem.parts import TYPE_PRICES
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "data" / "cases"
 BENCHMARKS = Path(os.environ.get("MPPDP_BENCHMARKS", "no such folder"))
+FULL = bool(os.environ.get("MPPDP_FULL"))
 
 needs_benchmarks = pytest.mark.skipif(
     not (BENCHMARKS / "best_known.csv").exists(),

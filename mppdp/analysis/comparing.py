@@ -43,7 +43,7 @@ class Comparison(Described):
 
     def figure(self) -> Figure:
         """The two plans, and their costs by term."""
-        from mppdp.views.comparisons import plot_fleets
+        from mppdp.views.maps import plot_fleets
 
         return plot_fleets(self.conventional.report, self.multi_purpose.report)
 

@@ -11,20 +11,19 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from mppdp.alns.run import prepare_all
 from mppdp.experiments import claims
 from mppdp.experiments.demand import PATTERNS, generate
-from mppdp.experiments.intervals import half_width
+from mppdp.experiments.design import Design
 from mppdp.experiments.journal import Key, name_of
 from mppdp.experiments.protocol import FITTED, Protocol, changed, changes_in
-from mppdp.experiments.runner import Runner
+from mppdp.experiments.runner import Runner, conventional_first, search
 from mppdp.experiments.scenarios import WINDOWS
-from mppdp.experiments.tables import Table
-from mppdp.experiments.two_steps import conventional_first, search
+from mppdp.experiments.tables import Table, half_width
 from mppdp.problem.instance import Instance
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution
 
-SECTIONS = ("causes", "paper", "default")
 QUICK = {
     "causes": {"draws": 2, "requests": 20},
     "paper": {"min_iterations": 200, "max_iterations": 200},
@@ -73,7 +72,8 @@ def cases() -> list[Case]:
 
 def instance_of(protocol: Protocol, key: Key) -> Instance:
     """One draw under one case."""
-    own, city = protocol["causes"], changed(protocol, **json.loads(key["changes"]))
+    own = protocol["causes"]
+    city = changed(protocol, **json.loads(key["changes"]))
     sizes = own["requests"], own["depots"], key["service_depots"]
     return generate(city, key["pattern"], key["windows"], *sizes, [own["seed"], key["draw"]])
 
@@ -153,3 +153,17 @@ def _cases(runs: pd.DataFrame) -> Iterator[dict[str, object]]:
                 changes = pd.Series([claims.percent(*pair, column) for pair in draws]).dropna()
                 row[words] = claims.with_spread(changes, "+z.1f", "", half_width)
             yield row
+
+
+DESIGN = Design(
+    sections=("causes", "paper", "default"),
+    shortened=lambda protocol: changed(protocol, **QUICK),
+    sample=SAMPLE,
+    instance_of=instance_of,
+    work=work,
+    carry_out=carry_out,
+    options=("presets",),
+    needs_scipy=True,
+    warm_up=lambda _: prepare_all(planning=True),  # two cases price the rebalancing
+    tables=tables,
+)

@@ -1,13 +1,18 @@
-"""Seeded instances over Stockholm. They follow the paper's description, and are not its data."""
+"""Seeded instances over Stockholm. They follow the paper's description, and are not its data.
+
+`Readings` are the other ways to read that description: stops spread evenly, freight from depots,
+and distant depots.
+"""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from mppdp.experiments.protocol import Changes, Protocol, changed, load
-from mppdp.experiments.readings import KM_A_DEGREE, Readings, at
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, unknown
 from mppdp.problem.instance import Instance
@@ -17,6 +22,7 @@ from mppdp.problem.validation import MAX_REQUESTS
 PATTERNS = ("central", "distributed", "cluster")
 KINDS = ("passenger", "freight")
 DAY = 1440
+KM_A_DEGREE = 111.2
 
 
 def stockholm(
@@ -70,13 +76,15 @@ def generate(
     seed: list[int],
 ) -> Instance:
     """`stockholm`, on options that are known to be good."""
-    rng, model = np.random.default_rng([PATTERNS.index(pattern), *seed]), protocol["model"]
+    rng = np.random.default_rng([PATTERNS.index(pattern), *seed])
+    model = protocol["model"]
     readings = Readings(protocol, [PATTERNS.index(pattern), *seed, 1])
     yards = protocol["map"]["depots"][:depots]
     swaps = protocol["map"]["service_depots"][:service_depots] + yards if service_depots else []
     locations = [at(name, *protocol["places"][name]) for name in dict.fromkeys(yards + swaps)]
     locations = [readings.moved_out(place) if place.id in yards else place for place in locations]
-    made, at_depots = [], locations[:depots]
+    at_depots = locations[:depots]
+    made = []
     for number in range(1, requests + 1):
         kind = KINDS[1 - number % 2]
         name = f"{kind[0]}{number}"
@@ -138,7 +146,8 @@ def _request(
     protocol: Protocol, name: str, kind: str, ends: list[Any], widths: list[float], rng: Generator
 ) -> Request:
     """It is due at a time near a peak, and would best be picked up one direct ride before."""
-    demand, (a, b) = protocol["demand"], ends
+    demand = protocol["demand"]
+    a, b = ends
     peaks, service = demand[f"{kind}_peaks"], demand[f"{kind}_service_min"]
     due = peaks[int(rng.random() * len(peaks))] + _normal(rng) * demand["peak_deviation_min"]
     km = KM_A_DEGREE * math.hypot(a.lat - b.lat, (a.lon - b.lon) * math.cos(math.radians(a.lat)))
@@ -156,3 +165,73 @@ def _window(middle: float, width: float) -> Window:
 def _normal(rng: Generator) -> float:
     """By Box and Muller, from plain uniform numbers: NumPy may change how it draws any others."""
     return math.sqrt(-2 * math.log(1 - rng.random())) * math.cos(2 * math.pi * rng.random())
+
+
+def at(name: str, lat: float, lon: float) -> Location:
+    """A place, to about a metre."""
+    return Location(name, lat=round(lat, 5), lon=round(lon, 5))
+
+
+class Readings:
+    """The other readings have their own random numbers, and leave the rest of a day as it is."""
+
+    def __init__(self, protocol: Protocol, seed: list[int]) -> None:
+        own = protocol.get("readings", {})  # a study from version 0.1 has none
+        self.even_share = own.get("even_share", 0)
+        self.depot_freight_share = own.get("depot_freight_share", 0)
+        self.depot_extra_km = own.get("depot_extra_km", 0)
+        self.depot_service_min = own.get("depot_service_min") or 0
+        self.unservable = own.get("unservable", 0)
+        self.rng = np.random.default_rng(seed)
+        places = np.array(list(protocol["places"].values()))
+        self.corner, self.size = places.min(axis=0), np.ptp(places, axis=0)
+        self.centre = np.mean([protocol["places"][n] for n in protocol["map"]["centre"]], axis=0)
+
+    def moved_out(self, depot: Location) -> Location:
+        """The depot, `depot_extra_km` further along the line from the city's centre."""
+        if not self.depot_extra_km:
+            return depot
+        north, east = self._km_between(Location("", lat=self.centre[0], lon=self.centre[1]), depot)
+        angle = math.atan2(north, east)
+        lat, lon = _degrees(depot)
+        degrees = self.depot_extra_km / KM_A_DEGREE
+        return at(
+            depot.id,
+            lat + degrees * math.sin(angle),
+            lon + degrees * math.cos(angle) / self._narrowing(),
+        )
+
+    def ends(
+        self, ends: Sequence[Location], kind: str, is_city_wide: bool, depots: Sequence[Location]
+    ) -> list[Location]:
+        """A request's two stops. Each draws its numbers whatever the shares, so that a larger
+        share moves the same stops as a smaller one, and some more."""
+        moved = []
+        for stop in ends:
+            chance, *where = self.rng.random(3).tolist()
+            is_even = is_city_wide and chance < self.even_share
+            moved.append(
+                at(stop.id, *(self.corner + self.size * where).tolist()) if is_even else stop
+            )
+        if self.rng.random() < self.depot_freight_share and kind == "freight":
+            nearest = min(depots, key=lambda depot: math.hypot(*self._km_between(depot, moved[1])))
+            moved[0] = at(moved[0].id, *_degrees(nearest))
+        return moved
+
+    def with_unservable(self, requests: list[Request]) -> list[Request]:
+        """The first few are due at 0:00, before any platform can have picked them up."""
+        first, rest = requests[: self.unservable], requests[self.unservable :]
+        return [replace(r, dropoff=replace(r.dropoff, window=(0, 0))) for r in first] + rest
+
+    def _km_between(self, a: Location, b: Location) -> tuple[float, float]:
+        """To the north, and to the east."""
+        north, east = np.subtract(_degrees(b), _degrees(a)) * KM_A_DEGREE
+        return north, east * self._narrowing()
+
+    def _narrowing(self) -> float:
+        """A degree of longitude is shorter than one of latitude."""
+        return math.cos(math.radians(self.centre[0]))
+
+
+def _degrees(place: Location) -> tuple[float, float]:
+    return place.lat or 0, place.lon or 0

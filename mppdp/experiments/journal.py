@@ -5,18 +5,29 @@ journal.jsonl    a line for each run, added as it finishes
 runs.jsonl.xz    the same lines, packed once the study is over
 """
 
+import contextlib
 import json
 import lzma
 import os
+import platform
 from collections.abc import Iterator, Mapping
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from mppdp._version import __version__
 from mppdp.io.text import read_text, write_bytes
 from mppdp.problem.errors import InputError, shown
+from mppdp.problem.result import Result
+from mppdp.problem.solution import Route, Solution
 
 FORMAT = "mppdp-study/1"
-HEADER, JOURNAL, ARCHIVE = "study.json", "journal.jsonl", "runs.jsonl.xz"
+HEADER = "study.json"
+JOURNAL = "journal.jsonl"
+ARCHIVE = "runs.jsonl.xz"
+SIGNS = {"pickup": "+", "dropoff": "-", "swap": "*"}
+SOLVER_PACKAGES = {"highs": "highspy", "gurobi": "gurobipy", "cplex": "cplex", "cbc": "pulp"}
 
 Key = dict[str, Any]
 """What tells a run from the others of its study."""
@@ -34,7 +45,8 @@ class Journal:
     """The runs in a folder. A line that a kill cut short is passed over, and its run repeated."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.header = folder, _read_header(folder / HEADER)
+        self.folder = folder
+        self.header = _read_header(folder / HEADER)
         self.records = {name_of(record["key"]): record for record in self._read()}
 
     @classmethod
@@ -107,6 +119,60 @@ class Journal:
                     continue
                 if isinstance(record, dict) and record.keys() >= {"key", "figures", "routes"}:
                     yield record
+
+
+def record_of(key: Key, result: Result) -> Record:
+    """A run as it is stored: its figures, where it was computed, and its plan."""
+    report = result.report
+    solver = str(result.options.get("solver", ""))
+    figures = {
+        "objective": result.objective,
+        "status": result.status,
+        "bound": result.bound,
+        "seconds": round(result.runtime, 3),
+        "iterations": result.iterations,
+        "best_iteration": result.best_iteration,
+        "platforms": report.platforms,
+        "modules": report.modules,
+        "swaps": report.swaps,
+        "unserved": len(report.unserved),
+        "km": round(report.km, 3),
+        "duration_min": round(report.duration_min, 3),
+        "from_midnight_min": round(sum(own.calls[-1].start for own in report.schedules), 3),
+        **{f"cost_{term}": round(cost, 4) for term, cost in report.cost_terms.items()},
+        "solver": solver and f"{solver}, {_versions(SOLVER_PACKAGES[solver])}",
+        "software": f"mppdp {__version__}, Python {platform.python_version()}, "
+        + _versions("numpy", "numba"),
+        "hardware": _hardware(),
+    }
+    routes = [
+        [route.depot, *(SIGNS[stop.type] + stop.id for stop in route.stops)]
+        for route in report.solution.routes
+    ]
+    return {"key": key, "figures": figures, "routes": routes}
+
+
+def solution_of(record: Record) -> Solution:
+    """A stored run's plan."""
+    types = {sign: name for name, sign in SIGNS.items()}
+    return Solution(
+        Route(depot, [(types[stop[0]], stop[1:]) for stop in stops])
+        for depot, *stops in record["routes"]
+    )
+
+
+@cache
+def _versions(*packages: str) -> str:
+    return ", ".join(f"{package} {metadata.version(package)}" for package in packages)
+
+
+@cache
+def _hardware() -> str:
+    processor = platform.processor() or platform.machine()
+    with contextlib.suppress(OSError, StopIteration):  # only Linux names its processor there
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        processor = next(line for line in lines if "model name" in line).partition(":")[2]
+    return f"{processor.strip()}, {platform.system()}"
 
 
 def _line(record: Record) -> bytes:

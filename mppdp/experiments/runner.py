@@ -1,9 +1,13 @@
-"""The one runner of all studies: it shares runs among cores or a cluster, and saves each."""
+"""The one runner of all studies: it shares runs among cores or a cluster, and saves each.
+
+`conventional_first` orders the runs in the paper's two steps: solve the conventional fleet, and
+start the multi-purpose fleet from its best plan.
+"""
 
 import random
 import sys
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -12,11 +16,26 @@ from tqdm import tqdm
 
 from mppdp._version import __version__
 from mppdp.engine.workers import cores, pool
-from mppdp.experiments.journal import Journal, Record, name_of
-from mppdp.experiments.records import Job, perform
+from mppdp.experiments.journal import Journal, Key, Record, name_of, record_of, solution_of
+from mppdp.experiments.protocol import Protocol
 from mppdp.problem.errors import InputError
+from mppdp.problem.instance import Instance
+from mppdp.problem.result import Result
+from mppdp.problem.solution import Solution
+from mppdp.solving import solve
 
 LAYOUT = "{percentage:3.0f}%|{bar:20}| {n}/{total} runs, {elapsed} gone, {remaining} left"
+
+Work = Callable[[Protocol, Key, Solution | None], Result]
+
+
+class Job(NamedTuple):
+    """A run to be made: `work(protocol, key, start)`."""
+
+    work: Work
+    protocol: Protocol
+    key: Key
+    start: Solution | None = None
 
 
 class Workforce(NamedTuple):
@@ -30,7 +49,9 @@ class Runner:
     """Runs what the journal lacks. Every run has its own seed, so the order does not matter."""
 
     def __init__(self, journal: Journal, workforce: Workforce, progress: bool) -> None:
-        self.journal, self.workforce, self.progress = journal, workforce, progress
+        self.journal = journal
+        self.workforce = workforce
+        self.progress = progress
         self.failures: dict[str, str] = {}
         self.bar: Any = tqdm(disable=True)
 
@@ -48,7 +69,8 @@ class Runner:
 
     def run(self, jobs: Iterable[Job]) -> list[Record]:
         """The records of these jobs, in their order, without those that failed."""
-        named, done = {name_of(job.key): job for job in jobs}, self.journal.records
+        named = {name_of(job.key): job for job in jobs}
+        done = self.journal.records
         todo = [job for name, job in named.items() if name not in done]
         random.Random(0).shuffle(todo)  # mixing long and short runs keeps the time left honest
         # A process that dies takes all runs under way with it. Alone, only the guilty one fails.
@@ -65,7 +87,8 @@ class Runner:
 
     def _share(self, jobs: list[Job]) -> list[Job]:
         """Run the jobs, and return those that were lost with a process."""
-        waiting, lost = deque(jobs), []
+        waiting = deque(jobs)
+        lost = []
         running: dict[Future[Record], Job] = {}
         while waiting or running:
             while waiting and len(running) < self.workforce.size():
@@ -87,6 +110,53 @@ class Runner:
                     self.journal.add(future.result())
                     self.bar.update()
         return lost
+
+
+def perform(job: Job, version: str) -> Record:
+    """Make the run. This is what a worker does."""
+    if version != __version__:
+        raise RuntimeError(f"this worker has mppdp {__version__}, and the study {version}")
+    return record_of(job.key, job.work(job.protocol, job.key, job.start))
+
+
+def search(instance: Instance, protocol: Protocol, key: Key, start: Solution | None) -> Result:
+    """One run with the preset and the seed of its key. It ends by Eq. 52."""
+    preset = key["preset"]
+    options = {"preset": preset, "settings": protocol[preset], "seed": key["seed"]}
+    return solve(instance, initial=start, progress=False, **options)
+
+
+def conventional_first(work: Work, protocol: Protocol, runner: Runner, keys: Sequence[Key]) -> None:
+    """Make these runs. Each that can swap starts from the best conventional plan of its day."""
+    runner.expect(len(keys))
+    cold = [key for key in keys if _is_cold(key)]
+    best: dict[str, Record] = {}
+    for record in runner.run(Job(work, protocol, key) for key in cold):
+        if record["key"]["part"] != "fleet-first":
+            rival = best.setdefault(_day(record["key"]), record)
+            if record["figures"]["objective"] < rival["figures"]["objective"]:
+                best[_day(record["key"])] = record
+    # The best of an incomplete set would make the results depend on which run had failed.
+    for key in cold:
+        if name_of(key) in runner.failures and key["part"] != "fleet-first":
+            best.pop(_day(key), None)
+    warm = [Job(work, protocol, key) for key in keys if not _is_cold(key)]
+    for job in warm:
+        if _day(job.key) not in best:
+            runner.fail(job, "a conventional run that it starts from failed")
+    runner.run(
+        job._replace(start=solution_of(best[_day(job.key)]))
+        for job in warm
+        if _day(job.key) in best
+    )
+
+
+def _is_cold(key: Key) -> bool:
+    return bool(key["service_depots"] == 0 and key["part"] != "control")
+
+
+def _day(key: Key) -> str:
+    return name_of({k: v for k, v in key.items() if k not in ("part", "service_depots", "seed")})
 
 
 @contextmanager

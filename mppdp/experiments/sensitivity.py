@@ -4,24 +4,30 @@ Each point of a Sobol' sequence sets every value in `[ranges]`, and has its own 
 A linear regression over the points then ranks the assumptions by their effect.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from mppdp.experiments.demand import PATTERNS, generate, with_prices_following
-from mppdp.experiments.intervals import scipy_stats, t_95
+from mppdp.experiments.design import FIGURE_DPI, Design, Results
 from mppdp.experiments.journal import Key
-from mppdp.experiments.protocol import Protocol, assumption, section_of
-from mppdp.experiments.runner import Runner
-from mppdp.experiments.tables import Table
-from mppdp.experiments.two_steps import conventional_first, search
+from mppdp.experiments.protocol import Protocol, assumption, changed, section_of
+from mppdp.experiments.runner import Runner, conventional_first, search
+from mppdp.experiments.tables import Table, scipy_stats, t_95
+from mppdp.problem.errors import InputError
 from mppdp.problem.instance import Instance
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution
 
-SECTIONS = ("sensitivity", "ranges", "default")
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
 QUICK = {
     "sensitivity": {"points": 32, "requests": 40},
     "default": {"min_iterations": 1_500, "max_iterations": 1_500},
@@ -35,18 +41,36 @@ SAVED = {
     "duration_min": "duration",
 }
 PAYS = 2.0  # a smaller saving, in percent, is within the search's own error
+WORDS = {
+    "peak_deviation_min": "spread of each peak (min)",
+    "freight_peaks": "time of the freight peak (min)",
+    "largest_quantity": "largest request (units)",
+    "passenger_service_min": "stop for passengers (min)",
+    "freight_service_min": "stop for freight (min)",
+    "scatter_km": "size of a district (km)",
+    "capacity": "capacity (units)",
+    "range_km": "range (km)",
+    "speed_kmh": "speed (km/h)",
+    "swap_min": "time for a swap (min)",
+    "max_visits": "swaps that a site takes",
+    "even_share": "share of evenly spread stops",
+    "depot_freight_share": "share of freight from depots",
+    "depot_extra_km": "depots further out (km)",
+    "depot_service_min": "service at the depot (min)",
+}
 
 
 def instance_of(protocol: Protocol, key: Key) -> Instance:
     """The day of one point."""
-    own, changes = protocol["sensitivity"], Protocol()
+    own = protocol["sensitivity"]
+    changes = Protocol()
     for name in protocol["ranges"]:
         section = section_of(protocol, name)
         is_list = isinstance(protocol[section][name], list)
         changes.setdefault(section, {})[name] = [key[name]] if is_list else key[name]
     sizes = own["requests"], own["depots"], key["service_depots"]
-    changed = with_prices_following(protocol, changes)
-    return generate(changed, key["pattern"], "tight", *sizes, [own["seed"], key["point"]])
+    city = with_prices_following(protocol, changes)
+    return generate(city, key["pattern"], "tight", *sizes, [own["seed"], key["point"]])
 
 
 def work(protocol: Protocol, key: Key, start: Solution | None) -> Result:
@@ -66,7 +90,8 @@ def carry_out(protocol: Protocol, runner: Runner, quick: bool) -> None:
 
 def design(protocol: Protocol) -> Iterator[Key]:
     """The points. Unscrambled, the sequence is the same in every version of SciPy."""
-    count, ranges = protocol["sensitivity"]["points"], protocol["ranges"]
+    count = protocol["sensitivity"]["points"]
+    ranges = protocol["ranges"]
     power = math.ceil(math.log2(count))
     corners = scipy_stats().qmc.Sobol(len(ranges) + 1, scramble=False).random_base2(power)
     middles = corners[:count] + 0.5 / 2**power
@@ -100,7 +125,8 @@ def effects(protocol: Protocol, points: pd.DataFrame, figure: str = "cost") -> p
         {k: (points[k] - low) / (high - low) for k, (low, high) in ranges.items()}
     )
     x = pd.concat([scaled, pd.get_dummies(points["pattern"])], axis=1).to_numpy(float)
-    y, freedom = points[f"{figure} saved (%)"].to_numpy(), len(x) - x.shape[1]
+    y = points[f"{figure} saved (%)"].to_numpy()
+    freedom = len(x) - x.shape[1]
     if freedom < 1:
         return pd.DataFrame(columns=["effect", "margin"], dtype=float)
     slopes = np.linalg.lstsq(x, y, rcond=None)[0]
@@ -151,3 +177,82 @@ def _fifths(protocol: Protocol, name: str, points: pd.DataFrame) -> Iterator[dic
             "least": round(saved.min(), 1),
             "most": round(saved.max(), 1),
         }
+
+
+def files(results: Results) -> dict[str, bytes]:
+    """The figure, if there is enough to draw it."""
+    from mppdp.views.style import as_picture
+
+    if len(effects(results.protocol, savings(results.protocol, results.runs))) < 2:
+        return {}
+    return {"sensitivity.png": as_picture(draw(results), FIGURE_DPI)}
+
+
+def draw(results: Results, number: int | None = None, preset: str = "default") -> Figure:
+    """The ranking of the assumptions, beside every point over the two weightiest."""
+    from mppdp.views import style
+
+    if number is not None:
+        raise InputError("number: the sensitivity study has one figure, so give none")
+    protocol = results.protocol
+    points = savings(protocol, results.runs)
+    ranked = effects(protocol, points)
+    if len(ranked) < 2:
+        raise InputError("the figure needs two assumptions that vary, and more points than those")
+    figure = style.new_figure(11.5, 5.2)
+    figure.suptitle(f"The saving in cost with tight windows\n{results.source}", fontsize=11)
+    left, right = figure.subplots(1, 2, width_ratios=[2, 3])
+    _ranking(left, protocol, ranked)
+    _map(right, protocol, points, *ranked.index[:2])
+    style.legend_below(figure, right.get_legend_handles_labels()[0], 3)
+    return figure
+
+
+def _ranking(ax: Axes, protocol: Protocol, ranked: pd.DataFrame) -> None:
+    from mppdp.views import style
+
+    names = [
+        "{}, {:g} to {:g}".format(WORDS.get(name, name), *protocol["ranges"][name])
+        for name in ranked.index
+    ]
+    is_clear = ranked["effect"].abs() > ranked["margin"]
+    colours = [style.COLOURS[0] if clear else style.PALE for clear in is_clear]
+    ax.barh(names, ranked["effect"], xerr=ranked["margin"], color=colours, capsize=2)
+    ax.axvline(0, color="black", linewidth=0.6)
+    ax.invert_yaxis()
+    ax.tick_params(labelsize=9)
+    ax.set_title("What it hangs on", fontsize=10)
+    ax.set_xlabel("change in the saving over the range\n(percentage points, with 95% interval)")
+
+
+def _map(ax: Axes, protocol: Protocol, points: pd.DataFrame, x: str, y: str) -> None:
+    from mppdp.views import style
+
+    saved = points["cost saved (%)"]
+    pays, does_not = points[saved > PAYS], points[saved <= PAYS]
+    look = {"cmap": "viridis_r", "vmin": 0, "edgecolors": style.GREY, "linewidths": 0.3}
+    dots = ax.scatter(pays[x], pays[y], 55, saved[pays.index], **look)  # type: ignore[arg-type]
+    dots.set_label("swapping pays")
+    label = f"it saves {PAYS:g}% or less"
+    ax.scatter(does_not[x], does_not[y], 30, style.COLOURS[1], marker="x", label=label)
+    usual = [assumption(protocol, name) for name in (x, y)]
+    usual = [value[0] if isinstance(value, list) else value for value in usual]
+    ax.plot(*usual, "*", ms=18, mfc="white", mec="black", label="our usual values")
+    ax.figure.colorbar(dots, ax=ax, label="saving (%)")
+    ax.set(xlabel=WORDS.get(x, x), ylabel=WORDS.get(y, y))
+    ax.set_title(f"Where it pays: {len(points)} days, on which all assumptions vary", fontsize=10)
+
+
+DESIGN = Design(
+    sections=("sensitivity", "ranges", "default"),
+    shortened=lambda protocol: changed(protocol, **QUICK),
+    sample=SAMPLE,
+    instance_of=instance_of,
+    work=work,
+    carry_out=carry_out,
+    presets=("default",),
+    needs_scipy=True,
+    tables=tables,
+    figure=draw,
+    files=files,
+)

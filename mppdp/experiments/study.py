@@ -1,4 +1,4 @@
-"""Running a study, and reading its results."""
+"""Running a study, and reading its results. What sets the studies apart is in their `DESIGN`."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from functools import cached_property
-from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,36 +14,31 @@ import pandas as pd
 
 from mppdp._version import __version__
 from mppdp.alns.run import prepare_all
-from mppdp.alns.settings import Settings
-from mppdp.exact.routes import pricing
-from mppdp.exact.solvers.choice import with_solver
-from mppdp.experiments import causes, findings, scenarios, sensitivity, table5, tuning
+from mppdp.experiments import causes, scenarios, sensitivity, table5, tuning
 from mppdp.experiments.demand import generate
-from mppdp.experiments.intervals import scipy_stats
-from mppdp.experiments.journal import Journal
-from mppdp.experiments.protocol import COMMON, PRESETS, Changes, Protocol, changed, departures, load
-from mppdp.experiments.records import solution_of
+from mppdp.experiments.design import Design, Results
+from mppdp.experiments.journal import Journal, solution_of
+from mppdp.experiments.protocol import COMMON, PRESETS, Changes, Protocol, departures, load
 from mppdp.experiments.runner import Runner, workforce
-from mppdp.experiments.tables import Table
-from mppdp.io.settings import search_toml
+from mppdp.experiments.tables import Table, scipy_stats
 from mppdp.io.text import write_bytes
 from mppdp.problem import values
 from mppdp.problem.checker import check
 from mppdp.problem.display import Described, Facts, counted
-from mppdp.problem.errors import InputError, refuse, shown, unknown, warn
+from mppdp.problem.errors import InputError, refuse, unknown, warn
 from mppdp.problem.report import Report
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-DESIGNS: dict[str, Any] = {
-    "table5": table5,
-    "scenarios": scenarios,
-    "causes": causes,
-    "sensitivity": sensitivity,
-    "tuning": tuning,
+DESIGNS: dict[str, Design] = {
+    "table5": table5.DESIGN,
+    "scenarios": scenarios.DESIGN,
+    "causes": causes.DESIGN,
+    "sensitivity": sensitivity.DESIGN,
+    "tuning": tuning.DESIGN,
 }
-REPRODUCED = [name for name in DESIGNS if name != "tuning"]
+REPRODUCED = ("table5", "scenarios", "causes", "sensitivity")  # `tune` runs the other
 REPLICATION = "A replication on our own seeded instances, not the paper's data"
 
 Folder = str | os.PathLike[str]
@@ -60,11 +54,12 @@ class Study(Described):
         self.name: str = header["study"]
         self.failures = dict(failures)
         """The cause for each run that failed in the call that made this object."""
-        self._design, self._protocol = DESIGNS[self.name], header["settings"]
+        self._design = DESIGNS[self.name]
+        self._protocol = header["settings"]
         self._records = sorted(journal.records.values(), key=lambda r: repr(r["key"]))
         changes = header.get("changed", [])
         caveats = (
-            (header["quick"], "quick sample", f"a quick sample of {self._design.SAMPLE}"),
+            (header["quick"], "quick sample", f"a quick sample of {self._design.sample}"),
             (changes, "changed settings", f"with other values of {', '.join(changes)}"),
             (not journal.is_packed, "unfinished", "the study is unfinished"),
         )
@@ -92,24 +87,19 @@ class Study(Described):
 
         The sensitivity study has one figure, which takes no number.
         """
-        from mppdp.experiments import figures, sensitivity_figure
+        if self._design.figure is None or not self._records:
+            raise InputError("this study has no figures; they need scenario or sensitivity runs")
+        return self._design.figure(self._results, number, preset)
 
-        source = ", ".join([REPLICATION, *self._caveats])
-        if self.name == "sensitivity" and self._records:
-            if number is not None:
-                raise InputError("number: the sensitivity study has one figure, so give none")
-            return sensitivity_figure.draw(self._protocol, self._measured, source)
-        if preset not in self._presets():
-            raise InputError(f"this study has no scenario runs of the preset {shown(preset)}")
-        refuse(values.count("number", number, 3, 10))
-        runs = self._measured.query("part == 'main' and preset == @preset")
-        source += f" ({preset} preset)" * (number != 3)
-        return figures.draw(int(number or 0), self._protocol, runs, source)
-
-    def _presets(self) -> list[str]:
-        """Those that the paper's figures can be drawn for."""
-        has_figures = self.name == "scenarios" and self._records
-        return [preset for preset in PRESETS if has_figures and preset in set(self.runs["preset"])]
+    @property
+    def _results(self) -> Results:
+        return Results(
+            self._protocol,
+            self._measured,
+            source=", ".join([REPLICATION, *self._caveats]),
+            is_quick="quick sample" in self._caveats,
+            has_failures=bool(self.failures),
+        )
 
     @property
     def _measured(self) -> pd.DataFrame:
@@ -120,8 +110,7 @@ class Study(Described):
 
     @cached_property
     def _tables(self) -> dict[str, Table]:
-        summarise = findings.tables if self.name == "scenarios" else self._design.tables
-        made = summarise(self._protocol, self._measured) if self._records else {}
+        made = self._design.tables(self._protocol, self._measured) if self._records else {}
         if self._caveats.keys() & {"quick sample", "unfinished"}:
             for _, frame in made.values():
                 frame[frame.filter(like="holds").columns] = "not judged"
@@ -141,23 +130,11 @@ class Study(Described):
         for name, table in self._tables.items():
             files[f"{name}.csv"] = table.frame.assign(source=self._source).to_csv(index=False)
             files |= {f"{name}.md": table.markdown(), f"{name}.tex": table.latex(name)}
-        if self.name == "tuning" and "verdict" in self._tables and not self.failures:
-            tuned = self._protocol["paper"] | tuning.outcome(self._protocol, self.runs)[0]
-            if "quick sample" in self._caveats:  # the short runs were the sample's, and no finding
-                tuned |= {name: getattr(Settings(), name) for name in tuning.QUICK["paper"]}
-            files["search.toml"] = search_toml("paper", tuned)
         for name, text in files.items():
             write_bytes(folder / name, text.encode())
-        self._write_figures(folder)
-
-    def _write_figures(self, folder: Path) -> None:
-        from mppdp.views.style import as_picture
-
-        for preset, number in product(self._presets(), range(3, 11)):
-            picture = as_picture(self.figure(number, preset), 110)
-            write_bytes(folder / f"fig{number:02}-{preset}.png", picture)
-        if len(self.tables.get("effects", ())) > 1:
-            write_bytes(folder / "sensitivity.png", as_picture(self.figure(), 110))
+        if self._records:
+            for name, content in self._design.files(self._results).items():
+                write_bytes(folder / name, content)
 
     def _describe(self) -> tuple[str, Facts]:
         facts = [("source", self._source), ("tables", ", ".join(self._tables) or "none")]
@@ -202,13 +179,13 @@ def reproduce(
         raise InputError(f"study: {unknown('study', study, REPRODUCED)}")
     if preset is not None and preset not in PRESETS:
         raise InputError(f"preset: {unknown('preset', preset, PRESETS)}")
-    if study == "sensitivity" and preset == "paper":
-        raise InputError("preset: the sensitivity study uses only the default preset")
-    if study in ("causes", "sensitivity"):
+    design = DESIGNS[study]
+    if preset is not None and preset not in design.presets:
+        raise InputError(f"preset: the {study} study uses only the {design.presets[0]} preset")
+    if design.needs_scipy:
         scipy_stats()  # now, and not when the runs are over
-    presets = PRESETS if preset is None else (preset,)
-    choices: dict[str, Any] = {} if study == "sensitivity" else {"presets": presets}
-    choices |= {"side": side_studies} if study == "scenarios" else {}
+    given = {"presets": design.presets if preset is None else (preset,), "side": side_studies}
+    choices = {option: given[option] for option in design.options}
     return _run(study, out, settings, quick, workers, scheduler, progress, choices)
 
 
@@ -230,10 +207,9 @@ def tune(
 
 def _protocol(name: str, loaded: Protocol, quick: bool) -> Protocol:
     """Only the sections that bear on a study, so that a change to another does not bar resuming."""
-    protocol = changed(loaded, **DESIGNS[name].QUICK) if quick else loaded
-    if quick:
-        protocol["grid"] = {key: protocol["grid"][key][::3] for key in tuning.QUICK_PARAMETERS}
-    return {section: protocol[section] for section in (*COMMON, *DESIGNS[name].SECTIONS)}
+    design = DESIGNS[name]
+    protocol = design.shortened(loaded) if quick else loaded
+    return {section: protocol[section] for section in (*COMMON, *design.sections)}
 
 
 def _changes(name: str, loaded: Protocol, quick: bool) -> list[str]:
@@ -267,14 +243,14 @@ def _run(
     generate(protocol, "central", "tight", 2, 3, 5, [0])
     if scheduler is None:
         prepare_all()  # once, and not in every worker at the same time
-        if name == "causes" or protocol["costs"]["rebalance"]:
+        if protocol["costs"]["rebalance"]:
             prepare_all(planning=True)
-        if name == "table5":
-            with_solver(protocol["table5"]["solver"], lambda _: pricing.warm_up())
+        DESIGNS[name].warm_up(protocol)
     with ExitStack() as stack:
         force = stack.enter_context(workforce(workers and int(workers), scheduler))
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
-        runner = Runner(journal := Journal.begin(folder, header), force, progress)
+        journal = Journal.begin(folder, header)
+        runner = Runner(journal, force, progress)
         stack.callback(lambda: runner.bar.close())
         DESIGNS[name].carry_out(protocol, runner, bool(quick), **choices)
         if not runner.failures:

@@ -6,18 +6,19 @@ from itertools import product
 
 import pandas as pd
 
+from mppdp.exact.routes import pricing
+from mppdp.exact.solvers.choice import with_solver
 from mppdp.experiments.demand import PATTERNS, generate
+from mppdp.experiments.design import Design
 from mppdp.experiments.journal import Key
 from mppdp.experiments.protocol import PRESETS, Protocol, changed
-from mppdp.experiments.records import Job
-from mppdp.experiments.runner import Runner
+from mppdp.experiments.runner import Job, Runner
 from mppdp.experiments.tables import Table
 from mppdp.problem.instance import Instance
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution
 from mppdp.solving import solve
 
-SECTIONS = ("table5", "paper", "default")
 QUICK = {"table5": {"runs": 2, "time_limit": 10.0, "milp_time_limit": 3.0, "milp_requests": 4}}
 SAMPLE = "12 of the 118 problems (4, 8, 16 and 24 requests, narrow windows), with 2 runs each"
 
@@ -35,10 +36,13 @@ SAME = 1e-9  # a smaller deviation is rounding
 
 def instance_of(protocol: Protocol, key: Key) -> Instance:
     """A problem of the suite. It has one service depot, and its depots take swaps too."""
-    own, number, requests = protocol["table5"], key["problem"], key["requests"]
+    own = protocol["table5"]
+    number = key["problem"]
+    requests = key["requests"]
     platforms = math.ceil(requests / own["requests_per_platform"]) + 1
     small = changed(protocol, model={"max_visits": own["max_visits"], "platforms": platforms})
-    pattern, seed = PATTERNS[(number + number // 3) % 3], [own["seed"], number]
+    pattern = PATTERNS[(number + number // 3) % 3]
+    seed = [own["seed"], number]
     return generate(small, pattern, key["windows"], requests, key["depots"], 1, seed)
 
 
@@ -54,6 +58,11 @@ def work(protocol: Protocol, key: Key, _: Solution | None) -> Result:
     if method == "milp":
         return solve(instance, "milp", time_limit=own["milp_time_limit"], **options)
     return solve(instance, "exact", time_limit=own["time_limit"], alns_start=False, **options)
+
+
+def warm_up(protocol: Protocol) -> None:
+    """Compile the exact method's pricing, and refuse a solver that is not there."""
+    with_solver(protocol["table5"]["solver"], lambda _: pricing.warm_up())
 
 
 def carry_out(protocol: Protocol, runner: Runner, quick: bool, presets: tuple[str, ...]) -> None:
@@ -80,7 +89,8 @@ def _keys(own: Key, quick: bool, presets: tuple[str, ...]) -> Iterator[Key]:
 
 def tables(protocol: Protocol, runs: pd.DataFrame) -> dict[str, Table]:
     """The summaries."""
-    own, exact = protocol["table5"], runs[runs["method"] == "exact"].set_index("problem")
+    own = protocol["table5"]
+    exact = runs[runs["method"] == "exact"].set_index("problem")
     runs = runs[runs["problem"].isin(exact.index)]
     runs = runs.assign(deviation=runs["objective"] / runs["problem"].map(exact["objective"]) - 1)
     sizes = [*runs.groupby("requests"), ("all", runs)]
@@ -122,7 +132,8 @@ def _always(runs: pd.DataFrame, each: int, margin: float = 0) -> int:
 
 
 def _readings(runs: pd.DataFrame, exact: pd.DataFrame, own: Key) -> Iterator[dict[str, object]]:
-    is_papers, fleet = runs["windows"].isin(PAPERS_WINDOWS), ["platforms", "unserved"]
+    is_papers = runs["windows"].isin(PAPERS_WINDOWS)
+    fleet = ["platforms", "unserved"]
     groups = {"the paper's": runs[is_papers], "ours": runs[~is_papers], "all": runs}
     for search, (windows, group) in product(("paper", DROPPING, "default"), groups.items()):
         if len(part := group[group["method"] == search]):
@@ -169,8 +180,22 @@ def _milp_row(requests: object, runs: pd.DataFrame) -> Iterator[dict[str, object
 def _claim(runs: pd.DataFrame, each: int) -> dict[str, str]:
     row = {"claim": "Problems on which every run reaches the exact value", "stated": "116 of 118"}
     for preset, own in _presets_in(runs):
-        count, problems = _always(own, each), runs["problem"].nunique()
+        count = _always(own, each)
+        problems = runs["problem"].nunique()
         row[f"{preset} preset"] = f"{count} of {problems}"
         verdict = "yes" if count >= PAPERS_COUNT else "no"
         row[f"holds, {preset}"] = verdict if problems == len(SUITE) else "not judged"
     return row
+
+
+DESIGN = Design(
+    sections=("table5", "paper", "default"),
+    shortened=lambda protocol: changed(protocol, **QUICK),
+    sample=SAMPLE,
+    instance_of=instance_of,
+    work=work,
+    carry_out=carry_out,
+    options=("presets",),
+    warm_up=warm_up,
+    tables=tables,
+)

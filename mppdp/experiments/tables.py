@@ -1,9 +1,15 @@
-"""A study's tables as Markdown and LaTeX."""
+"""A study's tables: the confidence intervals in them, and their Markdown and LaTeX.
 
+The writers of pandas are not used, since they need tabulate and Jinja2.
+"""
+
+import math
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
+
+from mppdp.problem.errors import InputError
 
 LATEX = {
     "\\": r"\textbackslash{}",
@@ -58,3 +64,22 @@ def _column(cells: "pd.Series[float]") -> list[str]:
     known = cells.dropna()
     decimals = next((d for d in range(6) if (known.round(d) == known).all()), 6)
     return ["" if pd.isna(cell) else f"{cell + 0.0:.{decimals}f}" for cell in cells]
+
+
+def scipy_stats() -> Any:
+    """Only the studies that draw the demand many times need SciPy."""
+    try:
+        from scipy import stats
+    except ImportError:
+        raise InputError("this study needs SciPy; run 'pip install scipy'") from None
+    return stats
+
+
+def t_95(degrees_of_freedom: int) -> float:
+    """How many standard errors a 95% interval reaches to each side, by Student's t."""
+    return float(scipy_stats().t.ppf(0.975, degrees_of_freedom))
+
+
+def half_width(sample: "pd.Series[float]") -> float:
+    """Of the 95% interval of the mean: t · s / √n."""
+    return t_95(len(sample) - 1) * sample.std() / math.sqrt(len(sample))

@@ -7,18 +7,19 @@ from typing import Any
 
 import pandas as pd
 
+from mppdp.alns.settings import Settings
 from mppdp.experiments.demand import PATTERNS, generate
+from mppdp.experiments.design import Design, Results
 from mppdp.experiments.journal import Key, name_of
-from mppdp.experiments.protocol import Protocol
-from mppdp.experiments.records import Job
-from mppdp.experiments.runner import Runner
+from mppdp.experiments.protocol import Protocol, changed
+from mppdp.experiments.runner import Job, Runner
 from mppdp.experiments.tables import Table
+from mppdp.io.settings import search_toml
 from mppdp.problem.instance import Instance
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution
 from mppdp.solving import solve
 
-SECTIONS = ("tuning", "grid", "paper")
 QUICK = {
     "tuning": {"instances": 6, "judging_runs": 2},
     "paper": {"min_iterations": 300, "max_iterations": 300},
@@ -31,6 +32,12 @@ SHAPES = tuple(product((1, 3), (1, 2), PATTERNS, ("none", "peak", "tight")))
 
 Choice = dict[str, float]
 """The settings that differ from the preset's."""
+
+
+def shortened(protocol: Protocol) -> Protocol:
+    """The settings of the quick sample."""
+    grid = {name: protocol["grid"][name][::3] for name in QUICK_PARAMETERS}
+    return changed(protocol, **QUICK) | {"grid": grid}
 
 
 def instance_of(protocol: Protocol, key: Key) -> Instance:
@@ -86,7 +93,9 @@ def _gaps(runs: pd.DataFrame, trials: list[Choice]) -> "pd.Series[float]":
 
 def outcome(protocol: Protocol, runs: pd.DataFrame) -> tuple[Choice, list[dict[str, Any]]]:
     """The settings that the runs choose, and a row on each step."""
-    chosen, steps, usual = Choice(), [], protocol["paper"]
+    usual = protocol["paper"]
+    chosen = Choice()
+    steps = []
     for name in protocol["grid"]:
         trials = _trials(protocol, chosen, name)
         if (gaps := _gaps(runs[runs["part"] == "tuning"], trials)).isna().any():
@@ -100,7 +109,8 @@ def outcome(protocol: Protocol, runs: pd.DataFrame) -> tuple[Choice, list[dict[s
 
 def tables(protocol: Protocol, runs: pd.DataFrame) -> dict[str, Table]:
     """The summaries."""
-    (chosen, steps), rows = outcome(protocol, runs), []
+    chosen, steps = outcome(protocol, runs)
+    rows = []
     for part, words in (("tuning", "tuned on"), ("judging", "unseen")):
         costs = runs[runs["part"] == part].pivot_table("objective", "instance", "changes")
         if {"{}", name_of(chosen)} <= set(costs):
@@ -120,3 +130,26 @@ def tables(protocol: Protocol, runs: pd.DataFrame) -> dict[str, Table]:
             pd.DataFrame(rows),
         ),
     }
+
+
+def files(results: Results) -> dict[str, bytes]:
+    """The outcome, as a file that `solve` takes as its preset. A failed run leaves none."""
+    protocol = results.protocol
+    if results.has_failures or tables(protocol, results.runs)["verdict"].frame.empty:
+        return {}
+    tuned = protocol["paper"] | outcome(protocol, results.runs)[0]
+    if results.is_quick:  # the short runs were the sample's, and no finding
+        tuned |= {name: getattr(Settings(), name) for name in QUICK["paper"]}
+    return {"search.toml": search_toml("paper", tuned).encode()}
+
+
+DESIGN = Design(
+    sections=("tuning", "grid", "paper"),
+    shortened=shortened,
+    sample=SAMPLE,
+    instance_of=instance_of,
+    work=work,
+    carry_out=carry_out,
+    tables=tables,
+    files=files,
+)

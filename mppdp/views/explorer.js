@@ -1,4 +1,5 @@
 // The map to explore. A user's text is only ever set as text, and never as HTML.
+// The colours and symbols come with the plan, from symbols.py.
 (() => {
   const byId = (id) => document.getElementById(id);
   const plan = JSON.parse(byId("plan").textContent);
@@ -14,7 +15,7 @@
     zoomSnap: 0.25,
     preferCanvas: plan.calls.length > 1500,
   });
-  const bounds = L.latLngBounds([...plan.bounds, ...plan.calls.flatMap((call) => call.way)]);
+  const bounds = L.latLngBounds([...plan.bounds, ...plan.calls.flatMap((call) => call.leg?.way ?? [])]);
   map.attributionControl.setPrefix("Leaflet").addAttribution(plan.credit);
   map.fitBounds(bounds);
   if (plan.isOnGlobe) L.control.scale({ imperial: false }).addTo(map);
@@ -63,38 +64,35 @@
     return element("div", lines.join("\n"));
   }
 
-  function sign(at, glyph, className, heading, zIndexOffset = 0, iconAnchor = [10, 10]) {
-    const icon = L.divIcon({ html: glyph, className: `site ${className}`, iconSize: [20, 20], iconAnchor });
+  function sign(at, symbol, className, heading, zIndexOffset = 0, iconAnchor = [10, 10]) {
+    const icon = L.divIcon({ html: plan.symbols[symbol], className: `site ${className}`, iconSize: [20, 20], iconAnchor });
     return L.marker(at, { icon, zIndexOffset }).bindTooltip(() => tip(at, heading)).addTo(map);
   }
 
-  for (const call of plan.calls) {
-    const color = plan.kinds[call.kind][1];
-    const dashArray = call.wasEmpty ? "2 6" : null;
-    call.leg = L.polyline(call.way, { color, dashArray, interactive: false, className: "leg" });
-    if (call.type !== "start") call.leg.addTo(map);
+  for (const call of plan.calls.filter((call) => call.leg)) {
+    const { way, colour, is_dotted } = call.leg;
+    const look = { color: colour, dashArray: is_dotted ? "2 6" : null, className: "leg" };
+    call.line = L.polyline(way, { ...look, interactive: false }).addTo(map);
   }
   for (const call of plan.calls) {
-    const color = plan.kinds[call.kind][1];
     if (call.type === "swap") {
-      call.mark = sign(call.at, "★", "swap", call.place, 200, [0, 20]); // beside the site, not over it
-    } else if (call.type === "pickup" || call.type === "dropoff") {
-      const fillColor = call.type === "pickup" ? color : "white";
-      call.mark = L.circleMarker(call.at, { radius: 5, weight: 2, color, fillColor, className: "stop" });
+      call.mark = sign(call.at, "swap", "swap", call.place, 200, [0, 20]); // beside the site, not over it
+    } else if (call.stop) {
+      call.mark = L.circleMarker(call.at, { ...call.stop, radius: 5, weight: 2, className: "stop" });
       call.mark.bindTooltip(() => tip(call.at, call.place)).addTo(map);
     }
   }
   for (const { type, id, at } of plan.sites) {
-    sign(at, type === "depot" ? "■" : "⬡", "", `${type} ${id}`, type === "depot" ? 100 : 0);
+    sign(at, type, "", `${type} ${id}`, type === "depot" ? 100 : 0);
   }
-  for (const { id, at } of plan.unserved) sign(at, "×", "", `unserved: ${id}`);
+  for (const { id, at } of plan.unserved) sign(at, "unserved", "", `unserved: ${id}`);
   const ring = L.circleMarker([0, 0], { radius: 12, color: "black", fill: false, interactive: false });
 
   function show() {
     const isNarrowed = plan.calls.some((call) => !isShown(call));
     for (const call of plan.calls) {
       const weight = call === current ? 7 : isNarrowed && isDriven(call) ? 3.5 : 2;
-      call.leg.setStyle({ weight, opacity: isDriven(call) ? 0.85 : 0.08 });
+      call.line?.setStyle({ weight, opacity: isDriven(call) ? 0.85 : 0.08 });
       const opacity = isShown(call) ? 1 : 0.12;
       if (call.type === "swap") call.mark.setOpacity(isShown(call) ? 1 : 0);
       else call.mark?.setStyle({ opacity, fillOpacity: opacity });
@@ -161,7 +159,8 @@
     entry.style.color = color;
     byId("key").append(entry, " ");
   }
-  const marks = ["● pickup", "○ drop-off", "■ depot", "⬡ service depot", "★ swap", "× unserved", "┈ driving empty"];
-  for (const mark of marks) byId("key").append(element("span", mark), " ");
+  for (const [label, glyph] of Object.entries(plan.symbols)) {
+    byId("key").append(element("span", `${glyph} ${label}`), " ");
+  }
   reset();
 })();

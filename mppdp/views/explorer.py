@@ -13,15 +13,17 @@ import numpy as np
 from xstatic.pkg import leaflet
 
 from mppdp.problem.display import printable
+from mppdp.problem.instance import Instance
 from mppdp.problem.matrices import CREDIT, Matrix
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
-from mppdp.problem.schedule import Schedule
-from mppdp.views import style
+from mppdp.problem.schedule import Call, Schedule
+from mppdp.views import style, symbols
 from mppdp.views.layout import Layout
 
 INVENTED = "These places have no coordinates, and are laid out from their distances."
-HERE, LEAFLET = Path(__file__).parent, Path(leaflet.BASE_DIR)
+HERE = Path(__file__).parent
+LEAFLET = Path(leaflet.BASE_DIR)
 
 
 class Explorer:
@@ -73,10 +75,11 @@ def _scripts() -> list[str]:
 
 
 def _data(report: Report) -> dict[str, Any]:
-    instance, layout = report.instance, Layout(report.instance)
+    instance = report.instance
+    layout = Layout(instance)
     numbered = list(enumerate(report.schedules, start=1))
-    sites = [("service depot", site.id, site.location) for site in instance.service_depots]
-    sites += [("depot", depot.id, depot.location) for depot in instance.depots]
+    sites = [(symbols.SERVICE_DEPOT, site.id, site.location) for site in instance.service_depots]
+    sites += [(symbols.DEPOT, depot.id, depot.location) for depot in instance.depots]
     unserved = (instance.index.request[name] for name in report.unserved)
     return {
         "isOnGlobe": layout.is_on_globe,
@@ -84,11 +87,16 @@ def _data(report: Report) -> dict[str, Any]:
         "bounds": _points(np.array([layout.low, layout.high])),
         "streets": [_points(line) for line in layout.ground],
         "kinds": [[printable(k), style.colour_of(instance, k)] for k in instance.kinds],
+        "symbols": {
+            symbol.label: symbol.glyph
+            for symbol in symbols.symbols_on(instance, report)
+            if symbol is not symbols.CLOSED
+        },
         "platforms": [printable(style.platform_name(report, number)) for number, _ in numbered],
         "calls": [call for number, own in numbered for call in _calls(report, layout, number, own)],
         "sites": [
-            {"type": role, "id": printable(name), "at": _points(layout.at[place])}
-            for role, name, place in sites
+            {"type": symbol.label, "id": printable(name), "at": _points(layout.at[place])}
+            for symbol, name, place in sites
         ],
         "unserved": [
             {"id": f"{end} {printable(r.id)}", "at": _points(layout.at[visit.location])}
@@ -102,8 +110,11 @@ def _calls(
     report: Report, layout: Layout, platform: int, own: Schedule
 ) -> Iterator[dict[str, Any]]:
     """Each call with the leg that leads to it. A swap ends one trip and begins the next."""
-    trip, kinds = 1, report.instance.kinds
-    for before, call in pairwise([own.calls[0], *own.calls]):
+    instance = report.instance
+    kinds = instance.kinds
+    legs = [None, *symbols.legs_of(own, instance, layout)]
+    trip = 1
+    for leg, (before, call) in zip(legs, pairwise([own.calls[0], *own.calls]), strict=True):
         yield {
             "platform": platform,
             "trip": trip,
@@ -116,11 +127,19 @@ def _calls(
             "start": round(call.start, 1),
             "departure": round(call.departure, 1),
             "load": round(call.load, 6),
-            "wasEmpty": before.is_empty,
             "at": _points(layout.at[call.location]),
-            "way": _points(layout.way(before.location, call.location)),
+            "leg": leg and leg._replace(way=_points(leg.way))._asdict(),
+            "stop": _stop(instance, call),
         }
         trip += call.type == "swap"
+
+
+def _stop(instance: Instance, call: Call) -> dict[str, str] | None:
+    """The colours of a pickup or a drop-off, by Leaflet's names."""
+    if call.type not in ("pickup", "dropoff"):
+        return None
+    look = symbols.stop_look(instance, instance.index.request[call.id].kind, call.type)
+    return {"color": look["mec"], "fillColor": look["mfc"]}
 
 
 def _points(points: Matrix) -> Any:

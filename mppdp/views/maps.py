@@ -3,51 +3,52 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from mppdp.problem.display import counted, description
-from mppdp.problem.instance import Instance, has_site_choice, require_instance
+from mppdp.problem.instance import Instance, require_instance
 from mppdp.problem.matrices import Matrix
 from mppdp.problem.parts import Depot, Request, ServiceDepot
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
 from mppdp.problem.schedule import Schedule
 from mppdp.views import style
-from mppdp.views.ground import draw_ground
-from mppdp.views.labels import NAME, draw_labels
-from mppdp.views.layout import Layout, along
+from mppdp.views.canvas import AxesCanvas, Canvas, Look
+from mppdp.views.layout import NAME, Layout, along, draw_ground, draw_labels
+from mppdp.views.symbols import (
+    CLOSED,
+    DEPOT,
+    SERVICE_DEPOT,
+    SWAP,
+    UNSERVED,
+    closed_sites,
+    legend_entries,
+    legs_of,
+    stop_look,
+)
 
 MOST_NAMED = 24  # more places than this get no labels
 MOST_ON_ONE_MAP = 12  # more requests than this get a panel for each platform
 MOST_UNTANGLED = 40  # with more, all routes on one map would be a tangle
-
-DEPOT: dict[str, Any] = {"marker": "s", "mfc": "black", "mec": "white", "ms": 10}
-SERVICE_DEPOT: dict[str, Any] = {"marker": "H", "mfc": "white", "mec": "black", "ms": 15}
-CLOSED = SERVICE_DEPOT | {"mfc": style.PALE, "mec": style.GREY, "ms": 11}
-SWAP: dict[str, Any] = {"marker": "*", "mfc": style.SWAP_YELLOW, "mec": "black", "ms": 15}
-UNSERVED: dict[str, Any] = {"marker": "x", "mec": "black", "ms": 9, "mew": 1.5}
+LEG_WIDTH = 1.7
 
 
 def plot_instance(instance: Instance, *, ax: Axes | None = None) -> Figure:
     """Draw the depots, and each request as an arrow from its pickup to its drop-off."""
     require_instance(instance)
     figure, ax = style.axes_for(ax, 6.5, 6)
-    sheet = Map(ax, instance, Layout(instance), len(instance.requests))
+    panel = Panel(ax, instance, Layout(instance), len(instance.requests))
     for kind in instance.kinds:
         requests = [request for request in instance.requests if request.kind == kind]
         legs = [(request.pickup.location, request.dropoff.location) for request in requests]
-        ways = [np.array([sheet.layout.at[place] for place in leg]) for leg in legs]
-        sheet.legs(ways, style.colour_of(instance, kind), width=0.5)
-        sheet.requests(requests)
-    sheet.depots()
-    sheet.finish(style.literal(description(instance)[0]))
+        ways = [np.array([panel.layout.at[place] for place in leg]) for leg in legs]
+        panel.lines(ways, style.colour_of(instance, kind), width=0.5)
+        panel.requests(requests)
+    panel.depots()
+    panel.finish(style.literal(description(instance)[0]))
     style.legend_below(ax, legend_entries(instance), columns=3)
     return figure
 
@@ -62,7 +63,8 @@ def plot_routes(
     `platforms` chooses which routes to draw, counting from 1.
     """
     report = report_of(plan)
-    instance, numbers = report.instance, style.chosen_platforms(report, platforms)
+    instance = report.instance
+    numbers = style.chosen_platforms(report, platforms)
     layout = Layout(instance)
     if ax is None and len(numbers) > 1 and len(instance.requests) > MOST_ON_ONE_MAP:
         figure, ax = _with_panels(report, layout, numbers[: style.MOST_PANELS])
@@ -70,46 +72,78 @@ def plot_routes(
     else:
         figure, ax = style.axes_for(ax, 6.5, 6)
         style.legend_below(ax, legend_entries(instance, report), columns=3)
-    sheet = Map(ax, instance, layout, min(len(instance.requests), 100))
+    panel = Panel(ax, instance, layout, min(len(instance.requests), 100))
     is_tangle = len(instance.requests) > MOST_UNTANGLED and len(instance.kinds) > 1
     others = numbers[1:] if is_tangle and platforms is None else []
-    for number in numbers:
-        if number in others:
-            sheet.stops_of(report.schedules[number - 1])
-        else:
-            sheet.route(report.schedules[number - 1], number)
-    unserved = [instance.index.request[name] for name in report.unserved]
-    sheet.requests(unserved, style.GREY)
-    sheet.marks([request.pickup.location for request in unserved], UNSERVED)
-    sheet.depots(_closed(report))
-    sheet.finish(headline(report, style.literal(instance.name or "plan", 36)))
+    panel.plan(report, numbers, others)
+    panel.finish(headline(report, style.literal(instance.name or "plan", 36)))
     if others:
         words = "The route is platform 1's. Dots are the other platforms' stops."
         ax.text(0.01, 0.99, words, va="top", transform=ax.transAxes, **NAME)
     return figure
 
 
-class Map:
-    """One panel. Lines and marks get finer as the `crowd` of requests on it grows."""
+def plot_fleets(conventional: Report, multi_purpose: Report) -> Figure:
+    """A map of each plan, and the terms of their costs."""
+    figure = style.new_figure(14, 5.4)
+    *maps, bars = figure.subplots(1, 3, width_ratios=[5, 5, 4])
+    fleets = {"conventional": conventional, "multi-purpose": multi_purpose}
+    terms = list(multi_purpose.cost_terms)
+    for i, (ax, (name, report)) in enumerate(zip(maps, fleets.items(), strict=True)):
+        plot_routes(report, ax=ax)
+        if legend := ax.get_legend():
+            legend.remove()
+        ax.set_title(headline(report, name), fontsize=11)
+        look = {"fc": (style.PALE, style.GREY)[i], "ec": "black", "lw": 0.5, "label": name}
+        costs = [report.cost_terms.get(term, 0) for term in terms]
+        drawn = bars.barh(np.arange(len(terms)) + 0.4 * i - 0.2, costs, 0.38, **look)
+        bars.bar_label(drawn, fmt="{:,.0f}", padding=3, size=9)
+    bars.set_yticks(range(len(terms)), [style.COST_TERMS.get(term, term) for term in terms])
+    bars.set(title="cost by term", xlabel="euros", ylim=(len(terms) - 0.4, -0.6))
+    bars.margins(x=0.15)
+    bars.legend(loc="best", frameon=False)
+    style.legend_below(figure, legend_entries(multi_purpose.instance, multi_purpose), columns=9)
+    return figure
 
-    def __init__(self, ax: Axes, instance: Instance, layout: Layout, crowd: int) -> None:
-        self.ax, self.instance, self.layout = ax, instance, layout
+
+class Map:
+    """What is on a map, on any canvas. It gets finer as its `crowd` of requests grows."""
+
+    def __init__(self, canvas: Canvas, instance: Instance, layout: Layout, crowd: int) -> None:
+        self.canvas = canvas
+        self.instance = instance
+        self.layout = layout
         self.size = float(np.clip(2 / max(crowd, 1) ** 0.25, 0.35, 1.2))
+
+    def plan(self, report: Report, numbers: Iterable[int], as_dots: Collection[int] = ()) -> None:
+        """These platforms' routes, or for some only dots; what is unserved; and the depots."""
+        for number in numbers:
+            if number in as_dots:
+                self.stops_of(report.schedules[number - 1])
+            else:
+                self.route(report.schedules[number - 1], number)
+        unserved = [self.instance.index.request[name] for name in report.unserved]
+        self.requests(unserved, style.GREY)
+        self.marks([request.pickup.location for request in unserved], UNSERVED.look)
+        self.depots(closed_sites(report))
 
     def route(self, schedule: Schedule, number: int) -> None:
         """A platform's legs, stops and swaps."""
         # With one kind of module, colour is free to tell the platforms apart.
         own = style.COLOURS[(number - 1) % len(style.COLOURS)]
         colour = own if len(self.instance.kinds) == 1 else None
-        legs: dict[tuple[str | None, bool], list[Matrix]] = {}
-        for a, b in pairwise(schedule.calls):
-            way = self.layout.way(a.location, b.location)
-            legs.setdefault((a.module, a.is_empty), []).append(way)
-        for (kind, is_empty), ways in legs.items():
-            self.legs(ways, colour or style.colour_of(self.instance, kind), dotted=is_empty)
+        self.legs(schedule, colour)
         served = (call.id for call in schedule.calls if call.type == "pickup")
         self.requests([self.instance.index.request[name] for name in served], colour)
         self.swaps(schedule)
+
+    def legs(self, schedule: Schedule, colour: str | None = None) -> None:
+        """A platform's legs, in this colour or else in their own."""
+        alike: dict[tuple[str, bool], list[Matrix]] = {}
+        for leg in legs_of(schedule, self.instance, self.layout):
+            alike.setdefault((leg.colour, leg.is_dotted), []).append(leg.way)
+        for (own_colour, is_dotted), ways in alike.items():
+            self.lines(ways, colour or own_colour, dotted=is_dotted)
 
     def stops_of(self, schedule: Schedule) -> None:
         """A platform's swaps, and its other stops as faint dots."""
@@ -124,44 +158,66 @@ class Map:
         depots = {tuple(self.layout.at[depot.location]) for depot in self.instance.depots}
         for place in (call.location for call in schedule.calls if call.type == "swap"):
             is_at_depot = tuple(self.layout.at[place]) in depots
-            self.marks(
-                [place], SWAP | ({"ms": 26, "zorder": 4.5} if is_at_depot else {"zorder": 6})
-            )
+            size = {"ms": 26, "zorder": 4.5} if is_at_depot else {"zorder": 6}
+            self.marks([place], SWAP.look | size)
 
-    def legs(self, ways: list[Matrix], colour: str, width: float = 1, dotted: bool = False) -> None:
-        """Lines, with an arrowhead on each that is long enough for one."""
-        look = {"color": colour, "lw": 1.7 * self.size * width, "ls": ":" if dotted else "-"}
-        self.ax.add_collection(LineCollection(ways, **look))  # type: ignore[arg-type]
-        shortest = 0.06 * np.ptp(self.layout.points, axis=0).max()
-        # An open head, since a filled one would look like the triangle of a freight stop.
-        head = {"arrowstyle": "->", "color": colour, "mutation_scale": 15 * self.size}
-        head |= {"lw": look["lw"], "shrinkA": 0, "shrinkB": 0}
-        for way in ways if self.size > 0.5 else ():
-            if np.hypot(*(way[-1] - way[0])) > shortest:
-                tip, base = tuple(along(way, 0.62)), tuple(along(way, 0.61))
-                self.ax.annotate("", tip, base, arrowprops=head)
+    def lines(
+        self, ways: list[Matrix], colour: str, width: float = 1, dotted: bool = False
+    ) -> None:
+        """Lines, with a `width` in proportion to that of a leg."""
+        self.canvas.lines(ways, colour, LEG_WIDTH * self.size * width, dotted)
 
     def requests(self, requests: Sequence[Request], colour: str | None = None) -> None:
-        """Pickups as filled marks and drop-offs as hollow ones."""
+        """Both stops of each."""
         for kind in dict.fromkeys(request.kind for request in requests):
-            ink = colour or style.colour_of(self.instance, kind)
-            look = {"marker": style.marker_of(self.instance, kind), "mec": ink, "ms": 7 * self.size}
             alike = [request for request in requests if request.kind == kind]
-            self.marks([request.dropoff.location for request in alike], look | {"mfc": "white"})
-            self.marks([request.pickup.location for request in alike], look | {"mfc": ink})
+            for end in ("dropoff", "pickup"):
+                self.stops(alike, end, colour)
+
+    def stops(self, alike: Sequence[Request], end: str, colour: str | None = None) -> None:
+        """The "pickup" or the "dropoff" of each of some requests, which are of one kind."""
+        look = stop_look(self.instance, alike[0].kind, end, colour) | {"ms": 7 * self.size}
+        locations = [getattr(request, end).location for request in alike]
+        self.marks(locations, look, [f"{end} {request.id}" for request in alike])
 
     def depots(self, closed: Collection[str] = ()) -> None:
         """Every depot and service depot, used or not. Those that stay `closed` are pale."""
-        sites = self.instance.service_depots
-        self.marks([site.location for site in sites if site.id in closed], CLOSED)
-        self.marks([site.location for site in sites if site.id not in closed], SERVICE_DEPOT)
-        self.marks([depot.location for depot in self.instance.depots], DEPOT | {"zorder": 5})
+        for symbol in (CLOSED, SERVICE_DEPOT):
+            sites = [
+                s for s in self.instance.service_depots if (s.id in closed) == (symbol is CLOSED)
+            ]
+            tips = [f"service depot {site.id}" for site in sites]
+            self.marks([site.location for site in sites], symbol.look, tips)
+        self.marks([depot.location for depot in self.instance.depots], DEPOT.look)
 
-    def marks(self, locations: Sequence[str], look: dict[str, Any]) -> None:
+    def marks(self, locations: Sequence[str], look: Look, tips: Sequence[str] = ()) -> None:
         """The same mark at several locations."""
         if locations:
-            x, y = np.array([self.layout.at[location] for location in locations]).T
-            self.ax.plot(x, y, **{"linestyle": "none", "zorder": 4, **look})
+            points = np.array([self.layout.at[location] for location in locations])
+            self.canvas.marks(points, {"zorder": 4, **look}, tips)
+
+
+class Panel(Map):
+    """A map in a figure, which has room for arrowheads, axes and the names of places."""
+
+    def __init__(self, ax: Axes, instance: Instance, layout: Layout, crowd: int) -> None:
+        super().__init__(AxesCanvas(ax), instance, layout, crowd)
+        self.ax = ax
+
+    def lines(
+        self, ways: list[Matrix], colour: str, width: float = 1, dotted: bool = False
+    ) -> None:
+        """Lines, with an arrowhead on each that is long enough for one."""
+        super().lines(ways, colour, width, dotted)
+        shortest = 0.06 * np.ptp(self.layout.points, axis=0).max()
+        # An open head, since a filled one would look like the triangle of a freight stop.
+        head = {"arrowstyle": "->", "color": colour, "mutation_scale": 15 * self.size}
+        head |= {"lw": LEG_WIDTH * self.size * width, "shrinkA": 0, "shrinkB": 0}
+        for way in ways if self.size > 0.5 else ():
+            if np.hypot(*(way[-1] - way[0])) > shortest:
+                tip = tuple(along(way, 0.62))
+                base = tuple(along(way, 0.61))
+                self.ax.annotate("", tip, base, arrowprops=head)
 
     def finish(self, title: str, is_main: bool = True) -> None:
         """The title, the frame, and the names of the places or candidate sites if there is room."""
@@ -196,9 +252,9 @@ def _with_panels(report: Report, layout: Layout, numbers: Sequence[int]) -> tupl
         schedule = report.schedules[number - 1]
         calls = Counter(call.type for call in schedule.calls)
         ax = figure.add_subplot(grid[i // columns, 1 + i % columns])
-        panel = Map(ax, report.instance, layout, calls["pickup"] * rows * 2)
+        panel = Panel(ax, report.instance, layout, calls["pickup"] * rows * 2)
         panel.route(schedule, number)
-        panel.marks([schedule.calls[0].location], DEPOT | {"zorder": 5})
+        panel.marks([schedule.calls[0].location], DEPOT.look)
         swaps = f", {counted(calls['swap'], 'swap')}" if calls["swap"] else ""
         name = style.literal(style.platform_name(report, number), 30) + (
             ":\n" if schedule.platform_type else ": "
@@ -206,12 +262,6 @@ def _with_panels(report: Report, layout: Layout, numbers: Sequence[int]) -> tupl
         title = f"{name}{counted(calls['pickup'], 'request')}{swaps}"
         panel.finish(title, is_main=False)
     return figure, figure.add_subplot(grid[:, 0])
-
-
-def _closed(report: Report) -> set[str]:
-    """Where sites are to be chosen, the service depots that the plan does not open."""
-    sites = report.instance.service_depots if has_site_choice(report.instance) else ()
-    return {site.id for site in sites} - set(report.opened)
 
 
 def headline(report: Report, name: str) -> str:
@@ -225,25 +275,3 @@ def headline(report: Report, name: str) -> str:
     facts.append(f"{report.duration_min:,.0f} min, {report.empty_min:,.0f} of them empty")
     unserved = f", {len(report.unserved):,} unserved" if report.unserved else ""
     return f"{name}: {price}{unserved}\n{', '.join(facts)}"
-
-
-def legend_entries(instance: Instance, report: Report | None = None) -> list[Line2D]:
-    """The legend's entries, for what is on the map."""
-    entries: list[tuple[str, dict[str, Any]]] = []
-    if len(instance.kinds) > 1:
-        for kind in instance.kinds:
-            look = {"marker": style.marker_of(instance, kind), "linestyle": "-"}
-            entries.append((style.literal(kind, 20), look | {"c": style.colour_of(instance, kind)}))
-    entries.append(("pickup", {"marker": "o", "color": style.GREY}))
-    entries.append(("drop-off", {"marker": "o", "color": style.GREY, "mfc": "white"}))
-    entries.append(("depot", DEPOT))
-    if instance.service_depots:
-        entries.append(("service depot", SERVICE_DEPOT | {"ms": 11}))
-    if report is not None:
-        entries += [("not opened", CLOSED)] if _closed(report) else []
-        entries.append(("driving empty", {"linestyle": ":", "color": style.GREY}))
-        entries += [("swap", SWAP)] if report.swaps else []
-        entries += [("unserved", UNSERVED)] if report.unserved else []
-    return [
-        Line2D([], [], **{"linestyle": "none", "label": name, **look}) for name, look in entries
-    ]

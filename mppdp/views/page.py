@@ -7,7 +7,7 @@ from html import escape
 from matplotlib.figure import Figure
 
 from mppdp.io.timetables import module_sheets
-from mppdp.problem.display import as_html, description, printable
+from mppdp.problem.display import as_html, description, printable, table
 from mppdp.problem.instance import has_inventory, remarks_in_words
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
@@ -69,11 +69,8 @@ def _text(value: object) -> str:
 
 
 def _table(head: Sequence[object], rows: Rows) -> str:
-    lines = ["".join(f"<th>{_text(name)}</th>" for name in head)]
-    lines += ["".join(f"<td>{_text(cell)}</td>" for cell in row) for row in rows]
-    return (
-        "<section><table>" + "\n".join(f"<tr>{line}</tr>" for line in lines) + "</table></section>"
-    )
+    frame = table(([_text(cell) for cell in row] for row in rows), [_text(name) for name in head])
+    return f"<section>{frame.to_html(index=False, escape=False, border=0)}</section>"
 
 
 def _picture(figure: Figure, alt: str) -> str:

@@ -16,7 +16,7 @@ from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
 from mppdp.problem.schedule import Schedule
 from mppdp.views import style
-from mppdp.views.maps import SWAP
+from mppdp.views.symbols import SWAP, kind_symbols, stop_look
 
 MOST_NAMED = 26  # a route with more stops than this has them numbered
 
@@ -58,11 +58,10 @@ def _draw_stops(ax: Axes, instance: Instance, schedule: Schedule) -> None:
         ax.plot([before.start, before.departure, call.arrival], [row - 1, row - 1, row], c=colour)
         ax.plot([call.arrival, call.start], [row, row], color="black", linestyle=":")
         if call.type == "swap":
-            ax.plot(call.start, row, **SWAP, zorder=4)
+            ax.plot(call.start, row, **SWAP.look, zorder=4)
         elif call.type != "end":
-            marker = style.marker_of(instance, instance.index.request[call.id].kind)
-            fill = colour if call.type == "pickup" else "white"
-            ax.plot(call.start, row, marker=marker, ms=size, mec=colour, mfc=fill, zorder=3)
+            look = stop_look(instance, instance.index.request[call.id].kind, call.type, colour)
+            ax.plot(call.start, row, ms=size, zorder=3, **look)
     if len(calls) <= MOST_NAMED:
         names = [f"{call.type} {style.literal(call.id, 14)}" for call in calls]
         ax.set_yticks(range(len(calls)), names, fontsize=8)
@@ -88,20 +87,10 @@ def _draw_load(ax: Axes, instance: Instance, schedule: Schedule) -> None:
 
 
 def _key(report: Report) -> list[Artist]:
-    instance = report.instance
     return [
-        *(
-            Line2D(
-                [],
-                [],
-                color=style.colour_of(instance, kind),
-                marker=style.marker_of(instance, kind),
-                label=style.literal(kind, 20),
-            )
-            for kind in instance.kinds
-        ),
+        *(kind.entry() for kind in kind_symbols(report.instance)),
         Patch(color=style.PALE, label="window"),
         Line2D([], [], color="black", linestyle=":", label="waiting"),
         Line2D([], [], color=style.GREY, linewidth=1, label="capacity"),
-        *([Line2D([], [], linestyle="none", label="swap", **SWAP)] if report.swaps else []),
+        *([SWAP.entry()] if report.swaps else []),
     ]

@@ -25,7 +25,8 @@ def plot_stock(plan: Result | Report) -> Figure:
     The first 12 places are drawn.
     """
     report = report_of(plan)
-    instance, uses = report.instance, uses_in(report)
+    instance = report.instance
+    uses = uses_in(report)
     every = sorted({place for use in uses for place in (use.origin, use.destination)})
     places = every[: style.MOST_PANELS]
     columns = 1 + (len(places) > 4)
@@ -44,8 +45,11 @@ def plot_stock(plan: Result | Report) -> Figure:
 
 
 def _draw_place(ax: Axes, report: Report, uses: Sequence[ModuleUse], place: str) -> None:
-    opens, closes = min(use.taken_at for use in uses), max(use.left_at for use in uses)
-    margin, at_dawn, highest = MARGIN * max(closes - opens, 10), drawn(uses), 1
+    opens = min(use.taken_at for use in uses)
+    closes = max(use.left_at for use in uses)
+    margin = MARGIN * max(closes - opens, 10)
+    at_dawn = drawn(uses)
+    highest = 1
     for kind in report.instance.kinds:
         if changes := changes_in_stock(uses, (place, kind)):
             times = [opens - margin, *(time for time, _ in changes), closes + margin]

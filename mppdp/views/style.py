@@ -19,11 +19,18 @@ from mppdp.problem.report import Report
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = ("o", "^", "D", "v", "P", "X", "p")
 DASHES = ("-", "--", "-.", ":")
-GREY, PALE, SWAP_YELLOW = "#666666", "#DDDDDD", "#F0E442"
+GREY = "#666666"
+PALE = "#DDDDDD"
+SWAP_YELLOW = "#F0E442"
 
 COST_TERMS = {
-    **{"platform": "platforms", "module": "modules", "per_km": "distance", "per_hour": "time"},
-    **{"module_change": "swaps", "rebalance": "rebalancing", "opening_cost": "opening"},
+    "platform": "platforms",
+    "module": "modules",
+    "per_km": "distance",
+    "per_hour": "time",
+    "module_change": "swaps",
+    "rebalance": "rebalancing",
+    "opening_cost": "opening",
 }
 
 MOST_PANELS = 12
@@ -59,10 +66,15 @@ def as_picture(figure: Figure, dpi: int, file_type: str = "png") -> bytes:
     return picture.getvalue()
 
 
-def literal(text: str, longest: int = 60) -> str:
-    """A user's text as a label: never read as a formula, and cut short if it is long."""
+def shortened(text: str, longest: int) -> str:
+    """A user's text, cut short if it is long."""
     text = printable(text)
-    return (text if len(text) <= longest else text[: longest - 1] + "…").replace("$", r"\$")
+    return text if len(text) <= longest else text[: longest - 1] + "…"
+
+
+def literal(text: str, longest: int = 60) -> str:
+    """The same as a label, which Matplotlib never reads as a formula."""
+    return shortened(text, longest).replace("$", r"\$")
 
 
 def colour_of(instance: Instance, kind: str | None) -> str:

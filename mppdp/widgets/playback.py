@@ -2,24 +2,33 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator
 from html import escape
 from typing import NamedTuple
 
 import ipywidgets
+import numpy as np
 
 from mppdp.problem.display import clock
 from mppdp.problem.instance import Instance
+from mppdp.problem.parts import Request
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
 from mppdp.problem.schedule import Call, Schedule
 from mppdp.solving import solve
 from mppdp.views.layout import along
+from mppdp.views.maps import Map
 from mppdp.views.style import GREY, colour_of
-from mppdp.widgets import drawing
-from mppdp.widgets.parts import Widget, pane, row
+from mppdp.views.symbols import SWAP, UNSERVED, Symbol, closed_sites, kind_symbols, symbols_on
+from mppdp.widgets.elements import Widget, pane, row
+from mppdp.widgets.svg import SvgMaps, legend_html
 
 MOST_LISTED = 20
+ZOOM = 1.4
+PLATFORM = Symbol(
+    "platform, with its number",
+    "",
+    {"marker": "o", "ms": 13, "mec": "black", "mfc": GREY, "zorder": 7},
+)
 
 
 class Moment(NamedTuple):
@@ -36,7 +45,8 @@ def moment(schedule: Schedule, time: float) -> Moment:
     """Where a platform is, and what it does."""
     calls = schedule.calls
     i = max(bisect_right([call.arrival for call in calls], time) - 1, 0)
-    call, before = calls[i], calls[max(i - 1, 0)]
+    call = calls[i]
+    before = calls[max(i - 1, 0)]
     if call.type == "end" or (i == 0 and time < call.departure):
         return Moment(call, call, 0, call.module, f"at depot {call.id}")
     if time < call.departure:  # the new module is on only once the swap is over
@@ -51,7 +61,7 @@ def moment(schedule: Schedule, time: float) -> Moment:
 def playback(plan: Instance | Result | Report) -> Widget:
     """Platforms that move through the day and change colour at swaps. An instance gets solved."""
     report = report_of(solve(plan) if isinstance(plan, Instance) else plan)
-    sheet = drawing.Sheet(report.instance)
+    maps = SvgMaps(report.instance)
     below, above, day, key = map(pane, ("ground", "marks", "day", "legend"))
     times = [call.start for schedule in report.schedules for call in schedule.calls] or [0]
     span = {"min": math.floor(min(times)), "max": math.ceil(max(times))}
@@ -61,16 +71,18 @@ def playback(plan: Instance | Result | Report) -> Widget:
     )
     ipywidgets.jslink((play, "value"), (time, "value"))
     # Only what moves is sent again: the streets of a city would be too much for each frame.
-    ground = [sheet.ground, *sheet.routes(report, opacity=0.25), *sheet.depots(report.instance)]
-    below.value = drawing.svg(ground, scale=1.4)
+    below.value = _background(maps, report)
     below.layout.grid_area = above.layout.grid_area = "1 / 1"
-    key.value = sheet.key((drawing.dot((8, 8), 7, GREY, "black"), "platform, with its number"))
+    symbols = [s for s in symbols_on(report.instance, report) if s is not UNSERVED]
+    key.value = legend_html([*kind_symbols(report.instance), *symbols, PLATFORM])
 
     def show(_: object = None) -> None:
         now = [moment(schedule, time.value) for schedule in report.schedules]
-        marks = [*_stops_to_come(sheet, report, time.value), *_platforms(sheet, now)]
-        marks.append(drawing.text(8, 16, clock(time.value)))
-        above.value = drawing.svg(marks, scale=1.4, paper="none")
+        canvas = maps.canvas(clock(time.value))
+        layer = maps.map_on(canvas, report.instance)
+        _draw_stops_to_come(layer, report, time.value)
+        _draw_platforms(layer, now)
+        above.value = canvas.svg(ZOOM, paper="border: 1px solid transparent")
         lines = [f"<b>{clock(time.value)}</b>"]
         for number, m in enumerate(now[:MOST_LISTED], start=1):
             ink = colour_of(report.instance, m.module)
@@ -83,19 +95,33 @@ def playback(plan: Instance | Result | Report) -> Widget:
     return ipywidgets.VBox([row(play, time), row(ipywidgets.GridBox([below, above]), day), key])
 
 
-def _stops_to_come(sheet: drawing.Sheet, report: Report, time: float) -> Iterator[str]:
+def _background(maps: SvgMaps, report: Report) -> str:
+    """The streets, the routes faintly, and the depots."""
+    canvas = maps.canvas()
+    layer = maps.map_on(canvas, report.instance)
+    for schedule in report.schedules:
+        layer.legs(schedule)
+    routes = [(order, f'<g opacity="0.25">{element}</g>') for order, element in canvas.elements]
+    canvas.elements = maps.ground + routes
+    layer.depots(closed_sites(report))
+    return canvas.svg(ZOOM)
+
+
+def _draw_stops_to_come(layer: Map, report: Report, time: float) -> None:
+    alike: dict[tuple[str, str], list[Request]] = {}
     for call in (call for schedule in report.schedules for call in schedule.calls):
         if call.type in ("pickup", "dropoff") and call.departure >= time:
-            ink = colour_of(report.instance, call.module)
-            fill, tip = ink if call.type == "pickup" else "white", f"{call.type} {call.id}"
-            yield drawing.dot(sheet.at[call.location], sheet.radius * 0.75, fill, ink, tip)
+            request = report.instance.index.request[call.id]
+            alike.setdefault((request.kind, call.type), []).append(request)
+    for (_, end), requests in alike.items():
+        layer.stops(requests, end)
 
 
-def _platforms(sheet: drawing.Sheet, now: list[Moment]) -> Iterator[str]:
+def _draw_platforms(layer: Map, now: list[Moment]) -> None:
     for number, m in enumerate(now, start=1):
-        way = sheet.placed(sheet.layout.way(m.last.location, m.next.location))
-        x, y = along(way, m.share)
+        x, y = along(layer.layout.way(m.last.location, m.next.location), m.share)
         if m.doing.startswith("swap"):
-            yield drawing.star((x, y), 20)
-        yield drawing.dot((x, y), 9, colour_of(sheet.instance, m.module), "black")
-        yield drawing.text(x, y + 4, str(number), "middle", "white")
+            layer.marks([m.last.location], SWAP.look | {"ms": 30})
+        look = PLATFORM.look | {"mfc": colour_of(layer.instance, m.module)}
+        layer.canvas.marks(np.array([(x, y)]), look)
+        layer.canvas.text(x, y, str(number), 9, "center", "white")

@@ -1,6 +1,7 @@
 """The stepper: a search, one iteration at a time."""
 
 import math
+from collections.abc import Collection
 from html import escape
 from typing import Any
 
@@ -12,11 +13,18 @@ from mppdp.problem.errors import refuse
 from mppdp.problem.instance import Instance
 from mppdp.problem.report import Report
 from mppdp.solving import solve
-from mppdp.views.style import COST_TERMS
-from mppdp.widgets import strips
-from mppdp.widgets.parts import Widget, button, pane, row
+from mppdp.views.style import COST_TERMS, GREY, colour_of
+from mppdp.views.symbols import SWAP, Symbol
+from mppdp.views.timelines import FAINT, Timeline
+from mppdp.widgets.elements import Widget, button, pane, row
+from mppdp.widgets.svg import SvgCanvas, legend_html
 
-MOST_NAMED, MOST_STEPS = 12, 5_000
+MOST_NAMED = 12
+MOST_STEPS = 5_000
+COLUMNS = 25  # of a timeline, whose sizes in points follow
+WIDTH = 750
+LEFT = 60
+ROW_HEIGHT = 19.5
 
 
 def stepper(
@@ -29,7 +37,10 @@ def stepper(
     refuse(values.count("iterations", iterations, 1, MOST_STEPS))
     steps: list[Step] = []
     solve(instance, preset=preset, iterations=iterations, callback=steps.append, **options)
-    pictures, story = pane("strips"), pane("story")
+    pictures = pane("timelines")
+    story = pane("story")
+    legend = pane("legend")
+    legend.value = _legend(instance)
     number = ipywidgets.IntSlider(1, min=1, max=len(steps), description="Iteration")
 
     def show(_: object = None) -> None:
@@ -47,7 +58,7 @@ def stepper(
     buttons = [button("Back", lambda: go(-1)), button("Next", lambda: go(1))]
     buttons.append(button("Next new best", lambda: go(1, "best")))
     buttons.append(button("Next worse but accepted", lambda: go(1, "uphill")))
-    return ipywidgets.VBox([row(number, *buttons), story, pictures])
+    return ipywidgets.VBox([row(number, *buttons), story, pictures, legend])
 
 
 def _sort_of(step: Step) -> str:
@@ -62,13 +73,13 @@ def told(step: Step) -> tuple[str, str]:
     )
     removed = [name for name in destroyed.unserved if name not in before.unserved]
     added = [name for name in destroyed.unserved if name not in candidate.unserved]
-    was, now = _routes_of(step.before), _routes_of(step.candidate)
+    was = _routes_of(step.before)
+    now = _routes_of(step.candidate)
     moved = [name for name in added if name in was and was[name] != now[name]]
     after = f"after {step.repair}: cost {candidate.objective:,.2f}"
     pictures = [
-        strips.strip(before, f"before {step.destroy}: cost {before.objective:,.2f}", removed),
-        strips.strip(candidate, after, added, moved),
-        strips.key(before),
+        timeline_svg(before, f"before {step.destroy}: cost {before.objective:,.2f}", removed),
+        timeline_svg(candidate, after, added, moved),
     ]
     lines = [
         f"<b>Destroy.</b> {escape(step.destroy)} took out {_listed(removed)}.",
@@ -78,6 +89,32 @@ def told(step: Step) -> tuple[str, str]:
         f"<b>Verdict.</b> {_verdict(step)}",
     ]
     return _stacked(pictures), _stacked(lines)
+
+
+def timeline_svg(
+    report: Report, title: str, marked: Collection[str], moved: Collection[str] = ()
+) -> str:
+    """A row for each platform. The `marked` requests stand out, and the `moved` get a frame."""
+    timeline = Timeline(report, marked, COLUMNS)
+    scale = (WIDTH - LEFT - 4) / COLUMNS, ROW_HEIGHT
+    canvas = SvgCanvas(WIDTH, ROW_HEIGHT * timeline.rows + 20, (LEFT, 28), scale)
+    canvas.caption(6, 9, title)
+    timeline.draw(canvas, framed=moved)
+    return canvas.svg()
+
+
+def _legend(instance: Instance) -> str:
+    box = {"marker": "s", "ms": 11, "color": GREY, "mew": 0}
+    looks = {kind: box | {"color": colour_of(instance, kind)} for kind in instance.kinds}
+    symbols = [Symbol(kind, "", look) for kind, look in looks.items()]
+    symbols += [
+        Symbol("+ pickup, − drop-off", "", {}),
+        SWAP,
+        Symbol("stayed", "", box | {"alpha": FAINT}),
+        Symbol("taken out, or put in", "", box),
+        Symbol("now on another platform", "", box | {"mec": "black", "mew": 2}),
+    ]
+    return legend_html(symbols)
 
 
 def _stacked(parts: list[str]) -> str:

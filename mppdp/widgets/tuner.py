@@ -1,16 +1,19 @@
 """The tuner: change the search, watch it run, and compare over several seeds."""
 
 import inspect
+import math
 import os
 import time
+from collections.abc import Mapping, Sequence
 from html import escape
-from itertools import chain, count
+from itertools import chain, combinations, count
 from pathlib import Path
 from statistics import fmean, stdev
 from threading import Event
 from typing import Any
 
 import ipywidgets
+import numpy as np
 
 from mppdp.alns.history import Step, weights_at
 from mppdp.alns.run import customised, prepare_all
@@ -19,12 +22,19 @@ from mppdp.problem.display import counted, table
 from mppdp.problem.errors import InputError
 from mppdp.problem.instance import Instance, planning_rules, require_instance
 from mppdp.solving import solve
-from mppdp.views.style import COLOURS
-from mppdp.widgets import drawing, noise, parts
-from mppdp.widgets.controls import Controls
-from mppdp.widgets.parts import Widget, button, pane, row
+from mppdp.views.style import COLOURS, PALE
+from mppdp.views.symbols import map_legend
+from mppdp.widgets.elements import Background, Widget, button, frame_html, pane, row
+from mppdp.widgets.svg import SIDE, SvgCanvas, SvgMaps, legend_html
+from mppdp.widgets.tuner_controls import Controls
 
-REDRAW_SECONDS, POINTS = 0.25, 250
+REDRAW_SECONDS = 0.25
+POINTS = 250  # of a curve
+LEVEL = 0.05
+FEWEST_SEEDS = 4  # with three on each side, no outcome is rarer than one in ten
+
+Curve = tuple[list[int], list[float]]
+"""Iterations, and the cost at each."""
 
 
 def tuner(instance: Instance, preset: str = "paper") -> Widget:
@@ -53,14 +63,15 @@ class Tuner:
 
     def __init__(self, instance: Instance, preset: str, name: str = "instance") -> None:
         self.name = name
-        self.instance, self.sheet = instance, drawing.Sheet(instance)
+        self.instance = instance
+        self.maps = SvgMaps(instance)
         self.status, self.live, self.trials, self.code = map(
             pane, ("status", "live", "trials", "code")
         )
         self.controls = Controls(preset, self.show_code)
-        self.background = parts.Background(self.status)
+        self.background = Background(self.status)
         self.costs: dict[str, dict[int, float]] = {}
-        self.earlier: dict[tuple[str, int], drawing.Curve] = {}
+        self.earlier: dict[tuple[str, int], Curve] = {}
         self.saved: set[Path] = set()
         self.file = ipywidgets.Text("search.toml", layout={"width": "160px"})
         actions = [button("Run", self.run, button_style="primary"), button("Stop", self.stop)]
@@ -77,7 +88,8 @@ class Tuner:
 
     def run(self) -> None:
         """Start a trial."""
-        label, arguments = self.controls.summary(), self.controls.arguments()
+        label = self.controls.summary()
+        arguments = self.controls.arguments()
         seeds = range(self.controls.seeds.value)
         if empty := [role for role in ("destroy", "repair") if arguments.get(role) == []]:
             self.status.value = f"<b>Switch on at least one {empty[0]} operator.</b>"
@@ -90,7 +102,9 @@ class Tuner:
 
     def clear(self) -> None:
         """Forget the earlier trials."""
-        self.costs, self.earlier, self.trials.value = {}, {}, ""
+        self.costs = {}
+        self.earlier = {}
+        self.trials.value = ""
 
     def save(self) -> None:
         """Write the controls to a file. Only one that this tuner wrote is ever replaced."""
@@ -113,28 +127,32 @@ class Tuner:
                 self.status.value = f"Stopped at iteration {result.iterations:,} of seed {seed}, "
                 self.status.value += "which is left out of the table."
                 return
-            self.earlier[label, seed] = (watch.iterations, watch.best, "#BBBBBB", 1)
+            self.earlier[label, seed] = (watch.iterations, watch.best)
             self.costs.setdefault(label, {})[seed] = result.objective
             self._show_trials()
         self.status.value = f"Finished {counted(len(seeds), 'seed')}."
 
     def _show_trials(self) -> None:
-        rows, trials = [], {label: list(own.values()) for label, own in list(self.costs.items())}
+        rows = []
+        trials = {label: list(own.values()) for label, own in list(self.costs.items())}
         first = next(iter(trials.values()), [])
         for label, costs in trials.items():
             spread = stdev(costs) if len(costs) > 1 else float("nan")
-            against = "" if costs is first else noise.verdict(first, costs)
+            against = "" if costs is first else verdict(first, costs)
             rows.append((label, len(costs), fmean(costs), spread, min(costs), against))
         heads = ["trial", "seeds", "mean", "standard deviation", "best", "against the first trial"]
         frame = table(rows, heads).set_index("trial").rename_axis(None)
-        self.trials.value = parts.frame_html(frame)
+        self.trials.value = frame_html(frame)
 
 
 class Watch:
     """The callback of one run: it samples the costs, redraws now and then, and passes on a stop."""
 
     def __init__(self, owner: Tuner, seed: int, length: int, stop: Event) -> None:
-        self.owner, self.seed, self.length, self.stop = owner, seed, length, stop
+        self.owner = owner
+        self.seed = seed
+        self.length = length
+        self.stop = stop
         self.iterations: list[int] = []
         self.current: list[float] = []
         self.best: list[float] = []
@@ -152,21 +170,82 @@ class Watch:
         return self.stop.is_set()
 
     def _draw(self, step: Step) -> None:
-        owner, earlier = self.owner, list(self.owner.earlier.values())
-        curves = [*earlier, (self.iterations, self.current, COLOURS[5], 1)]
-        curves.append((self.iterations, self.best, COLOURS[1], 2.5))
-        bests = [self.best, *(curve[1] for curve in earlier)]
-        low, high = min(best[-1] for best in bests), max(best[0] for best in bests)
-        title = "cost: best (thick), current (thin), earlier runs (grey)"
+        owner = self.owner
         report = step.best.report()
         fleet = f"{counted(report.platforms, 'platform')}, {counted(report.swaps, 'swap')}"
-        owner.live.value = " ".join(
-            [
-                drawing.chart(curves, title, low - 0.03 * (high - low), high + 0.1 * (high - low)),
-                drawing.bars({f"{role} weights": own for role, own in weights_at(step).items()}),
-                owner.sheet.plan(report, f"best plan: {fleet}"),
-                owner.sheet.key(),
-            ]
-        )
+        pictures = [
+            self._costs(),
+            _weights(weights_at(step)),
+            owner.maps.plan(report, f"best plan: {fleet}"),
+            legend_html(map_legend(report.instance, report)),
+        ]
+        owner.live.value = " ".join(pictures)
         done = f"iteration {step.iteration:,} of {self.length:,}"
         owner.status.value = f"Seed {self.seed}: {done}, best {step.best.cost:,.2f}"
+
+    def _costs(self) -> str:
+        """The curves on a unit square. What is above its top is cut off."""
+        earlier = list(self.owner.earlier.values())
+        curves = [(curve, "#BBBBBB", 0.8) for curve in earlier]
+        curves.append(((self.iterations, self.current), COLOURS[5], 0.8))
+        curves.append(((self.iterations, self.best), COLOURS[1], 2))
+        bests = [self.best, *(costs for _, costs in earlier)]
+        least = min(best[-1] for best in bests)
+        most = max(best[0] for best in bests)
+        low = least - 0.03 * (most - least)
+        span = 1.13 * (most - least) or 1
+        last = max(iterations[-1] for (iterations, _), _, _ in curves)
+        canvas = SvgCanvas(SIDE, SIDE, origin=(44, SIDE - 24), scale=(SIDE - 53, 45 - SIDE))
+        canvas.caption(6, 9, "cost: best (thick), current (thin), earlier runs (grey)")
+        canvas.text(0, -0.05, "0", 9, "left")
+        canvas.text(1, -0.05, f"iteration {last:,}", 9, "right")
+        for height in (0, 0.5, 1):
+            canvas.lines([np.array([(0, height), (1, height)])], PALE, 0.8, dotted=False)
+            canvas.text(-0.015, height, f"{low + height * span:,.0f}", 9, "right")
+        for (iterations, costs), colour, width in curves:
+            heights = np.clip((np.array(costs) - low) / span, 0, 1)
+            way = np.column_stack([np.array(iterations) / last, heights])
+            canvas.lines([way], colour, width, dotted=False)
+        return canvas.svg()
+
+
+def _weights(roles: Mapping[str, Mapping[str, float]]) -> str:
+    """Each role's weights as bars, against its own largest."""
+    row_height = min(18, (SIDE - 15) / sum(len(weights) + 1.3 for weights in roles.values()))
+    canvas = SvgCanvas(195, SIDE, origin=(116, 9), scale=(52, row_height))
+    y = 0.0
+    for (role, weights), colour in zip(roles.items(), COLOURS[2:], strict=False):
+        canvas.text(-2.1, y, f"{role} weights", 9, "left")
+        for name, weight in weights.items():
+            y += 1
+            length = weight / (max(weights.values()) or 1)
+            canvas.text(-0.07, y, name.replace("_", " "), 9, "right")
+            canvas.lines([np.array([(0, y), (length, y)])], colour, 9, dotted=False)
+            canvas.text(length + 0.06, y, f"{weight:.1f}", 9, "left")
+        y += 1.3
+    return canvas.svg()
+
+
+def p_value(first: Sequence[float], second: Sequence[float]) -> float:
+    """A permutation test: the share of all ways to deal these costs out to two such trials in
+    which the means are at least as far apart as they were.
+
+    Costs cluster by fleet size, so a test that assumes a normal distribution would mislead.
+    SciPy has this test too, but the tuner must work without it.
+    """
+    costs = [*first, *second]
+    size = len(first)
+    expected = size * fmean(costs)
+    observed = abs(sum(first) - expected) - 1e-9
+    as_far = sum(abs(sum(dealt) - expected) >= observed for dealt in combinations(costs, size))
+    return as_far / math.comb(len(costs), size)
+
+
+def verdict(first: Sequence[float], second: Sequence[float]) -> str:
+    """The second trial against the first, in words."""
+    difference = f"{fmean(second) - fmean(first):+z,.2f}"
+    if min(len(first), len(second)) < FEWEST_SEEDS:
+        return f"{difference}; it takes {FEWEST_SEEDS} seeds of each to tell that from noise"
+    p = p_value(first, second)
+    judged = "could be noise" if p > LEVEL else "more than noise"
+    return f"{difference}: {judged} ({f'p = {p:.2f}' if p >= 0.01 else 'p < 0.01'})"

@@ -1,6 +1,8 @@
 """What-if: change the world, and see both fleets answer."""
 
 import dataclasses
+import math
+from dataclasses import replace
 from html import escape
 from threading import Event
 
@@ -12,11 +14,21 @@ from mppdp.problem import values
 from mppdp.problem.display import counted
 from mppdp.problem.errors import refuse
 from mppdp.problem.instance import Instance, planning_rules, require_instance
-from mppdp.problem.parts import PAPER_PRICES, Costs, Request, ServiceDepot, Visit
+from mppdp.problem.parts import PAPER_PRICES, Costs, PlatformType, Request, ServiceDepot, Visit
 from mppdp.views.style import COST_TERMS
-from mppdp.widgets import drawing, parts
-from mppdp.widgets.parts import Widget, pane, row, slider
-from mppdp.widgets.planning import PlanningControls
+from mppdp.views.symbols import map_legend
+from mppdp.widgets.elements import (
+    Background,
+    Widget,
+    frame_html,
+    heading,
+    pane,
+    price_slider,
+    row,
+    slider,
+    switch,
+)
+from mppdp.widgets.svg import SvgMaps, legend_html
 
 PRICE_LABELS = {
     "platform": "Platform (€)",
@@ -58,12 +70,14 @@ class WhatIf:
     """A change cancels the comparison under way, and starts another."""
 
     def __init__(self, instance: Instance, iterations: int) -> None:
-        self.instance, self.iterations, self.sheet = instance, iterations, drawing.Sheet(instance)
+        self.instance = instance
+        self.iterations = iterations
+        self.maps = SvgMaps(instance)
         self.sites = instance.service_depots or [
             ServiceDepot(d.id, d.location) for d in instance.depots
         ]
         self.prices = {
-            name: parts.price_slider(
+            name: price_slider(
                 PRICE_LABELS[name],
                 getattr(instance.costs, name),
                 getattr(Costs, name),
@@ -82,15 +96,14 @@ class WhatIf:
             step=5,
             readout_format=".0f",
         )
-        self.open, labelled = zip(
-            *(parts.switch(site.id, True) for site in self.sites), strict=True
-        )
-        self.status, self.fleets = pane("status"), pane("fleets")
-        self.background = parts.Background(self.status)
+        self.open, labelled = zip(*(switch(site.id, True) for site in self.sites), strict=True)
+        self.status = pane("status")
+        self.fleets = pane("fleets")
+        self.background = Background(self.status)
         sliders = [*self.prices.values(), self.widen, self.swap]
         for control in (*sliders, *self.open, *self.planning.controls):
             control.observe(lambda _: self.answer(), "value")
-        depots = row(parts.heading("Service depots"), *labelled)
+        depots = row(heading("Service depots"), *labelled)
         self.view = ipywidgets.VBox(
             [row(*sliders), depots, self.planning.view, self.status, self.fleets]
         )
@@ -124,12 +137,99 @@ class WhatIf:
             plan = result.report
             fleet = f"{counted(plan.platforms, 'platform')}, {counted(plan.swaps, 'swap')}"
             title = f"{name.replace('_', '-')}: {fleet}, {len(plan.unserved)} unserved"
-            panels.append(f"<div>{self.sheet.plan(plan, title, scale=0.9)}</div>")
+            panels.append(f"<div>{self.maps.plan(plan, title, zoom=0.9)}</div>")
         flex = '<div style="display: flex; flex-wrap: wrap; gap: 6px">'
-        costs = parts.frame_html(both.table().rename(COST_TERMS).rename_axis(None))
-        self.fleets.value = f"{flex}{''.join(panels)}{costs}</div>"
-        self.fleets.value += self.sheet.key() + "".join(
-            f"<div><b>{a}</b>: {escape(b)}</div>" for a, b in choices_in(both)
+        costs = frame_html(both.table().rename(COST_TERMS).rename_axis(None))
+        legend = legend_html(
+            map_legend(instance, both.conventional.report, both.multi_purpose.report)
         )
+        choices = "".join(f"<div><b>{a}</b>: {escape(b)}</div>" for a, b in choices_in(both))
+        self.fleets.value = f"{flex}{''.join(panels)}{costs}</div>{legend}{choices}"
         effort_spent = f"one run of {self.iterations:,} iterations for each fleet"
         self.status.value = f"<b>Swapping saves {both.saving:.1%}</b>, by {effort_spent}."
+
+
+class PlanningControls:
+    """For types of platform, module inventory and the choice of sites.
+
+    A control that is left where it was leaves the instance as it was.
+    """
+
+    def __init__(self, instance: Instance, sites: int) -> None:
+        self.instance = instance
+        fleet = instance.fleet
+        self.dearest = max((site.opening_cost for site in instance.service_depots), default=0)
+        self.opening = price_slider("Opening (€)", self.dearest, Costs.module)
+        self.opening.tooltip = "Of the dearest site. The others keep their share of it."
+        self.most_open = _count_slider("Open at most", fleet.max_service_depots, sites)
+        self.rebalance = price_slider("Rebalancing (€)", instance.costs.rebalance, Costs.module / 2)
+        self.reuse, reuse = switch("Reuse modules", fleet.reuse_modules)
+        self.more_stock = slider(ipywidgets.IntSlider, "Stock ± modules", 0, min=-5, max=10)
+        self.prices = {}
+        self.counts = {}
+        rows = [
+            row(heading("Sites"), self.opening, self.most_open),
+            row(
+                heading("Modules"),
+                self.rebalance,
+                *[self.more_stock] * bool(fleet.stock),
+                reuse,
+            ),
+        ]
+        for own in fleet.types:
+            price = instance.specification(own.id).costs.platform
+            self.prices[own.id] = price_slider("Platform (€)", price, Costs.platform)
+            self.counts[own.id] = _count_slider(
+                "At most", own.count, min(len(instance.requests), 30)
+            )
+            rows.append(row(heading(f"Type {own.id}"), self.prices[own.id], self.counts[own.id]))
+        self.view = ipywidgets.VBox(rows)
+
+    @property
+    def controls(self) -> list[Widget]:
+        """Each one that can be changed."""
+        plain = [self.opening, self.most_open, self.rebalance, self.reuse, self.more_stock]
+        return [*plain, *self.prices.values(), *self.counts.values()]
+
+    def applied_to(self, instance: Instance) -> Instance:
+        """An instance as these controls have it."""
+        stock = {
+            place: {kind: max(count + self.more_stock.value, 0) for kind, count in own.items()}
+            for place, own in (instance.fleet.stock or {}).items()
+        }
+        fleet = replace(
+            instance.fleet,
+            types=list(map(self._type, instance.fleet.types)),
+            stock=stock,
+            reuse_modules=self.reuse.value,
+            max_service_depots=_count_of(self.most_open),
+        )
+        return instance.replace(
+            fleet=fleet,
+            costs=replace(instance.costs, rebalance=self.rebalance.value),
+            service_depots=map(self._site, instance.service_depots),
+        )
+
+    def _type(self, own: PlatformType) -> PlatformType:
+        price = self.prices[own.id].value
+        usual = self.instance.specification(own.id).costs.platform
+        costs = own.costs if price == usual else {**(own.costs or {}), "platform": price}
+        return replace(own, count=_count_of(self.counts[own.id]), costs=costs)
+
+    def _site(self, site: ServiceDepot) -> ServiceDepot:
+        if not self.dearest:
+            return replace(site, opening_cost=self.opening.value)
+        return replace(site, opening_cost=site.opening_cost * (self.opening.value / self.dearest))
+
+
+def _count_slider(label: str, count: int | None, most: int) -> Widget:
+    """From 0 up, and then no limit."""
+    numbers = sorted({*range(most + 1), count or 0})
+    options = [*((str(number), number) for number in numbers), ("any", math.inf)]
+    return slider(
+        ipywidgets.SelectionSlider, label, math.inf if count is None else count, options=options
+    )
+
+
+def _count_of(control: Widget) -> int | None:
+    return None if control.value == math.inf else int(control.value)

@@ -11,8 +11,8 @@ import mppdp
 from mppdp import InputError
 from mppdp.cli import main
 from mppdp.experiments import causes, read_study, reproduce, sensitivity, stockholm
-from mppdp.experiments.intervals import half_width
 from mppdp.experiments.protocol import load
+from mppdp.experiments.tables import half_width
 
 SHORT = {"default": {"min_iterations": 50, "max_iterations": 50}, "paper": {"max_iterations": 3}}
 

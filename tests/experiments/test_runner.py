@@ -13,8 +13,7 @@ import mppdp
 from mppdp import InputError
 from mppdp.experiments import read_study, tune
 from mppdp.experiments.journal import Journal
-from mppdp.experiments.records import Job
-from mppdp.experiments.runner import Runner, workforce
+from mppdp.experiments.runner import Job, Runner, workforce
 
 TINY = """
 tuning = { requests = 8 }

@@ -1,5 +1,7 @@
 """The stored studies are what they say, and the manual and the README say what is stored."""
 
+import copy
+import random
 import re
 from functools import cache
 
@@ -8,15 +10,20 @@ import pytest
 import mppdp
 from book.redraw import PAGES, redrawn
 from book.redraw import stored as read
-from mppdp.experiments.journal import Journal
+from mppdp.experiments.journal import Journal, solution_of
 from mppdp.experiments.protocol import departures, load
-from mppdp.experiments.records import Job, perform, solution_of
-from mppdp.experiments.study import DESIGNS
-from tests.cases import ROOT
+from mppdp.experiments.runner import Job, perform
+from mppdp.experiments.study import DESIGNS, Study
+from tests.cases import FULL, ROOT
 
 STORED = ROOT / "data" / "results"
 NAMES = sorted(path.name for path in STORED.iterdir())
-PAGE, README = ((ROOT / name).read_text("utf-8") for name in ("book/reproduction.md", "README.md"))
+PAGE, EVIDENCE, README = (
+    (ROOT / name).read_text("utf-8")
+    for name in ("book/reproduction.md", "book/evidence.md", "README.md")
+)
+SAMPLE = 60  # plans of each study that are priced again, unless all are
+SEARCHES = ("paper", "default", "grid")  # the sections whose settings may change with the version
 
 
 @cache
@@ -24,12 +31,38 @@ def journal(name):
     return Journal(STORED / name)
 
 
+def prose(page):
+    """A page without the tables that `book/redraw.py` writes."""
+    return re.sub(r"<!--.*\n\n(?:\|.*\n)+", "", page)
+
+
+def gives(page, *figures):
+    """Whether some paragraph or item of a list has all these figures, in any words and order."""
+    passages = re.split(r"\n\n|\n- ", prose(page))
+    wanted = set(map(str, figures))
+    return any(wanted <= set(re.findall(r"\d+(?:\.\d+)?%?", passage)) for passage in passages)
+
+
+def intervals(page):
+    """Each mean with its margin in the prose, wherever its line breaks."""
+    return set(re.findall(r"[\d.]+% ± \d+\.\d", " ".join(prose(page).split())))
+
+
+def test_a_figure_is_found_in_other_words_but_not_with_other_digits():
+    assert gives("It does on 92, or\non 89.", 89, 92) and not gives("On 189 or 92.5.", 89, 92)
+    assert not gives("- On 89.\n- On 92.", 89, 92)
+
+
 @pytest.mark.parametrize("name", NAMES)
 def test_each_is_finished_and_names_the_version_and_the_settings_of_its_runs(name):
     header = journal(name).header
     assert journal(name).is_packed and not header["quick"]
-    assert departures(header["settings"], load()) == header["changed"]
-    assert all(own.keys() == load()[section].keys() for section, own in header["settings"].items())
+    settings, changed, usual = header["settings"], header["changed"], load()
+    if header["version"] != mppdp.__version__:
+        settings = {section: own for section, own in settings.items() if section not in SEARCHES}
+        changed = [place for place in changed if not place.startswith(SEARCHES)]
+    assert departures(settings, usual) == changed
+    assert all(own.keys() == usual[section].keys() for section, own in settings.items())
     assert read(name).runs["software"].str.startswith(f"mppdp {header['version']},").all()
 
 
@@ -59,13 +92,26 @@ def test_a_run_of_each_search_repeats_exactly(name):
 def test_stored_plans_cost_what_is_stored(name):
     header, instances = journal(name).header, {}
     of_the_search = {"seed", "preset", "method", "changes" if name == "tuning" else "part"}
-    for record in journal(name).records.values():
+    records = list(journal(name).records.values())
+    for record in records if FULL else random.Random(0).sample(records, SAMPLE):
         key = record["key"]
         day = tuple(item for item in key.items() if item[0] not in of_the_search)
         if day not in instances:  # many runs share one, and making it takes most of the time
             instances[day] = DESIGNS[header["study"]].instance_of(header["settings"], key)
         objective = mppdp.check(instances[day], solution_of(record)).objective
         assert objective == pytest.approx(record["figures"]["objective"], abs=1e-4), key
+
+
+@pytest.mark.parametrize("name", NAMES if FULL else ["sensitivity", "tuning"])
+def test_each_opens_and_is_drawn_after_the_searches_have_changed(name, tmp_path):
+    old = copy.copy(journal(name))
+    old.header = copy.deepcopy(old.header) | {"version": "0.0.1"}
+    for section in old.header["settings"].keys() & {"paper", "default"}:
+        old.header["settings"][section]["since_removed"] = 1
+    study = Study(old, {})
+    study.write(tmp_path)
+    assert {path.stem for path in tmp_path.glob("*.md")} == read(name).tables.keys()
+    assert study.plan(0).feasible
 
 
 @pytest.mark.parametrize("name", ["table5", "table5-fresh"])
@@ -88,9 +134,9 @@ def test_in_every_tight_scenario_the_mean_run_is_within_2_percent_of_the_best_pl
     )
     excess = own["objective"].mean() / own["best"].mean() - 1
     assert len(excess) == 18 and excess.max() <= 0.02
-    page, single = PAGES[1].read_text("utf-8"), own.obj["objective"] / own.obj["best"] - 1
-    assert f"at most {excess.max():.1%} above" in page
-    assert f"{(single > 0.02).sum()} of the 180 runs" in page and f"to {single.max():.1%}" in page
+    single = own.obj["objective"] / own.obj["best"] - 1
+    assert gives(EVIDENCE, 18, f"{excess.max():.1%}")
+    assert gives(EVIDENCE, (single > 0.02).sum(), len(single), f"{single.max():.1%}")
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
@@ -115,8 +161,7 @@ def test_every_interval_in_the_prose_is_the_stored_one():
 
     headline = [claim("Cost"), claim("Platforms")]
     far, short = "depots 17 km further out", "range of 50 km"
-    prose = "\n".join(re.split(r"<!--.*\n\n(?:\|.*\n)+", PAGE))
-    assert re.findall(r"[\d.]+% ± \d+\.\d", prose) == [
+    assert intervals(PAGE) == {
         *headline,
         *(case(f"peaks spread by {minutes} min") for minutes in (120, 180)),
         case("rides limited"),
@@ -134,9 +179,9 @@ def test_every_interval_in_the_prose_is_the_stored_one():
         case("windows of 8 hours", windows="peak"),
         case("two requests unservable"),
         claim("Cost with peak windows", "fitted"),
-    ]
+    }
     wide = case("peaks spread by 180 min")
-    assert re.findall(r"[\d.]+% ± \d+\.\d", README) == [*headline, wide]
+    assert intervals(README) == {*headline, wide}
 
 
 def test_the_counts_in_the_prose_are_the_stored_ones():
@@ -144,11 +189,11 @@ def test_the_counts_in_the_prose_are_the_stored_ones():
     strict, dropping = (
         counts.loc[(name, "all"), "always"] for name in ("paper", "paper, dropping")
     )
-    assert f"on {strict} or {dropping}" in README and f"on {strict} problems" in PAGE
+    assert gives(README, strict, dropping) and gives(PAGE, strict)
     some_run = counts.loc[("paper, dropping", "all"), "some run"]
-    assert f"on {dropping}, and in some run on {some_run}" in PAGE
+    assert gives(PAGE, dropping, some_run)
     near = counts["always within 0.4%"]
-    assert "count {} and {}".format(*near[:, "all"][["paper", "paper, dropping"]]) in PAGE
+    assert gives(PAGE, *near[:, "all"][["paper", "paper, dropping"]])
     assert near["paper, dropping", "the paper's"] == counts["problems"]["paper", "the paper's"]
     tables = read("causes").tables
     both = tables["fitted"].merge(tables["claims"], on="claim")

@@ -13,7 +13,6 @@ from mppdp.alns import PRESETS
 from mppdp.cli import main
 from mppdp.experiments import (
     claims,
-    findings,
     read_study,
     reproduce,
     scenarios,
@@ -137,7 +136,7 @@ def test_the_best_plans_by_hand():
     rows = [("main", 0, 120), ("main", 0, 100), ("control", 0, 88), ("sample", 0, 1)]
     runs = pd.DataFrame([*rows, ("main", 2, 80)], columns=["part", "service_depots", "objective"])
     runs = runs.assign(preset="paper", windows="tight", pattern="central")
-    best = findings._best(runs.assign(platforms=1, modules=1, unserved=0))
+    best = scenarios._best(runs.assign(platforms=1, modules=1, unserved=0))
     assert [(row["cost"], row["paper (%)"]) for row in best] == [(88, 25), (80, 0)]
 
 

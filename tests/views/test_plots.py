@@ -9,6 +9,7 @@ from matplotlib.colors import to_hex
 import mppdp
 from mppdp import Fleet, InputError, Request, views
 from mppdp.views.layout import from_distances
+from mppdp.views.timelines import plot_change
 from tests.cases import case, street
 
 
@@ -86,3 +87,10 @@ def test_the_names_of_places_that_lie_close_do_not_overprint():
     boxes = [text.get_window_extent() for text in figure.axes[0].texts if text.get_text()]
     assert len(boxes) == 4 and all(box.count_overlaps(boxes) == 1 for box in boxes)
     assert all(box.x1 < figure.axes[0].bbox.x1 for box in boxes)
+
+
+def test_a_change_stands_out_in_the_timeline():
+    plan = mppdp.alns.Plan(street(), mppdp.solve(street(), "exhaustive").solution)
+    before, after = plot_change(plan, plan.without([0])).axes
+    assert [box.get_facecolor()[3] for box in before.patches] == [1, 1, 0.2, 0.2]
+    assert [text.get_text() for text in after.texts] == ["platform 1", "+p", "−p"]

@@ -122,7 +122,7 @@ def test_the_tuner(outputs):
         press(tuner, "Run")
         expect(tuner.locator(".mppdp-trials tbody tr")).to_have_count(trials)
         expect(status).to_have_text("Finished 5 seeds.")
-    expect(tuner.locator(".mppdp-live svg[viewBox]")).to_have_count(3)
+    expect(tuner.locator(".mppdp-live svg:not(.mppdp-key svg)")).to_have_count(3)
     expect(tuner.locator(".mppdp-trials")).to_contain_text("noise (p ")
     still(outputs, "tuner")
 

@@ -3,7 +3,10 @@
 import re
 from html import unescape
 
+import matplotlib.pyplot as plt
+import numpy as np
 import pytest
+from matplotlib.colors import to_hex
 
 import mppdp
 from mppdp import Fleet, Request
@@ -12,9 +15,11 @@ from tests.cases import random_instance, street
 pytest.importorskip("ipywidgets", reason="needs the extra 'notebooks'")
 
 from mppdp.alns.presets import OPERATORS
-from mppdp.widgets import labels, noise, strips
 from mppdp.widgets.playback import moment
-from mppdp.widgets.tuner import Tuner
+from mppdp.widgets.stepper import WIDTH, timeline_svg
+from mppdp.widgets.svg import SvgMaps
+from mppdp.widgets.tuner import Tuner, p_value, verdict
+from mppdp.widgets.tuner_controls import OPERATOR_LABELS
 from mppdp.widgets.what_if import WhatIf
 
 
@@ -91,21 +96,45 @@ def test_the_tuners_code_runs_as_pasted_whatever_the_instance_is_called(given):
 
 
 def test_every_operator_has_a_label():
-    assert labels.OPERATORS.keys() == {name for own in OPERATORS.values() for name in own}
+    assert OPERATOR_LABELS.keys() == {name for own in OPERATORS.values() for name in own}
 
 
 def test_noise_by_hand():
     # Of the 70 ways to deal eight costs out, two put the four lowest on one side.
-    assert noise.p_value([1, 2, 3, 4], [5, 6, 7, 9]) == 2 / 70
-    assert noise.verdict([1, 2, 3, 4], [5, 6, 7, 9]) == "+4.25: more than noise (p = 0.03)"
+    assert p_value([1, 2, 3, 4], [5, 6, 7, 9]) == 2 / 70
+    assert verdict([1, 2, 3, 4], [5, 6, 7, 9]) == "+4.25: more than noise (p = 0.03)"
     # One run with a platform more is as likely on either side.
-    assert noise.verdict([9, 9, 9, 9], [9, 9, 9, 409]) == "+100.00: could be noise (p = 1.00)"
-    assert "it takes 4 seeds" in noise.verdict([1, 2, 3], [7, 8, 9])
+    assert verdict([9, 9, 9, 9], [9, 9, 9, 409]) == "+100.00: could be noise (p = 1.00)"
+    assert "it takes 4 seeds" in verdict([1, 2, 3], [7, 8, 9])
 
 
-def test_a_strip_names_every_marked_stop_however_long_the_route():
+def test_a_timeline_names_every_marked_stop_however_long_the_route():
     city = mppdp.experiments.stockholm(100, windows="none")
     report, marked = mppdp.solve(city, iterations=0).report, [r.id for r in city.requests[::3]]
-    picture = strips.strip(report, "", marked)
+    picture = timeline_svg(report, "", marked)
     assert all(f">{sign}{name}<" in picture for name in marked for sign in "+−")
-    assert max(map(float, re.findall(r'<rect x="([\d.]+)"', picture))) < strips.WIDTH
+    boxes = re.findall(r'<rect x="([\d.]+)" y="[\d.]+" width="([\d.]+)".*?<title>', picture)
+    assert len(boxes) >= 200 and max(float(x) + float(width) for x, width in boxes) < WIDTH
+
+
+def test_the_permutation_test_agrees_with_scipys():
+    stats = pytest.importorskip("scipy.stats", reason="needs the extra 'studies'")
+    first, second = [3, 1, 4, 1.5, 9], [2, 6, 5, 35, 8, 9.5]
+    theirs = stats.permutation_test(
+        (first, second), lambda a, b: abs(a.mean() - b.mean()), alternative="greater"
+    )
+    assert p_value(first, second) == pytest.approx(theirs.pvalue)
+
+
+def test_a_widgets_map_has_the_marks_and_the_legs_of_a_figures():
+    report = mppdp.solve(street(), "exhaustive").report
+    maps = SvgMaps(report.instance)
+    picture = maps.plan(report, "")
+    ax = mppdp.views.plot_routes(report).axes[0]
+    plt.close("all")
+    theirs = maps.canvas().placed(np.concatenate([line.get_xydata() for line in ax.lines]))
+    ours = np.array(re.findall(r"translate\(([\d.]+) ([\d.]+)\)", picture), float)
+    assert np.sort(ours, axis=0) == pytest.approx(np.sort(theirs, axis=0), abs=0.06)
+    colours = [to_hex(legs.get_color()[0]).upper() for legs in ax.collections]
+    assert re.findall(r'<path d="[^"]*" fill="none" stroke="(#\w+)"', picture) == colours
+    assert picture.count("<title>") == 5  # four stops and a service depot

@@ -1,4 +1,4 @@
-"""What the widgets are built of."""
+"""What the widgets are built of: panes, controls, and a job in the background."""
 
 import threading
 from collections.abc import Callable
@@ -37,7 +37,8 @@ def price_slider(label: str, price: float, usual: float, times: int = 4) -> Widg
 def heading(words: str) -> Widget:
     """A bold label at the start of a row."""
     made = pane("label")
-    made.value, made.layout.width = f"<b>{escape(words)}</b>", "120px"
+    made.value = f"<b>{escape(words)}</b>"
+    made.layout.width = "120px"
     return made
 
 
@@ -52,7 +53,8 @@ def switch(label: str, value: bool, explanation: str = "") -> tuple[Widget, Widg
 
 def group(title: str, *children: Widget) -> Widget:
     """Controls beside their heading."""
-    (label := heading(title)).layout.flex = "none"
+    label = heading(title)
+    label.layout.flex = "none"
     return ipywidgets.HBox([label, row(*children)])
 
 
@@ -74,12 +76,14 @@ class Background:
 
     def __init__(self, status: Widget) -> None:
         self.status = status
-        self.stop, self.thread = threading.Event(), threading.Thread()
+        self.stop = threading.Event()
+        self.thread = threading.Thread()
 
     def start(self, job: Callable[[threading.Event], None]) -> None:
         """Stop the job under way, and then do this one. It should end once its event is set."""
         self.stop.set()
-        before, stop = self.thread, threading.Event()
+        before = self.thread
+        stop = threading.Event()
 
         def work() -> None:
             if before.is_alive():
@@ -89,5 +93,6 @@ class Background:
             except Exception as error:  # a thread's traceback would never reach the notebook
                 self.status.value = f"<b>{type(error).__name__}:</b> {escape(str(error))}"
 
-        self.stop, self.thread = stop, threading.Thread(target=work, daemon=True)
+        self.stop = stop
+        self.thread = threading.Thread(target=work, daemon=True)
         self.thread.start()

@@ -1,0 +1,99 @@
+"""A plan as a row of stops for each platform. On a map, the routes would hide what has changed."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from mppdp.alns.plan import Plan
+from mppdp.problem.display import counted
+from mppdp.problem.report import Report
+from mppdp.problem.schedule import Call
+from mppdp.views import style
+from mppdp.views.canvas import AxesCanvas, Box, Canvas
+from mppdp.views.symbols import SWAP
+
+# Widths count in columns, of which a stop with its name takes one.
+MOST_COLUMNS = 30  # in a figure
+NARROWEST = 0.13
+NAMED_FROM = 0.85
+FAINT = 0.2
+SIGNS = {"pickup": "+", "dropoff": "−"}
+
+
+def plot_change(before: Plan, after: Plan, title: str = "") -> Figure:
+    """Each platform's stops in order, in two plans. Requests that only one serves stand out."""
+    reports = {"before": before.report(), "after": after.report()}
+    changed = set(reports["before"].unserved) ^ set(reports["after"].unserved)
+    longest = max((len(r.stops) for p in reports.values() for r in p.solution.routes), default=1)
+    columns = min(longest, MOST_COLUMNS)
+    timelines = [Timeline(report, changed, columns) for report in reports.values()]
+    rows = [timeline.rows for timeline in timelines]
+    figure = style.new_figure(12, 1.2 + 0.55 * sum(rows))
+    figure.suptitle(style.literal(title, 100))
+    axes = figure.subplots(2, 1, height_ratios=rows)
+    for ax, name, timeline in zip(axes, reports, timelines, strict=True):
+        report = timeline.report
+        facts = f"{counted(report.swaps, 'swap')}, {len(report.unserved)} unserved"
+        ax.set_title(f"{name}: cost {report.objective:,.2f}, {facts}", loc="left", fontsize=10)
+        ax.set(xlim=(-0.1, columns + 0.1), ylim=(timeline.rows - 0.5, -0.5))
+        ax.set_axis_off()
+        timeline.draw(AxesCanvas(ax))
+    return figure
+
+
+class Cell(NamedTuple):
+    """A stop's place in a timeline."""
+
+    call: Call
+    row: int
+    left: float
+    width: float
+    is_marked: bool
+
+
+class Timeline:
+    """Swaps and the stops of `marked` requests take a column each, and the others share the rest.
+
+    A route that is still too long goes on in the next row.
+    """
+
+    def __init__(self, report: Report, marked: Collection[str], columns: int) -> None:
+        self.report = report
+        self.columns = columns
+        self.cells: list[Cell] = []
+        self.first_rows: list[int] = []
+        row = 0
+        for schedule in report.schedules:
+            self.first_rows.append(row)
+            calls = schedule.calls[1:-1]
+            marks = [call.type == "swap" or call.id in marked for call in calls]
+            share = (columns - sum(marks)) / max(len(calls) - sum(marks), 1)
+            left = 0.0
+            for call, is_marked in zip(calls, marks, strict=True):
+                width = 1 if is_marked else min(max(share, NARROWEST), 1)
+                if left + width > columns + 1e-6:
+                    left = 0
+                    row += 1
+                self.cells.append(Cell(call, row, left, width, is_marked))
+                left += width
+            row += 1
+        self.rows = max(row, 1)
+
+    def draw(self, canvas: Canvas, framed: Collection[str] = ()) -> None:
+        """Marked stops are in full colour, and those of the `framed` requests get a frame."""
+        for number, row in enumerate(self.first_rows, start=1):
+            canvas.text(-self.columns / 150, row, f"platform {number}", 9, "right")
+        for call, row, left, width, is_marked in self.cells:
+            middle = left + width / 2
+            if call.type == "swap":
+                canvas.marks(np.array([(middle, row)]), SWAP.look)
+                continue
+            place = left + 0.03, row - 0.39, width - 0.06, 0.78
+            colour = style.colour_of(self.report.instance, call.module)
+            alpha = 1 if is_marked else FAINT
+            canvas.box(Box(*place, colour, alpha, call.id in framed, f"{call.type} {call.id}"))
+            if width >= NAMED_FROM:
+                name = SIGNS[call.type] + style.shortened(call.id, 5)
+                canvas.text(middle, row, name, 7.5, "center", "white" if is_marked else "black")
