@@ -17,4 +17,3 @@ def pytest_collection_finish(session):
         from mppdp.solving import prepare_all
 
         prepare_all()
-        prepare_all(planning=True)

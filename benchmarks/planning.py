@@ -169,5 +169,5 @@ if __name__ == "__main__":
     flags = parser(__doc__.splitlines()[0])
     flags.add_argument("part", choices=["sites", "mix", "exact"])
     options = flags.parse_args()
-    prepare_all(planning=True)
+    prepare_all()
     publish(f"planning-{options.part}", globals()[options.part](options), options)

@@ -22,8 +22,7 @@ def add_to(commands: Any) -> None:
 
 
 def _compile(_: argparse.Namespace) -> int:
-    for planning in (False, True):
-        prepare_all(planning)
+    prepare_all()
     tell("The inner loops are ready.")
     return DONE
 

@@ -5,6 +5,8 @@ import pkgutil
 import textwrap
 from typing import Any
 
+from mppdp.course.moved import MOVED
+
 
 class Listing(str):
     """Python that a notebook shows in colour."""
@@ -18,5 +20,9 @@ class Listing(str):
 
 def source(*things: Any) -> str:
     """The code of functions or classes. A deeper one may be named: "alns.acceptance.leeway"."""
-    found = (pkgutil.resolve_name(f"mppdp.{t}") if isinstance(t, str) else t for t in things)
+    found = (_named(thing) if isinstance(thing, str) else thing for thing in things)
     return Listing("\n\n\n".join(textwrap.dedent(inspect.getsource(t)).rstrip() for t in found))
+
+
+def _named(path: str) -> Any:
+    return pkgutil.resolve_name(f"mppdp.{MOVED.get(path, path)}")

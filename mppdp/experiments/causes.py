@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from mppdp.alns.run import prepare_all
 from mppdp.experiments import claims
 from mppdp.experiments.demand import PATTERNS, generate
 from mppdp.experiments.design import Design
@@ -164,6 +163,5 @@ DESIGN = Design(
     carry_out=carry_out,
     options=("presets",),
     needs_scipy=True,
-    warm_up=lambda _: prepare_all(planning=True),  # two cases price the rebalancing
     tables=tables,
 )

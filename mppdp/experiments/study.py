@@ -243,8 +243,6 @@ def _run(
     generate(protocol, "central", "tight", 2, 3, 5, [0])
     if scheduler is None:
         prepare_all()  # once, and not in every worker at the same time
-        if protocol["costs"]["rebalance"]:
-            prepare_all(planning=True)
         DESIGNS[name].warm_up(protocol)
     with ExitStack() as stack:
         force = stack.enter_context(workforce(workers and int(workers), scheduler))

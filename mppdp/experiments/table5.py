@@ -6,7 +6,7 @@ from itertools import product
 
 import pandas as pd
 
-from mppdp.exact.routes import pricing
+from mppdp.exact.branch_and_price import pricing
 from mppdp.exact.solvers.choice import with_solver
 from mppdp.experiments.demand import PATTERNS, generate
 from mppdp.experiments.design import Design

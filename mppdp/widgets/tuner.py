@@ -20,7 +20,7 @@ from mppdp.alns.run import customised, prepare_all
 from mppdp.io.text import write_bytes
 from mppdp.problem.display import counted, table
 from mppdp.problem.errors import InputError
-from mppdp.problem.instance import Instance, planning_rules, require_instance
+from mppdp.problem.instance import Instance, require_instance
 from mppdp.solving import solve
 from mppdp.views.style import COLOURS, PALE
 from mppdp.views.symbols import map_legend
@@ -41,7 +41,7 @@ def tuner(instance: Instance, preset: str = "paper") -> Widget:
     """Sliders and switches for the search, with its course drawn live and earlier runs kept."""
     require_instance(instance)
     customised(preset, None, None, None)
-    prepare_all(bool(planning_rules(instance)))  # now, so that Run answers at once
+    prepare_all()  # now, so that Run answers at once
     return Tuner(instance, preset, _name_for(instance)).view
 
 
