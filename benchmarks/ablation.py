@@ -5,19 +5,21 @@ from typing import Any
 
 import pandas as pd
 from bench import Row, measure, parser, publish
-from instances import city, classic
+from instances import city, classic, deliveries
 
 import mppdp
 from mppdp import alns
 from mppdp.experiments import stockholm
 
-SECONDS, SAMPLES = 1.5, 10
+SECONDS, SAMPLES = 1, 20
 DEFAULT = alns.PRESETS["default"]
 # The seeds differ from those that the search was tuned on.
 FAMILIES = {
-    "100, tight": lambda seed: stockholm(pattern=["central", "cluster"][seed % 2], seed=100 + seed),
-    "100, open": lambda seed: city(100, "none", 3, 100 + seed),
-    "200, one kind": lambda seed: classic(200, 600, 40, 100 + seed),
+    "Tight": lambda seed: stockholm(pattern=["central", "cluster"][seed % 2], seed=seed),
+    "Open": lambda seed: city(60, "peak", 3, seed),
+    "One kind": lambda seed: classic(100, 400, 40, seed),
+    "Short rounds": lambda seed: deliveries(150, 6, seed),
+    "Long rounds": lambda seed: deliveries(200, 100, seed),
 }
 
 
@@ -37,7 +39,9 @@ CHANGES = {
     "The quench": {"settings": {"quench": 1}},
     "Ejection": without(alns.ejection),
     "Tail exchange": without(alns.tail_exchange),
+    "Segment reversal": without(alns.segment_reversal),
     "Depot moves": without(alns.depot_move),
+    "Blinking insertion": without(alns.blinking_insertion),
     "Everything: the paper preset": {"preset": "paper"},
 }
 
@@ -45,7 +49,7 @@ CHANGES = {
 def ablation(change: str, family: str, sample: int) -> Row:
     """One run."""
     options = {"seed": sample, "time_limit": SECONDS, **CHANGES[change]}
-    report = mppdp.solve(FAMILIES[family](sample), **options).report
+    report = mppdp.solve(FAMILIES[family](100 + sample), **options).report
     running = report.cost_terms["per_km"] + report.cost_terms["per_hour"]
     return {"steps": round(report.objective - running, 2), "running": running}
 
@@ -67,8 +71,8 @@ if __name__ == "__main__":
     options = parser(__doc__).parse_args()
     jobs = [
         {"change": change, "family": family, "sample": sample}
-        for change in CHANGES
-        for family in FAMILIES
         for sample in range(SAMPLES)
+        for family in FAMILIES
+        for change in CHANGES
     ]
     publish("ablation", table(measure(ablation, jobs, options)), options)

@@ -70,3 +70,21 @@ def classic(requests: int, day: int, width: int, seed: int) -> Instance:
         fleet=Fleet(capacity={"goods": 200}),
         costs=Costs(100_000, 0, 1, 0, 0, 1_000_000),
     )
+
+
+def deliveries(customers: int, per_route: int, seed: int) -> Instance:
+    """A capacitated VRP on a square, in which a full vehicle serves about so many customers."""
+    rng = np.random.default_rng(seed)
+    points = rng.uniform(0, 100, (customers + 1, 2))
+    loading, day = Visit("0", (0, 0)), (0, 100_000)
+    return Instance(
+        name=f"deliveries-{customers}-{per_route}-{seed}",
+        locations={f"{i}": tuple(point) for i, point in enumerate(points)},
+        depots=[Depot("D", "0", day)],
+        requests=[
+            Request(f"r{i}", "goods", loading, Visit(f"{i}", day), int(rng.integers(1, 20)))
+            for i in range(1, customers + 1)
+        ],
+        fleet=Fleet(capacity={"goods": 10 * per_route}),
+        costs=Costs(0, 0, 1, 0, 0, 10_000),
+    )

@@ -286,7 +286,7 @@ def _with_pickup_after(
     return best
 
 
-@helper
+@inlined
 def on_route(data: Data, state: State, query: InsertionQuery, route: int, best: Place) -> Place:
     """The best place on a route's trips of the request's kind, if that beats `best`."""
     if not state.modules[route, data.sites[query.request].kind]:

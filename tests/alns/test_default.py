@@ -85,7 +85,7 @@ def test_recombination_joins_the_good_halves_of_two_plans():
     pool = RoutePool(first)
     pool.note(first)
     pool.note(second)
-    assert names(pool.recombined(first, 10)) == ["AC", "BD", "ac", "bd"]
+    assert names(pool.recombined(first, 10_000, 10)) == ["AC", "BD", "ac", "bd"]
 
 
 def test_the_squeeze_saves_a_platform_that_the_operators_cannot():

@@ -7,29 +7,28 @@ import numpy as np
 import pytest
 
 from mppdp.alns import Settings
-from mppdp.alns.acceptance import judge, leeway, temperature
-from mppdp.alns.selection import Roulette
+from mppdp.alns.acceptance import OUTCOMES, judge, leeway, temperature
+from mppdp.alns.selection import reward, spin
 from mppdp.alns.stopping import has_converged
 
 
-def test_eq_50_chooses_in_proportion_to_weight():
-    wheel, rng = Roulette([None] * 3, decay=0.9), np.random.default_rng(0)
-    wheel.weights = [1, 0, 3]
-    counts = Counter(wheel.spin(rng) for _ in range(4000))
-    assert counts[1] == 0
-    assert counts[2] == pytest.approx(3000, abs=110)  # four standard deviations
+def test_eq_50_chooses_in_proportion_to_weight_times_odds():
+    evenly = np.arange(0.5, 400) / 400
+    assert Counter(spin([1, 0, 3], [1, 1, 1], u) for u in evenly) == {0: 100, 2: 300}
+    assert Counter(spin([1, 0, 3], [3, 1, 1], u) for u in evenly) == {0: 200, 2: 200}
+    assert Counter(spin([0, 0], [1, 1], u) for u in evenly) == {0: 200, 1: 200}
 
 
 def test_eq_51_moves_the_chosen_weight_only():
-    wheel = Roulette([None] * 2, decay=0.9)
-    wheel.reward(1, 33)
-    assert wheel.weights == pytest.approx([1, 0.9 + 3.3])
+    weights = [1, 1]
+    reward(weights, 1, decay=0.9, score=33)
+    assert weights == pytest.approx([1, 0.9 + 3.3])
 
 
 def test_the_start_temperature_accepts_its_share_half_the_time():
-    heat, rng = temperature(0, 200, Settings(start_worse=0.05)), np.random.default_rng(0)
+    heat = temperature(0, 200, Settings(start_worse=0.05))
     assert math.exp(-10 / heat) == pytest.approx(0.5)
-    assert sum(leeway(heat, rng) >= 10 for _ in range(4000)) == pytest.approx(2000, abs=130)
+    assert sum(leeway(heat, u) >= 10 for u in np.arange(0.5, 400) / 400) == 200
 
 
 def test_cooling_is_geometric():
@@ -38,7 +37,7 @@ def test_cooling_is_geometric():
 
 
 def test_the_outcomes():
-    outcomes = [judge(cost, current=20, limit=22) for cost in (15, 20, 21, 23)]
+    outcomes = [OUTCOMES[judge(cost, current=20, limit=22)] for cost in (15, 20, 21, 23)]
     assert outcomes == ["better", "accepted", "accepted", "rejected"]
 
 

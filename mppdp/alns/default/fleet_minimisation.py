@@ -11,20 +11,19 @@ only with the second platform that it saves.
 
 import math
 from collections.abc import Callable, Generator, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
 import numpy as np
 
-from mppdp.alns.default.knobs import K
 from mppdp.alns.default.loop import Batch, Loop
 from mppdp.alns.default.penalties import CENT, Penalties, fleet_cost
 from mppdp.alns.plan import Plan, Trip, with_state
 from mppdp.engine.arrays import NONE, Array, copy_state
 from mppdp.engine.routes import load_route
 
-FIRST_TURN, LATER_TURN, ENDS = 0.02, 0.05, K("ENDS", 0.8)  # as shares of the run
+FIRST_TURN, LATER_TURN, ENDS = 0.02, 0.05, 0.8  # as shares of the run
 GROWTH, TEMPERATURE = 0.08, 0.3  # in unit costs
 TIRING = 3.0  # what the whole run spent on an attempt would add to its mean of requests left out
 HOPEFUL = 3  # an attempt that leaves out no more requests than this, on average, is taken up again
@@ -89,15 +88,12 @@ class Race:
         most_fixed = base.fixed_cost + (-CENT if group else CENT)
         if len(base.unserved) and rng.random() < 0.5:  # spend a penalty on the fleet instead
             most_fixed = base.fixed_cost + base.instance.costs.unserved - CENT
-        self.penalties.fade(K("KEPT", 0.05))
-        batch = replace(
-            self.penalties.batch(
-                "squeeze", TEMPERATURE * self.penalties.unit, base, most_fixed + more
-            ),
-            goal=fleet_cost(base) - CENT + more,
-            adds_routes=not more,  # or it would just buy the platform back
-            strings=0.7,  # many small steps place a request soonest
-        )
+        self.penalties.fade(0.05)  # who was hard to place in one attempt will be so in the next
+        batch = self.penalties.batch("squeeze", TEMPERATURE * self.penalties.unit, base)
+        batch.most_fixed = most_fixed + more
+        batch.goal = fleet_cost(base) - CENT + more
+        batch.adds_routes = not more  # or it would just buy the platform back
+        batch.strings = 0.7  # many small steps place a request soonest
         attempt = Attempt(batch, len(base.unserved), _without(base, group), loop.penalties.copy())
         self.attempts.append(attempt)
         return attempt
@@ -113,8 +109,7 @@ class Race:
         ]
 
     def _is_over(self) -> bool:
-        patience = self.loop.preset.settings.squeeze_share
-        patience *= K("HOPE", 1.5) if self._hopeful() else K("NOHOPE", 0.4)
+        patience = self.loop.preset.settings.squeeze_share / (1 if self._hopeful() else 3)
         return self.progress() > min(self.last_gain + patience, ENDS)
 
     def _turn(self, attempt: Attempt, share: float) -> Generator[Batch, None, bool]:

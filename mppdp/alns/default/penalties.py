@@ -9,14 +9,16 @@ the absence counters of Christiaens & Vanden Berghe (2020).
 
 import math
 
-from mppdp.alns.default.knobs import K
 from mppdp.alns.default.loop import Batch, Loop
 from mppdp.alns.plan import Plan
 from mppdp.engine.arrays import BANKED
 
 CENT = 0.001  # less than this is rounding in a fixed cost
 FIRST, LEAST = 6.0, 1.0  # penalties, in unit costs
-CROWD = K("CROWD", 2)  # with this many more left out than at best, all penalties are too low
+CROWD = 2  # with this many more left out than at best, all penalties are too low
+# While the stops are being ordered:
+SLOW_GROWTH, FADE = 0.005, 0.04
+LONGEST_AWAY = 0.06  # from a plan that serves as many as the best, as a share of the cooling
 
 
 def unit_cost(plan: Plan) -> float:
@@ -38,10 +40,15 @@ class Penalties:
         self.unit = unit_cost(loop.best)
         loop.penalties[:] = FIRST * self.unit
 
-    def batch(self, phase: str, temperature: float, base: Plan, most_fixed: float) -> Batch:
-        """A batch under these penalties. A limit on the fixed cost takes the place of its price."""
-        growth, weight = self.growth * self.unit, _light_weight(base)
-        return Batch(phase, temperature, fixed_weight=weight, most_fixed=most_fixed, growth=growth)
+    def batch(self, phase: str, temperature: float, base: Plan) -> Batch:
+        """A batch under these penalties. The fixed cost counts for little, but may not rise."""
+        return Batch(
+            phase,
+            temperature,
+            fixed_weight=_light_weight(base),
+            most_fixed=base.fixed_cost + CENT,
+            growth=self.growth * self.unit,
+        )
 
     def raise_if_crowded(self, missing: int, fewest: int) -> None:
         """Raise them all if far more requests are left out than at best."""
@@ -51,6 +58,42 @@ class Penalties:
     def fade(self, share: float) -> None:
         """Forget a share of what has been learnt."""
         self.loop.penalties[:] -= share * (self.loop.penalties - LEAST * self.unit)
+
+
+def is_tight(plan: Plan) -> bool:
+    """Whether the real prices are steps too high for annealing to climb."""
+    step = min(plan.data.unserved, plan.data.cheapest_route)
+    return len(plan.served) > 20 and step > 10 * unit_cost(plan)
+
+
+class LooseCooling:
+    """A cooling under these penalties, which returns to a complete plan if it strays for long."""
+
+    def __init__(self, loop: Loop) -> None:
+        self.loop = loop
+        self.penalties = Penalties(loop, SLOW_GROWTH)
+        self.complete = loop.best  # the last plan that served as many as the best
+        self.complete_at = 0.0
+
+    def batch(self, temperature: float, cooled: float) -> Batch:
+        """Learn from the last batch, and give the next. `cooled` runs from 0 to 1."""
+        loop, best = self.loop, self.loop.best
+        missing = len(loop.left_out) - len(best.unserved)
+        if self.complete.fixed_cost > best.fixed_cost + CENT:  # the fleet has shrunk by luck
+            loop.go_to(best)
+            self.complete = best
+        elif missing <= 0:
+            self.complete = loop.current
+            self.complete_at = cooled
+            self.penalties.fade(FADE * (1 - cooled))
+        elif cooled - self.complete_at > LONGEST_AWAY * (1 - cooled):
+            loop.penalties[loop.left_out] *= 2
+            loop.penalties.clip(max=loop.data.unserved, out=loop.penalties)
+            loop.go_to(self.complete)
+            self.complete_at = cooled
+        else:
+            self.penalties.raise_if_crowded(missing, 0)
+        return self.penalties.batch("loosen", temperature, best)
 
 
 def _light_weight(plan: Plan) -> float:

@@ -6,7 +6,7 @@ A small instance gets many short coolings, and a large one a single long one.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 
 import numpy as np
@@ -16,9 +16,8 @@ from mppdp.alns.acceptance import scale_of, temperature
 from mppdp.alns.default import repair
 from mppdp.alns.default.decomposition import Threads
 from mppdp.alns.default.fleet_minimisation import Race
-from mppdp.alns.default.knobs import K
 from mppdp.alns.default.loop import Batch, Loop, as_operator
-from mppdp.alns.default.penalties import CENT, Penalties, unit_cost
+from mppdp.alns.default.penalties import LooseCooling, is_tight, unit_cost
 from mppdp.alns.default.recombination import RoutePool, is_worth_recombining
 from mppdp.alns.history import History, Step
 from mppdp.alns.plan import TOY, Plan
@@ -28,13 +27,11 @@ from mppdp.engine import routes
 
 FIRST_ANNEALING, FIRST_TEMPERATURE = 0.02, 0.3  # a share of the run; in unit costs
 BATCHES, LONGEST_BATCH = 300, 300  # a run has at least so many; iterations
-TINY, SMALL = K("TINY", 12), 40  # requests
+TINY, SMALL = 12, 40  # requests
 # In iterations for each request:
 AMPLE = 300  # with fewer, a cooling could not recover from its hottest start
 LONGEST = 700  # two coolings of this length find more than one of twice the length
-# While penalties are loose:
-GROWTH, FADE = 0.005, 0.04
-LONGEST_AWAY = 0.06  # from a plan that serves as many as the best, as a share of the cooling
+QUENCH_SHARE = 0.08  # of a cooling, where penalties are not loose
 
 
 def has_phases(settings: Settings) -> bool:
@@ -122,42 +119,45 @@ class DefaultSearch:
             self.in_vain = 0 if loop.best_cost < before - 1e-6 else self.in_vain + 1
 
     def _cooling(self) -> Iterator[Batch]:
-        """Simulated annealing from the best plan. Its last part, the quench, starts there anew."""
-        loop, settings, n = self.loop, self.settings, max(self.loop.data.n, 1)
-        length = min(max(n**3 / K("CUBE", 12), K("SHORTEST", 8) * n), LONGEST * n)
-        left = self._iterations_left()
+        """Simulated annealing from the best plan. The last cooling takes all that is left."""
+        n, left = max(self.loop.data.n, 1), self._iterations_left()
+        length = min(max(n**3 / 12, 8 * n), LONGEST * n)
         is_last = left < 1.5 * length and self.progress() < 1
         length = max(left, 1) if is_last else length
-        hot, cold = self._temperatures(length / n)
         began, first = self.progress(), self.history.iterations
-        self._restart()
-        if length <= LONGEST_BATCH * K("ONE", 2) and n <= SMALL:
-            yield self._in_one_batch(hot, cold, math.ceil(length))
-            return
 
         def cooled() -> float:
             if is_last:
                 return (self.progress() - began) / (1 - began)
             return (self.history.iterations - first) / length
 
-        loose = LooseFleet(loop) if settings.loose_share and _is_tight(self.best) else None
+        self._restart()
+        if length <= 2 * LONGEST_BATCH and n <= SMALL:
+            yield self._in_one_batch(*self._temperatures(length / n), math.ceil(length))
+        else:
+            yield from self._in_many_batches(*self._temperatures(length / n), cooled)
+
+    def _in_many_batches(
+        self, hot: float, cold: float, cooled: Callable[[], float]
+    ) -> Iterator[Batch]:
+        """Cool, and recombine towards the end. Then quench the best plan, at the real prices."""
+        loop, settings, first = self.loop, self.settings, self.history.iterations
+        loose = LooseCooling(loop) if settings.loose_share and is_tight(self.best) else None
         pool = RoutePool(self.best) if is_worth_recombining(self.best) else None
-        quench = settings.loose_share if loose else 0.92
-        due = list(
-            quench
-            * (1 - 0.4 * np.arange(settings.recombinations) / max(settings.recombinations, 1))
-        )
-        while (share := cooled() / quench) < 1:
-            heat = hot * (cold / hot) ** share if hot else 0.0
+        due = np.linspace(1, 0.6, settings.recombinations, endpoint=False).tolist()
+        quench_at = settings.loose_share if loose else 1 - QUENCH_SHARE
+        while (share := cooled() / quench_at) < 1:
+            heat = hot ** (1 - share) * cold**share
             yield loose.batch(heat, share) if loose else Batch(self._phase(), heat)
             if pool and due:
                 pool.note(loop.current)
-                if cooled() >= due[-1]:
+                if cooled() / quench_at >= due[-1]:
                     due.pop()
                     self._recombine(pool, self.history.iterations - first)
         self._restart()
-        while (share := cooled()) < 1:
-            yield Batch(self._phase(), cold * settings.quench ** ((share - quench) / (1 - quench)))
+        while cooled() < 1:
+            share = (cooled() - quench_at) / (1 - quench_at)
+            yield Batch(self._phase(), cold * settings.quench**share)
 
     def _temperatures(self, each: float) -> tuple[float, float]:
         """The first and the last, for a cooling of so many iterations for each request."""
@@ -173,13 +173,13 @@ class DefaultSearch:
         coolings let windows and the range be broken, at a price (Vidal et al. 2013).
         """
         data, rng, per_excess = self.loop.template.data, self.loop.rng, math.inf
-        if data.n <= K("HOT", 12):
+        if data.n <= TINY:
             unit = unit_cost(self.best)
             dearest = float((data.types["platform"] + data.types["module"]).max())
             hot *= max(min(dearest, data.unserved) / unit, 1) ** rng.random()
             if not data.metric and rng.random() < 0.7:
                 per_excess = max(data.unserved, unit) * 10 ** rng.uniform(-3, 0)
-        cooling = (cold * K("COLD", 0.2) / hot) ** (1 / length) if hot else 1
+        cooling = (0.2 * cold / hot) ** (1 / length) if hot else 1
         return Batch(self._phase(), hot, cooling, per_excess=per_excess, iterations=length)
 
     def _recombine(self, pool: RoutePool, iterations: int) -> None:
@@ -205,42 +205,6 @@ class DefaultSearch:
         done = self.history.iterations
         in_all = done + self._iterations_left()
         return int(min(max(in_all / BATCHES, 5), LONGEST_BATCH, max(done, 5)))
-
-
-def _is_tight(plan: Plan) -> bool:
-    """Whether the real prices are steps too high for annealing to climb."""
-    step = min(plan.data.unserved, plan.data.cheapest_route)
-    return len(plan.served) > K("LOOSE", 20) and step > 10 * unit_cost(plan)
-
-
-class LooseFleet:
-    """A cooling under the adaptive penalties, with the fixed cost held where it is."""
-
-    def __init__(self, loop: Loop) -> None:
-        self.loop = loop
-        self.penalties = Penalties(loop, GROWTH)
-        self.complete = loop.best  # the last plan that served as many as the best
-        self.complete_at = 0.0
-
-    def batch(self, heat: float, cooled: float) -> Batch:
-        """Learn from the last batch, and give the next. `cooled` runs from 0 to 1."""
-        loop, best = self.loop, self.loop.best
-        missing = len(loop.left_out) - len(best.unserved)
-        if self.complete.fixed_cost > best.fixed_cost + CENT:  # the fleet has shrunk by luck
-            loop.go_to(best)
-            self.complete = best
-        elif missing <= 0:
-            self.complete = loop.current
-            self.complete_at = cooled
-            self.penalties.fade(FADE * (1 - cooled))
-        elif cooled - self.complete_at > LONGEST_AWAY * (1 - cooled):
-            loop.penalties[loop.left_out] *= 2
-            loop.penalties.clip(max=loop.data.unserved, out=loop.penalties)
-            loop.go_to(self.complete)
-            self.complete_at = cooled
-        else:
-            self.penalties.raise_if_crowded(missing, 0)
-        return self.penalties.batch("loosen", heat, best, best.fixed_cost + CENT)
 
 
 @cache

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mppdp.alns.default.knobs import K
 from mppdp.alns.default.penalties import unit_cost
 from mppdp.alns.plan import Plan, with_state
 from mppdp.engine.arrays import NONE, OPENED, Array, Data, State, empty_state
@@ -21,7 +20,8 @@ from mppdp.engine.workers import run_highs
 from mppdp.problem.instance import has_inventory
 
 SLOTS, LONGEST = 16_381, 64
-PIVOTS = K("PIVOTS", 0.05)  # steps of the simplex method, for each iteration that filled the pool
+WORK = 100  # pivots times columns, for each iteration that filled the pool
+PIVOTS = 12  # that the work should allow for each request; that limits the columns
 PENALTY = 1.5  # for a request left out, in unit costs, where plans are ranked for the pool
 
 
@@ -95,10 +95,12 @@ class RoutePool:
 
         The work is in proportion to the search's `iterations`, so a seeded run stays repeatable.
         """
-        slots = np.flatnonzero(self.table.plan_costs < np.inf)
+        work, ranks = WORK * iterations, self.table.plan_costs
+        slots = ranks.argsort(kind="stable")[: int(work / (PIVOTS * best.data.n))]
+        slots = slots[ranks[slots] < np.inf]
         sites, types = self.table.sites[slots], self.table.types[slots]
         model = _relaxation(best, _rows(best, sites, types), self.table.costs[slots])
-        tree = BranchAndBound(model, PIVOTS * iterations, time.perf_counter() + seconds)
+        tree = BranchAndBound(model, work, time.perf_counter() + seconds)
         chosen = tree.cheaper_than(float(best.state.routes["cost"].sum()))
         plan = with_state(best, empty_state(best.instance, best.data))
         for number, column in enumerate(chosen):
@@ -110,11 +112,11 @@ class RoutePool:
 
 
 class BranchAndBound:
-    """Depth first, within a number of pivots. Only the clock could limit HiGHS's own."""
+    """Depth first, within a budget of work. Only the clock could limit HiGHS's own."""
 
-    def __init__(self, model: Any, pivots: float, deadline: float) -> None:
+    def __init__(self, model: Any, work: float, deadline: float) -> None:
         self.model = model
-        self.pivots = pivots
+        self.work = work
         self.deadline = deadline
 
     def cheaper_than(self, cost: float) -> Array:
@@ -149,12 +151,13 @@ class BranchAndBound:
     def _has_hope(self) -> bool:
         """Solve the relaxation, and say whether its bound is below the best cost."""
         model, seconds = self.model, self.deadline - time.perf_counter()
-        if self.pivots < 1 or seconds <= 0:
+        each = model.getNumCol() + 3 * model.getNumRow()  # the work of a pivot
+        if self.work < each or seconds <= 0:
             return False
-        model.setOptionValue("simplex_iteration_limit", int(min(self.pivots, 1e9)))
+        model.setOptionValue("simplex_iteration_limit", int(min(self.work / each, 1e9)))
         model.setOptionValue("time_limit", model.getRunTime() + seconds)
         run_highs(model)
-        self.pivots -= model.getInfo().simplex_iteration_count + 10  # a call costs about ten
+        self.work -= each * (model.getInfo().simplex_iteration_count + 10)  # 10 for the call
         is_solved = model.modelStatusToString(model.getModelStatus()) == "Optimal"
         return bool(is_solved and model.getObjectiveValue() < self.cost)
 
