@@ -11,11 +11,10 @@ from itertools import count, product
 from types import SimpleNamespace
 from typing import Any
 
-import pulp
-
 from mppdp.course.tupledict import TupleDict
 from mppdp.exact.clock import Clock
 from mppdp.exact.solvers.base import Var
+from mppdp.exact.solvers.expressions import quicksum
 from mppdp.exact.solvers.through_pulp import HighsModel
 
 GRB = SimpleNamespace(
@@ -32,7 +31,6 @@ GRB = SimpleNamespace(
     INFINITY=1e100,
 )
 STATUSES = {"proof": GRB.OPTIMAL, "infeasible": GRB.INFEASIBLE, "unbounded": GRB.UNBOUNDED}
-quicksum = pulp.lpSum
 
 
 @dataclass(slots=True)
@@ -47,13 +45,12 @@ class Parameters:
 class Model:
     """It keeps gurobipy's names."""
 
-    __slots__ = ("Params", "Status", "_is_solved", "_model", "_numbers", "_sense")
+    __slots__ = ("Params", "Status", "_model", "_numbers", "_sense")
 
     def __init__(self, name: str = "") -> None:
         self._model = HighsModel()
         self._numbers = count()
         self._model.build_seconds = 0  # gurobipy's time limit is for the solve alone
-        self._is_solved = False
         self.Params = Parameters()
         self.Status = 1
         self.setObjective(0, GRB.MINIMIZE)
@@ -68,7 +65,7 @@ class Model:
 
     @property
     def ObjVal(self) -> float:
-        self._require_solution("ObjVal")
+        self._model.require_solution("ObjVal")
         return self._sense * self._model.objective_value()
 
     def addVar(
@@ -98,7 +95,7 @@ class Model:
 
     def setObjective(self, expression: Var, sense: int | None = None) -> None:
         self._sense: int = sense or self._sense
-        self._model.setObjective(self._sense * quicksum([expression]))
+        self._model.setObjective(self._sense * expression)
 
     def update(self) -> None:
         """PuLP has nothing pending."""
@@ -106,7 +103,6 @@ class Model:
     def optimize(self) -> None:
         outcome = self._model.optimize(Clock(self.Params.TimeLimit), self.Params.MIPGap)
         self.Status = STATUSES.get(outcome.ending, GRB.TIME_LIMIT)
-        self._is_solved = outcome.has_solution
 
     def getAttr(self, name: str, items: Any) -> Any:
         """The values "X" of variables, or the duals "Pi" of constraints, in a dict or a list."""
@@ -114,16 +110,12 @@ class Model:
             raise NotImplementedError(f"the stand-in for gurobipy has no attribute {name!r}")
         if isinstance(items, Mapping):
             return dict(zip(items, self.getAttr(name, items.values()), strict=True))
-        self._require_solution(name)
+        self._model.require_solution(name)
         if name == "X":
             return self._model.values(list(items))
         if self._model.is_mip:
             raise AttributeError("Pi is not available: only a model without integers has duals")
         return [self._sense * dual for dual in self._model.duals(list(items))]
-
-    def _require_solution(self, name: str) -> None:
-        if not self._is_solved:
-            raise AttributeError(f"{name} is not available: the model has no solution")
 
     def _unique(self, name: str) -> str:
         return re.sub(r"\W", "_", f"{name or 'item'}_{next(self._numbers)}", flags=re.ASCII)

@@ -2,6 +2,7 @@
 
 import time
 
+import numpy as np
 import pytest
 
 from mppdp.course import fallback
@@ -48,6 +49,10 @@ def solved(gp, variable, row, goal, sense):
         ({"lb": -1e100, "ub": 1e100}, lambda gp, x: x >= -4, 1, -4),
         ({"lb": -float("inf")}, lambda gp, x: x >= -4, 1, -4),
         ({}, lambda gp, x: x >= 1, -1, UNBOUNDED),
+        ({}, lambda gp, x: x == np.int64(3), 1, 3),
+        ({}, lambda gp, x: np.int64(7) - x / 2 >= np.float32(5), -1, 4),
+        ({"ub": np.int64(9)}, lambda gp, x: np.int64(6) <= np.int64(2) * x + np.int64(2), 1, 2),
+        ({}, lambda gp, x: -x >= -5, -1, 5),
     ],
 )
 def test_one_variable_and_one_row(gp, variable, row, sense, answer):
@@ -58,12 +63,27 @@ def test_one_variable_and_one_row(gp, variable, row, sense, answer):
         assert model.Status in (gp.GRB.UNBOUNDED, gp.GRB.INF_OR_UNBD)
     else:
         assert (model.Status, model.ObjVal) == (gp.GRB.OPTIMAL, pytest.approx(answer + 10))
-        assert model.getAttr("X", [x]) == pytest.approx([answer])
+        assert model.getAttr("X", [x]) == [x.X] == pytest.approx([answer])
+
+
+def test_two_variables_can_be_made_equal(gp):
+    model = gp.Model()
+    x, y = model.addVar(lb=2), model.addVar()
+    model.addConstr(x == y)
+    model.setObjective(y)
+    model.optimize()
+    assert y.X == 2
+
+
+def test_a_chain_of_comparisons_is_refused_and_not_halved(gp):
+    x = gp.Model().addVar()
+    with pytest.raises(Exception, match=r"no bool value|neither true nor false"):
+        1 <= x <= 3  # noqa: B015
 
 
 def test_an_infeasible_model_has_no_value(gp):
     model, x = solved(gp, {"ub": 1}, lambda gp, x: x >= 2, lambda x: x, 1)
-    for ask in (lambda: model.ObjVal, lambda: model.getAttr("X", [x])):
+    for ask in (lambda: model.ObjVal, lambda: model.getAttr("X", [x]), lambda: x.X):
         with pytest.raises(Exception, match=r"ObjVal|X"):
             ask()
 
@@ -97,6 +117,7 @@ def test_duals_and_a_second_objective(gp, sense):
         lambda model: model.addVar(vtype="S"),
         lambda model: model.addVar(0, 1, 5.0),
         lambda model: model.addVars(2, obj=1),
+        lambda model: model.addVar() * model.addVar(),
         lambda model: model.getAttr("RC", []),
         lambda model: setattr(model.Params, "Cutoff", 5),
         lambda model: setattr(model, "ModelSense", -1),

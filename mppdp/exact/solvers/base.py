@@ -1,9 +1,11 @@
 """What a model may ask of any solver, and saving it for another to read."""
 
+import importlib
 import os
 import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -120,6 +122,22 @@ class Model(ABC):
         duals[list(rows)] = model.duals(list(rows.values()))
         values = np.array(model.values(x))
         return values, duals, np.append(duals == 0, values > 0)
+
+
+def library(name: str, otherwise: str) -> Any:
+    """A solver's module, or advice where it is missing."""
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        advice = f"Run 'pip install {name}', {otherwise}"
+        raise Unavailable(f"{name} is not installed", advice) from None
+
+
+def wait_for(solving: Future[Any]) -> None:
+    """Wait in short spells, as not every interrupt wakes a thread that waits."""
+    while not solving.done():
+        wait([solving], timeout=0.1)
+    solving.result()
 
 
 def model_path(path: str | os.PathLike[str]) -> Path:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mppdp.exact.clock import Clock
-from mppdp.exact.solvers.base import STRICT, Model, Outcome, Unavailable, Var
+from mppdp.exact.solvers.base import STRICT, Model, Outcome, Unavailable, Var, library, wait_for
 
 RESTRICTED_SIZE = 2_000  # variables, and constraints, under the licence that comes with gurobipy
 TOO_LARGE = 10010
@@ -19,12 +19,7 @@ class GurobiModel(Model):
     """A real `gurobipy.Model`, whose licence errors become advice."""
 
     def __init__(self, environment: Any = None) -> None:
-        try:
-            import gurobipy
-        except ImportError:
-            advice = f"Run 'pip install gurobipy', {OTHERWISE}"
-            raise Unavailable("gurobipy is not installed", advice) from None
-        self.gp: Any = gurobipy
+        self.gp = library("gurobipy", OTHERWISE)
         with self._licence():
             # An environment of our own keeps the licence banner off standard output.
             self.environment = environment or self.gp.Env(params={"OutputFlag": 0, "Threads": 1})
@@ -65,7 +60,7 @@ class GurobiModel(Model):
             # On the main thread Gurobi takes Ctrl-C for itself, and loses it if it is nearly done.
             with ThreadPoolExecutor(1) as thread:
                 try:
-                    thread.submit(model.optimize, *watch).result()
+                    wait_for(thread.submit(model.optimize, *watch))
                 except KeyboardInterrupt:
                     model.terminate()
                     raise

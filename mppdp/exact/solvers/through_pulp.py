@@ -4,7 +4,6 @@ PuLP's own statuses differ between versions and mislead at a time limit, so each
 directly how its run ended.
 """
 
-import importlib
 import math
 import os
 import re
@@ -12,6 +11,7 @@ import tempfile
 import time
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -21,11 +21,35 @@ import pulp
 
 from mppdp.engine.workers import run_highs
 from mppdp.exact.clock import Clock
+from mppdp.exact.solvers import base
 from mppdp.exact.solvers.base import BINARY, STRICT, Array, Model, Outcome, Unavailable, Var
+from mppdp.exact.solvers.expressions import Expression, quicksum
 
 OTHERWISE = "or use solver 'auto'."
 PRIMAL_SIMPLEX = 4  # in HiGHS; new columns and costs leave a basis feasible
 INFINITE = 1e20  # a bound beyond this is none
+
+
+class Variable(Expression):
+    """One of PuLP's variables, as an expression."""
+
+    __hash__ = object.__hash__
+
+    def __init__(self, model: "PulpModel", in_pulp: Var, idle_value: float) -> None:
+        super().__init__({self: 1.0})
+        self.model = model
+        self.in_pulp = in_pulp
+        self.idle_value = idle_value
+
+    def __repr__(self) -> str:
+        return str(self.in_pulp.name)
+
+    @property
+    def X(self) -> float:
+        """Its value in the solution. PuLP hands the solver no variable that is in no row."""
+        self.model.require_solution("X")
+        value = self.in_pulp.varValue
+        return float(self.idle_value if value is None else value)
 
 
 class PulpModel(Model):
@@ -33,6 +57,7 @@ class PulpModel(Model):
 
     def __init__(self) -> None:
         self.problem = pulp.LpProblem("mppdp", pulp.LpMinimize)
+        self.has_solution = False
         self.is_mip = False
         self.began = time.perf_counter()
         self.build_seconds: float | None = None
@@ -45,7 +70,8 @@ class PulpModel(Model):
     ) -> Var:
         self.variables += 1
         self.is_mip |= vtype != "C"
-        ub = math.inf if ub is None else ub
+        lb = float(lb)
+        ub = math.inf if ub is None else float(ub)
         if vtype == BINARY:  # PuLP's own "Binary" would overrule the bounds
             lb = max(lb, 0)
             ub = min(ub, 1)
@@ -54,27 +80,30 @@ class PulpModel(Model):
             ub = np.floor(ub).item()
         self.is_contradictory |= lb > ub
         bounds = (bound if abs(bound) < INFINITE else None for bound in (lb, max(lb, ub)))
-        return self.problem.add_variable(name, *bounds, "Continuous" if vtype == "C" else "Integer")
+        own = self.problem.add_variable(name, *bounds, "Continuous" if vtype == "C" else "Integer")
+        return Variable(self, own, idle_value=min(max(lb, 0), ub))
 
     def addConstr(self, constraint: Var, name: str) -> Var:
         self.constraints += 1
-        if not constraint.keys():  # barred arcs have left 0 ≤ 1 or the like, which CPLEX refuses
-            self.is_contradictory |= not _holds(constraint)
+        left = constraint.left
+        if not (terms := _terms(left)):  # barred arcs have left 0 ≤ 1 or so, which CPLEX refuses
+            self.is_contradictory |= not constraint.compare(left.constant, 0)
             return None
-        return self.problem.addConstraint(constraint, name) or constraint  # 3.3 returns nothing
+        row = constraint.compare(_weighted_sum(terms), -left.constant)
+        return self.problem.addConstraint(row, name) or row  # 3.3 returns nothing
 
     def setObjective(self, expression: Var) -> None:
-        constant = expression.constant
-        self.problem.setObjective(expression - constant + self.LinExpr([constant], [self.one]))
+        total = quicksum([expression])
+        self.problem.setObjective(_weighted_sum([*_terms(total), (self.one, total.constant)]))
 
     def quicksum(self, terms: Iterable[Var]) -> Var:
-        return pulp.lpSum(terms)
+        return quicksum(terms)
 
     def LinExpr(self, coefficients: list[float], variables: list[Var]) -> Var:
-        make = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
-        return make(list(zip(variables, coefficients, strict=True)))
+        return Expression(dict(zip(variables, coefficients, strict=True)))
 
     def optimize(self, clock: Clock, gap: float = 0) -> Outcome:
+        self.has_solution = False
         if self.is_contradictory:
             return Outcome("infeasible", False)
         # Handing the model over takes about as long as building it, and is not on the
@@ -85,14 +114,21 @@ class PulpModel(Model):
         if seconds <= 0:
             return Outcome("time_limit", False)
         options = {"mip": self.is_mip, "msg": False, "gapRel": gap}
-        return self._run(options | ({"timeLimit": seconds} if seconds < math.inf else {}), clock)
+        outcome = self._run(options | ({"timeLimit": seconds} if seconds < math.inf else {}), clock)
+        self.has_solution = outcome.has_solution
+        return outcome
 
     @abstractmethod
     def _run(self, options: dict[str, Any], clock: Clock) -> Outcome:
         """Solve, and find out how it ended."""
 
+    def require_solution(self, name: str) -> None:
+        """Refuse an attribute that only a solved model has, as gurobipy does."""
+        if not self.has_solution:
+            raise AttributeError(f"{name} is not available: the model has no solution")
+
     def values(self, variables: list[Var]) -> list[float]:
-        return [_idle_value(v) if v.varValue is None else v.varValue for v in variables]
+        return [variable.X for variable in variables]
 
     def objective_value(self) -> float:
         return float(pulp.value(self.problem.objective))
@@ -106,14 +142,15 @@ class PulpModel(Model):
 
 class _HighsApart(pulp.HiGHS):  # type: ignore[misc]
     def callSolver(self, lp: Any, **_: Any) -> None:
-        run_highs(lp.solverModel)
+        with ThreadPoolExecutor(1) as thread:
+            base.wait_for(thread.submit(run_highs, lp.solverModel))
 
 
 class HighsModel(PulpModel):
     """HiGHS: free, and installed with mppdp."""
 
     def __init__(self) -> None:
-        self.highspy = _library("highspy")
+        self.highspy = base.library("highspy", OTHERWISE)
         super().__init__()
 
     def solve_lp(
@@ -234,7 +271,7 @@ class CplexModel(PulpModel):
     """CPLEX, which the paper used."""
 
     def __init__(self) -> None:
-        self.cplex = _library("cplex")
+        self.cplex = base.library("cplex", OTHERWISE)
         super().__init__()
 
     def _run(self, options: dict[str, Any], clock: Clock) -> Outcome:
@@ -263,14 +300,12 @@ class CplexModel(PulpModel):
         return Outcome(ending, solution.is_primal_feasible(), bound)
 
 
-def _holds(constraint: Var) -> bool:
-    """Whether a constraint without variables is true. PuLP keeps it as: constant, sense, 0."""
-    return bool(constraint.constant == 0 or constraint.constant * constraint.sense > 0)
+def _terms(expression: Expression) -> list[tuple[Var, float]]:
+    return [(x.in_pulp, coefficient) for x, coefficient in expression.terms.items() if coefficient]
 
 
-def _idle_value(variable: Var) -> float:
-    """PuLP hands the solver no variable that is in no row. Any value within its bounds will do."""
-    return float(next((b for b in (variable.lowBound, variable.upBound) if b is not None), 0))
+def _weighted_sum(terms: list[tuple[Var, float]]) -> Var:
+    return getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)(terms)  # 4 or 3.3
 
 
 @contextmanager
@@ -283,11 +318,3 @@ def _folder_without_spaces() -> Iterator[str]:
             return
     advice = f"Set TMPDIR to one, {OTHERWISE}"
     raise Unavailable("CBC needs a temporary folder with no space in its path", advice)
-
-
-def _library(name: str) -> Any:
-    try:
-        return importlib.import_module(name)
-    except ImportError:
-        advice = f"Run 'pip install {name}', {OTHERWISE}"
-        raise Unavailable(f"{name} is not installed", advice) from None
