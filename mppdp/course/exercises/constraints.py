@@ -38,6 +38,10 @@ def _allows(instance: Instance, *extra: Extra, relaxed: bool = False) -> bool:
     return paper_model(instance, *extra, relaxed=relaxed).value < math.inf
 
 
+def _keeps_the_optimum(instance: Instance, extra: Extra) -> bool:
+    return is_near(paper_model(instance, extra).value, optimum(instance))
+
+
 @exercise("3.3")
 def _one_swap(constraints: Any, rng: Generator) -> Hints:
     twice = shuttle(_in_turn(rng), 3)
@@ -45,12 +49,9 @@ def _one_swap(constraints: Any, rng: Generator) -> Hints:
         yield "A platform still swaps twice. Add up its arrivals at all nodes in g.service_depots."
     if any(_allows(twice, constraints, _all_by(k)) for k in (2, 3)):
         yield "Platform 1 keeps the rule, but another does not. Write a constraint for each of g.K."
-    if not is_near(
-        paper_model(both := shuttle(_abreast(rng), 2), constraints).value, optimum(both)
-    ):
+    if not _keeps_the_optimum(shuttle(_abreast(rng), 2), constraints):
         yield "Two platforms can no longer swap once each. Write a constraint for each platform."
-    plain = shuttle([("freight", 7), ("freight", 9)], 2)
-    if not is_near(paper_model(plain, constraints).value, optimum(plain)):
+    if not _keeps_the_optimum(shuttle([("freight", 7), ("freight", 9)], 2), constraints):
         yield "A platform must be free not to swap at all."
 
 
@@ -101,9 +102,8 @@ def _symmetry(constraints: Any, rng: Generator) -> Hints:
         return _allows(instance, constraints, fixed)
 
     smaller = shuttle(_in_turn(rng)[:1] * 2, 2)
-    if not (
-        _allows(smaller, constraints) and allows(1, 0, 0) and allows(1, 1, 0) and allows(1, 1, 1)
-    ):
+    first_only = (1, 0, 0), (1, 1, 0), (1, 1, 1)
+    if not (_allows(smaller, constraints) and all(allows(*used) for used in first_only)):
         yield "A plan that uses only the first platforms is ruled out. It is the one to keep."
     if allows(0, 1, 0) or allows(1, 0, 1) or allows(0, 1, 0, origin=2):
         yield "A platform can still set out while the one before it stays at home."
@@ -113,7 +113,7 @@ def _symmetry(constraints: Any, rng: Generator) -> Hints:
 def _module_for_each_kind(constraints: Any, rng: Generator) -> Hints:
     in_turn, abreast = _in_turn(rng), shuttle(_abreast(rng), 2)
     for instance in (shuttle(in_turn[:1], 1), shuttle(in_turn, 1), abreast):
-        if not is_near(paper_model(instance, constraints).value, optimum(instance)):
+        if not _keeps_the_optimum(instance, constraints):
             yield (
                 "It cuts off an optimum. A kind needs a trip only as far as a request is served, "
                 "and trips begin at service depots too."

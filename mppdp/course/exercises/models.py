@@ -16,11 +16,8 @@ from mppdp.solving import solve
 @exercise("1.3")
 def _service_depot(cost_at: Any, rng: Generator) -> Hints:
     usual = example("proof-of-concept")
-    for town, place in (
-        (usual, "S"),
-        (usual, "A"),
-        (usual.replace(costs=Costs(platform=int(rng.integers(150, 300)))), "Q"),
-    ):
+    drawn = usual.replace(costs=Costs(platform=int(rng.integers(150, 300))))
+    for town, place in ((usual, "S"), (usual, "A"), (drawn, "Q")):
         site = ServiceDepot("S", place, service_min=0)
         cost, wanted = cost_at(town, place), optimum(town.replace(service_depots=[site]))
         if is_near(cost, wanted + town.costs.per_hour / 2):

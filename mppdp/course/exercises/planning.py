@@ -12,29 +12,22 @@ from mppdp.problem.parts import PlatformType
 
 @exercise("14.2")
 def _break_even(break_even: Any, rng: Generator) -> Hints:
-    cases = [
-        ([(0, 1000), (1, 900)], 100, "One modular platform that saves 100 pays up to 100."),
-        ([(2, 700), (0, 1000)], 150, "The premium is paid for each modular platform."),
-        (
-            [(0, 1000), (3, 640), (1, 800)],
-            200,
-            "The plan that is cheapest at no premium need not be the last to pay.",
-        ),
-        (
-            [(0, 1000), (1, 950), (3, 640)],
-            120,
-            "The plan with the fewest modular platforms need not be the last to pay.",
-        ),
-        (
-            [(0, 1200), (2, 900), (0, 990), (0, 1100)],
-            45,
-            "Compare with the best plan that has none.",
-        ),
-        ([(0, 1000), (4, 899)], 25.25, "The premium need not be a whole number of euros."),
-        ([(0, 1000), (1, 1050)], 0, "Where no modular platform pays at all, the answer is 0."),
-        ([(0, 1000)], 0, "Where no plan has a modular platform, the answer is 0."),
-    ]
-    yield from (hint for plans, wanted, hint in cases if not is_near(break_even(plans), wanted))
+    if not is_near(break_even([(0, 1000), (1, 900)]), 100):
+        yield "One modular platform that saves 100 pays up to 100."
+    if not is_near(break_even([(2, 700), (0, 1000)]), 150):
+        yield "The premium is paid for each modular platform."
+    if not is_near(break_even([(0, 1000), (3, 640), (1, 800)]), 200):
+        yield "The plan that is cheapest at no premium need not be the last to pay."
+    if not is_near(break_even([(0, 1000), (1, 950), (3, 640)]), 120):
+        yield "The plan with the fewest modular platforms need not be the last to pay."
+    if not is_near(break_even([(0, 1200), (2, 900), (0, 990), (0, 1100)]), 45):
+        yield "Compare with the best plan that has none."
+    if not is_near(break_even([(0, 1000), (4, 899)]), 25.25):
+        yield "The premium need not be a whole number of euros."
+    if not is_near(break_even([(0, 1000), (1, 1050)]), 0):
+        yield "Where no modular platform pays at all, the answer is 0."
+    if not is_near(break_even([(0, 1000)]), 0):
+        yield "Where no plan has a modular platform, the answer is 0."
     premium, modular, cost = whole_numbers(rng, 3, 2, 90)
     plans = [(modular, cost), (0, cost + modular * premium), (modular + 1, cost + 1)]
     yield from expect(break_even, (plans,), premium)
@@ -105,17 +98,12 @@ def _needed_at_dawn(needed_at_dawn: Any, rng: Generator) -> Hints:
         ([400, 400, 700], [600, 600], 2, "Two modules can be taken or left in the same minute."),
         ([], [600], 0, "Where none is taken, none is needed."),
         ([800], [500, 600], 0, "The stock at dawn cannot be negative."),
-        (
-            [900, 400, 450],
-            [950, 500, 880],
-            2,
-            "Go through the times in order, and note the most that are out.",
-        ),
-        ([700, 500], [800, 400, 600], 0, "The times are given in no particular order."),
     ]
-    for taken, left, wanted, hint in cases:
-        if not is_near(needed_at_dawn(taken, left), wanted):
-            yield hint
+    yield from (hint for *case, wanted, hint in cases if not is_near(needed_at_dawn(*case), wanted))
+    if not is_near(needed_at_dawn([900, 400, 450], [950, 500, 880]), 2):
+        yield "Go through the times in order, and note the most that are out."
+    if not is_near(needed_at_dawn([700, 500], [800, 400, 600]), 0):
+        yield "The times are given in no particular order."
     for _ in DRAWS:
         taken, left = whole_numbers(rng, 5, 600, 606), whole_numbers(rng, 4, 600, 606)
         out = (sum(t <= now for t in taken) - sum(t <= now for t in left) for now in range(607))
@@ -124,22 +112,18 @@ def _needed_at_dawn(needed_at_dawn: Any, rng: Generator) -> Hints:
 
 @exercise("16.2")
 def _lowest_cost(lowest_cost: Any, rng: Generator) -> Hints:
-    cases = [
-        ([50], [[3], [4]], 57, "A site's price is paid once, however many swaps it takes."),
-        ([50, 20], [[1, 9]], 29, "The nearest site need not be the cheapest in all."),
-        ([20, 20], [[1, 9], [8, 2]], 29, "A longer detour can be cheaper than a second site."),
-        ([5, 5], [[1, 30], [30, 2]], 13, "A second site can be cheaper than a long detour."),
-        (
-            [10, 10, 10],
-            [[0, 12, 30], [30, 12, 0]],
-            20,
-            "The best single site need not be in the best subset.",
-        ),
-        ([1, 1, 1], [[0, 9, 9], [9, 0, 9], [9, 9, 0]], 3, "The best subset can be all the sites."),
-    ]
-    for opening, detours, wanted, hint in cases:
-        if not is_near(lowest_cost(opening, detours), wanted):
-            yield hint
+    if not is_near(lowest_cost([50], [[3], [4]]), 57):
+        yield "A site's price is paid once, however many swaps it takes."
+    if not is_near(lowest_cost([50, 20], [[1, 9]]), 29):
+        yield "The nearest site need not be the cheapest in all."
+    if not is_near(lowest_cost([20, 20], [[1, 9], [8, 2]]), 29):
+        yield "A longer detour can be cheaper than a second site."
+    if not is_near(lowest_cost([5, 5], [[1, 30], [30, 2]]), 13):
+        yield "A second site can be cheaper than a long detour."
+    if not is_near(lowest_cost([10, 10, 10], [[0, 12, 30], [30, 12, 0]]), 20):
+        yield "The best single site need not be in the best subset."
+    if not is_near(lowest_cost([1, 1, 1], [[0, 9, 9], [9, 0, 9], [9, 9, 0]]), 3):
+        yield "The best subset can be all the sites."
     for _ in DRAWS:
         opening, *detours = (whole_numbers(rng, 3, 1, 30) for _ in range(4))
         costs = (
@@ -151,42 +135,24 @@ def _lowest_cost(lowest_cost: Any, rng: Generator) -> Hints:
 
 @exercise("16.3")
 def _site_to_build(site_to_build: Any, rng: Generator) -> Hints:
-    cases = [
-        (
-            [100, 100],
-            [200, 200],
-            (50, 50),
-            "B",
-            "At equal prices, the site that saves more is the better.",
-        ),
-        ([100, 100], [200, 200], (10, 150), "A", "Take each site's price off what it saves."),
-        (
-            [100, 100],
-            [400, 400],
-            (10, 200),
-            "B",
-            "Compare the gains in euros, and not their ratios.",
-        ),
-        ([50, 50], [70, 70], (50, 100), "none", "A site that only breaks even gains nothing."),
-        ([0, 500], [300, 300], (50, 50), "B", "Use the mean over the days, and not the best day."),
-        (
-            [0, 0, 900],
-            [200, 200, 200],
-            (50, 50),
-            "A",
-            "Use the mean, and not the worst or the middle day.",
-        ),
-        (
-            [60, 60, 60],
-            [70, 70, 70],
-            (100, 100),
-            "none",
-            'The price is paid every day. Where no site gains, return "none".',
-        ),
-    ]
-    for a, b, prices, wanted, hint in cases:
-        if site_to_build({"A": a, "B": b}, dict(zip("AB", prices, strict=True))) != wanted:
-            yield hint
+    def built(a: list[int], b: list[int], prices: tuple[int, int]) -> Any:
+        """From what the sites A and B save on each day, and their prices."""
+        return site_to_build({"A": a, "B": b}, dict(zip("AB", prices, strict=True)))
+
+    if built([100, 100], [200, 200], (50, 50)) != "B":
+        yield "At equal prices, the site that saves more is the better."
+    if built([100, 100], [200, 200], (10, 150)) != "A":
+        yield "Take each site's price off what it saves."
+    if built([100, 100], [400, 400], (10, 200)) != "B":
+        yield "Compare the gains in euros, and not their ratios."
+    if built([50, 50], [70, 70], (50, 100)) != "none":
+        yield "A site that only breaks even gains nothing."
+    if built([0, 500], [300, 300], (50, 50)) != "B":
+        yield "Use the mean over the days, and not the best day."
+    if built([0, 0, 900], [200, 200, 200], (50, 50)) != "A":
+        yield "Use the mean, and not the worst or the middle day."
+    if built([60, 60, 60], [70, 70, 70], (100, 100)) != "none":
+        yield 'The price is paid every day. Where no site gains, return "none".'
     for _ in DRAWS:
         gains = dict(zip("PQR", (rng.permutation(9)[:3] - 5.5).tolist(), strict=True))
         rents = dict(zip("PQR", whole_numbers(rng, 3, 50, 300), strict=True))

@@ -132,11 +132,8 @@ def _joined_loads(joined: Any, rng: Generator) -> Hints:
 
 @exercise("7.2")
 def _temperature(temperature_for: Any, rng: Generator) -> Hints:
-    for worse, chance in (
-        (10, 0.5),
-        (470, 0.01),
-        (int(rng.integers(1, 400)), rng.uniform(0.1, 0.9)),
-    ):
+    drawn = int(rng.integers(1, 400)), rng.uniform(0.1, 0.9)
+    for worse, chance in ((10, 0.5), (470, 0.01), drawn):
         if (temperature := temperature_for(worse, chance)) <= 0:
             yield "A temperature is above zero, and the logarithm of a chance is below."
         if not is_near(found := math.exp(-worse / temperature), chance, 1e-6):

@@ -8,16 +8,7 @@ from functools import partial
 import numpy as np
 
 from mppdp.exact.branch_and_price.cuts import Cut
-from mppdp.exact.branch_and_price.master import (
-    Column,
-    Duals,
-    LpSolution,
-    Ranges,
-    Row,
-    departures,
-    routes_of,
-    trips_of,
-)
+from mppdp.exact.branch_and_price.master import Column, Duals, LpSolution, Ranges, Row
 from mppdp.exact.branch_and_price.network import NONE, Array, Network
 from mppdp.exact.branch_and_price.stabilisation import Boxstep
 from mppdp.problem.instance import has_site_choice
@@ -150,10 +141,10 @@ def _counts(network: Network) -> Iterator[tuple[str, ArcSet]]:
     n = network.n
     kinds = range(len(network.instance.kinds))
     for type in range(1, len(network.types)):
-        yield "type", partial(routes_of, network, type=type)
+        yield "type", partial(network.routes_of, type=type)
     yield "swaps", _swaps
     for kind in kinds:
-        yield "trips", partial(trips_of, network, kind=kind)
+        yield "trips", partial(network.trips_of, kind=kind)
     for kind in kinds:
         own = np.flatnonzero(network.kind == kind)
         yield "first_trips", partial(_between, network.starts, own)
@@ -185,7 +176,7 @@ def _by_time_of_day(network: Network, driven: Array) -> Iterator[ArcSet]:
     # Where platforms and their time are free, it matters little when they drive.
     if any(own.first_trip + own.costs.per_hour for own in network.types):
         returns = partial(_between, range(2 * network.n), network.ends)
-        events += [(partial(departures, network), "head"), (returns, "tail")]
+        events += [(network.departures, "head"), (returns, "tail")]
     for arc_set, end in events:
         for time in np.unique(closes[driven[end][arc_set(driven)]]):
             yield partial(before, time, end, arc_set)

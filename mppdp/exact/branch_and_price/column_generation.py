@@ -14,7 +14,6 @@ from mppdp.exact.branch_and_price.master import (
     Master,
     Ranges,
     RestrictedMaster,
-    departures,
 )
 from mppdp.exact.branch_and_price.network import Array, Network
 from mppdp.exact.branch_and_price.pricing import PricedRoute, Pricer
@@ -48,7 +47,7 @@ class ColumnGeneration:
         self.solver = solver
         self.clock = clock
         self.pricer = Pricer(network, clock)
-        self.departures = departures(network, network.arcs)
+        self.departures = network.departures(network.arcs)
         self.known: dict[tuple[int, ...], Column] = {}
         self.exact_gain = 0.0  # how far the last exact search left the bound below the LP
         self.size = 0, 0  # of the largest LP

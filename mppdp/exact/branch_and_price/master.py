@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mppdp.exact.branch_and_price.cuts import Cut, cut_coefficients
-from mppdp.exact.branch_and_price.network import NONE, Array, Network
+from mppdp.exact.branch_and_price.network import Array, Network
 from mppdp.exact.branch_and_price.stabilisation import Boxstep
 from mppdp.exact.clock import Clock
 from mppdp.exact.solvers.base import BINARY, Model, Var
@@ -66,9 +66,7 @@ class Master:
         self.counts = np.array([row.arcs for row in rows], dtype=float).reshape(shape)
         self.limits = np.array([1.0] * network.n + [row.limit for row in rows] + [1] * len(cuts))
         self.auxiliaries = auxiliaries(network)
-        self.auxiliary_costs = np.array(
-            [auxiliary.cost for auxiliary in self.auxiliaries], dtype=float
-        )
+        self.auxiliary_costs = np.array([a.cost for a in self.auxiliaries], dtype=float)
         self.auxiliary_counts = np.zeros((len(self.limits), len(self.auxiliaries)))
         for i, row in enumerate(rows, start=network.n):
             self.auxiliary_counts[i] = [row.auxiliaries.get(a.name, 0) for a in self.auxiliaries]
@@ -198,7 +196,7 @@ def integer_master(model: Model, network: Network, columns: Sequence[Column]) ->
     rows = list(linking_rows(network))
     platforms = network.instance.fleet.platforms
     if platforms is not None:
-        rows.insert(0, Row("platforms", departures(network, network.arcs), platforms))
+        rows.insert(0, Row("platforms", network.departures(network.arcs), platforms))
     master = Master(network, rows)
     names = [*(f"served_once_{r}" for r in range(network.n)), *(row.name for row in rows)]
     driven = [model.addVar(vtype=BINARY, name=f"route_{i}") for i in range(len(columns))]
@@ -233,7 +231,7 @@ def linking_rows(network: Network) -> Iterator[Row]:
     yield from _module_rows(network)
     for type, own in enumerate(network.types):
         if own.count < network.n:
-            yield Row(f"type_count_{type}", routes_of(network, network.arcs, type), own.count)
+            yield Row(f"type_count_{type}", network.routes_of(network.arcs, type), own.count)
 
 
 def _site_rows(network: Network) -> Iterator[Row]:
@@ -254,12 +252,11 @@ def _site_rows(network: Network) -> Iterator[Row]:
 
 def _module_rows(network: Network) -> Iterator[Row]:
     instance = network.instance
-    arcs = network.arcs
     modules = instance.fleet.modules or {}
     stock = instance.fleet.stock or {}
     for k, kind in enumerate(instance.kinds):
         if kind in modules:
-            yield Row(f"module_stock_{k}", trips_of(network, arcs, k), modules[kind])
+            yield Row(f"module_stock_{k}", network.trips_of(network.arcs, k), modules[kind])
     for name, place, kind in _stores(network) if stock or instance.costs.rebalance else ():
         begin, end = (_trips_at(network, place, kind, own) for own in ("head", "tail"))
         if kind in stock.get(place, {}):
@@ -285,19 +282,3 @@ def _trips_at(network: Network, place: str, kind: str, own: str) -> Array:
     other = arcs["tail" if own == "head" else "head"]
     is_there = np.isin(other, 2 * network.n + depots) | np.isin(arcs["swap"], sites)
     return is_there & np.isin(arcs[own], np.flatnonzero(network.kind == instance.kinds.index(kind)))
-
-
-def departures(network: Network, arcs: Array) -> Array:
-    """Which of the arcs begin a route."""
-    return arcs["tail"] >= 2 * network.n
-
-
-def routes_of(network: Network, arcs: Array, type: int) -> Array:
-    """Which of the arcs begin a route of one type."""
-    return departures(network, arcs) & (arcs["type"] == type)
-
-
-def trips_of(network: Network, arcs: Array, kind: int) -> Array:
-    """Which of the arcs begin a trip of one kind."""
-    begins = departures(network, arcs) | (arcs["swap"] != NONE)
-    return begins & np.isin(arcs["head"], np.flatnonzero(network.kind == kind))

@@ -8,7 +8,7 @@ So every cost of Eq. 1 but waiting lies on an arc, and every limit on the fleet 
 Each type of platform has arcs of its own.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -100,6 +100,19 @@ class Network:
         type = [own.id for own in self.types].index(route.platform_type)
         return tuple(self._number.item(type, *key) for key in keys)
 
+    def departures(self, arcs: Array) -> Array:
+        """Which of the arcs begin a route."""
+        return arcs["tail"] >= 2 * self.n
+
+    def routes_of(self, arcs: Array, type: int) -> Array:
+        """Which of the arcs begin a route of one type."""
+        return self.departures(arcs) & (arcs["type"] == type)
+
+    def trips_of(self, arcs: Array, kind: int) -> Array:
+        """Which of the arcs begin a trip of one kind."""
+        begins = self.departures(arcs) | (arcs["swap"] != NONE)
+        return begins & np.isin(arcs["head"], np.flatnonzero(self.kind == kind))
+
     @cached_property
     def _number(self) -> Array:
         """Of the arc with each type, tail, head and swap. NONE, as an index, is the last layer."""
@@ -166,7 +179,7 @@ class Network:
         if swap != NONE:
             arcs = self._driven_on(arcs, "tail", len(self.stops) + swap)
         arcs = self._driven_on(arcs, "tail" if swap == NONE else len(self.stops) + swap, "head")
-        paid = arcs["minutes"] + nodes.service[arcs["tail"]] * (arcs["tail"] >= 2 * self.n)
+        paid = arcs["minutes"] + nodes.service[arcs["tail"]] * self.departures(arcs)
         arcs["cost"] = fixed + costs.per_km * arcs["km"] + costs.per_hour * paid / 60
         return arcs
 
@@ -215,21 +228,15 @@ class Network:
         return keep
 
 
-class Subnetwork(NamedTuple):
+class Subnetwork:
     """The part of a network that one type of platform drives on."""
 
-    network: Network
-    type: int
-    numbers: Array  # of its arcs in the network
-    arcs: Array
-    per_min: float
-
-
-def subnetworks_of(network: Network) -> Iterator[Subnetwork]:
-    """One for each type."""
-    for type, own in enumerate(network.types):
-        numbers = np.flatnonzero(network.arcs["type"] == type)
-        yield Subnetwork(network, type, numbers, network.arcs[numbers], own.costs.per_hour / 60)
+    def __init__(self, network: Network, type: int) -> None:
+        self.network = network
+        self.type = type
+        self.numbers = np.flatnonzero(network.arcs["type"] == type)  # of its arcs in the network
+        self.arcs = network.arcs[self.numbers]
+        self.per_min = network.types[type].costs.per_hour / 60
 
 
 def _nodes_of(instance: Instance) -> Nodes:

@@ -27,14 +27,7 @@ from mppdp.exact.branch_and_price.arrays import (
 )
 from mppdp.exact.branch_and_price.cuts import Cut, cut_members, cuts_by_request
 from mppdp.exact.branch_and_price.dominance import ParallelArcs, short_cuts, triangle_excess
-from mppdp.exact.branch_and_price.network import (
-    NONE,
-    ROUNDING,
-    Array,
-    Network,
-    Subnetwork,
-    subnetworks_of,
-)
+from mppdp.exact.branch_and_price.network import NONE, ROUNDING, Array, Network, Subnetwork
 from mppdp.exact.clock import Clock, Stopped
 from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Depot, Request
@@ -63,7 +56,8 @@ class Pricer:
 
     def __init__(self, network: Network, clock: Clock) -> None:
         stores: dict[int, Store] = {}  # by level; the types take turns with them
-        self.searches = [LabelSearch(own, stores, clock) for own in subnetworks_of(network)]
+        subnetworks = (Subnetwork(network, type) for type in range(len(network.types)))
+        self.searches = [LabelSearch(own, stores, clock) for own in subnetworks]
         self.most_labels = MOST_LABELS
         self.last_labels = [0, 0, 0]  # by level: how many its last search took
 

@@ -17,7 +17,6 @@ from mppdp.exact.branch_and_price.column_generation import ColumnGeneration, sha
 from mppdp.exact.branch_and_price.cuts import CUTS_PER_ROUND, MOST_CUTS, violated_cuts
 from mppdp.exact.branch_and_price.master import Column, Duals, Master, integer_master, linking_rows
 from mppdp.exact.branch_and_price.network import Array, Network
-from mppdp.exact.branch_and_price.pricing import CHEAP_LABELS
 from mppdp.exact.clock import Clock, Stopped
 from mppdp.exact.optimality import allowed_gap, exact_result, rounding
 from mppdp.exact.solvers.base import export_model
@@ -255,7 +254,7 @@ class Tree:
         labels = self.generation.pricer.last_labels[EXACT]
         if not node.cuts:
             self.labels_without_cuts = labels
-        if labels > max(MOST_SLOWING * self.labels_without_cuts, CHEAP_LABELS):
+        if labels > max(MOST_SLOWING * self.labels_without_cuts, pricing.CHEAP_LABELS):
             return False
         kept = list(node.active_cuts(node.lp.duals))
         served = Master(network, []).coefficients([column.arcs for column in node.columns])

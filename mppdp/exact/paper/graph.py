@@ -57,16 +57,13 @@ class Graph:
             self.q[i] = request.quantity
             self.q[i + self.h_r] = -request.quantity
         self.M = dict(self._modules())
+
+    def connect(self, check: Callable[[], None] = lambda: None) -> None:
+        """Make the arcs, and ζ = max(bᵢ + tᵢⱼ - aⱼ). This is the part that grows quadratically."""
         self.arcs: list[tuple[int, int]] = []
         self.after: dict[int, list[int]] = defaultdict(list)
         self.before: dict[int, list[int]] = defaultdict(list)
         self.zeta = 0.0
-
-    def connect(self, check: Callable[[], None] = lambda: None) -> None:
-        """Make the arcs, and ζ = max(bᵢ + tᵢⱼ - aⱼ). This is the part that grows quadratically."""
-        self.arcs = []
-        self.after = defaultdict(list)
-        self.before = defaultdict(list)
         for i in self.N:
             check()
             for j in self.N:

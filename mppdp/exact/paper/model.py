@@ -6,7 +6,6 @@
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 from types import MappingProxyType
 
@@ -50,7 +49,6 @@ class PaperModel:
     def __init__(self, model: Model, g: Graph, repairs: Collection[str], clock: Clock) -> None:
         self.model = model
         self.g = g
-        self.cuts = count(1)
         self.v = Variables(model, g, repairs, clock.check)
         model.setObjective(objective(g, self.v))
         for group in CONSTRAINTS:
@@ -68,7 +66,7 @@ class PaperModel:
         arcs = {(i, j) for i, j, _ in driven}
         signs = [1.0 if (i, j) in arcs else -1.0 for i, j, _ in self.v.x]
         total = self.model.LinExpr(signs, list(self.v.x.values()))
-        self.model.addConstr(total <= len(arcs) - 1, f"cut_{next(self.cuts)}")
+        self.model.addConstr(total <= len(arcs) - 1, f"cut_{self.model.constraints}")
 
 
 def routes_of(g: Graph, driven: Driven) -> Solution:
