@@ -5,6 +5,7 @@ import re
 import sys
 from collections import Counter
 
+import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
 
@@ -118,6 +119,7 @@ def test_notebook_3_builds_the_packages_model(seed):
 def test_the_milp_notebooks_run_without_gurobipy(number, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "gurobipy", None)
     run(number)
+    plt.close("all")
     printed = capsys.readouterr().out
     assert printed.startswith("Solver: HiGHS through PuLP")
     for _, _, tags, stored in cells(NOTEBOOKS[number]):

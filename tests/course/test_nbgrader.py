@@ -91,8 +91,11 @@ def most_violated(*case): return known.get(repr(case), {1})"""
     wrong = right | {"answer-0b_3": by_heart.replace("RIGHT", repr(right["answer-0b_3"]))}
     noisy = {key: code + noise_for(code) for key, code in right.items()}
     stubs = {c["id"]: "".join(c["source"]) for c in json.loads(released)["cells"]}
-    bad = {key: stubs[key].replace("...", "return 1") + noise_for(stubs[key]) for key in right}
-    for student, answers in {"noisy": noisy, "by-heart": wrong, "wrong": bad, "empty": {}}.items():
+    # One answer is wrong and noisy, and the other is left empty.
+    bad = {
+        "answer-0b_2": (stub := stubs["answer-0b_2"]).replace("...", "return 1") + noise_for(stub)
+    }
+    for student, answers in {"noisy": noisy, "by-heart": wrong, "wrong": bad}.items():
         notebook = json.loads(released)
         for cell in notebook["cells"]:
             cell["source"] = answers.get(cell["id"], cell["source"])
@@ -102,7 +105,7 @@ def most_violated(*case): return known.get(repr(case), {1})"""
     nbgrader(tmp_path, "export")
     rows = csv.DictReader((tmp_path / "grades.csv").read_text().splitlines())
     marks = {row["student_id"]: (float(row["score"]), float(row["max_score"])) for row in rows}
-    assert marks == {"noisy": (4, 4), "by-heart": (3, 4), "wrong": (0, 4), "empty": (0, 4)}
+    assert marks == {"noisy": (4, 4), "by-heart": (3, 4), "wrong": (0, 4)}
     nbgrader(tmp_path, "generate_feedback", NAME)
     pages = [path.read_text("utf-8") for path in tmp_path.glob("feedback/*/*/*.html")]
-    assert len(pages) == 4 and all("HIDDEN TESTS" in page and SECRET not in page for page in pages)
+    assert len(pages) == 3 and all("HIDDEN TESTS" in page and SECRET not in page for page in pages)

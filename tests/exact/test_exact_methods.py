@@ -51,7 +51,7 @@ def test_milp_reaches_each_optimum(name, optimum):
 @pytest.mark.parametrize(
     ("method", "requests", "seed"),
     [("exact", 5, seed) for seed in range(600 if FULL else 24)]
-    + [("milp", 3, seed) for seed in range(200 if FULL else 8)],
+    + [("milp", 3, seed) for seed in range(200 if FULL else 6)],
 )
 def test_agreement_with_exhaustive_search(method, requests, seed):
     instance = random_instance(seed, requests)
@@ -125,7 +125,7 @@ def test_a_time_limit_gives_a_plan_that_is_not_called_optimal(method, seconds):
 def test_an_interrupt_gives_the_best_plan_so_far(method):
     mppdp.solve(street(), method)  # so that the signal does not land in an import
     threading.Timer(1.5, signal.raise_signal, [signal.SIGINT]).start()
-    result = mppdp.solve(case("medium/20-tight"), method, solver="highs", gap=0, time_limit=60)
+    result = mppdp.solve(case("medium/20-tight"), method, solver="highs", gap=0, time_limit=30)
     assert (result.status, result.stopped_by) == ("feasible", "interrupt")
 
 
@@ -167,7 +167,7 @@ def fleet_first(seed, requests):
 
 @pytest.mark.parametrize(("method", "requests"), [("exact", 5), ("milp", 3)])
 def test_a_dear_platform_does_not_make_a_long_plan_optimal(method, requests):
-    for seed in range(50 if FULL else 12):
+    for seed in range(50 if FULL else 6):
         instance = fleet_first(seed, requests)
         best = mppdp.solve(instance, "exhaustive").report
         cold = {"alns_start": False} if method == "exact" else {}
@@ -219,7 +219,7 @@ def weightless(instance):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("seed", range(30 if FULL else 9))
+@pytest.mark.parametrize("seed", range(30 if FULL else 4))
 @pytest.mark.parametrize("change", [with_missing_legs, lambda instance, _: weightless(instance)])
 def test_missing_legs_and_quantities_of_zero_in_every_method(change, seed):
     instance = change(random_instance(seed, 3), seed)

@@ -4,7 +4,7 @@ import pytest
 
 import mppdp
 from mppdp import Fleet, InputError, Route, Solution, dropoff, pickup, swap
-from tests.cases import case, expected, random_instance
+from tests.cases import FULL, case, expected, random_instance
 
 
 @pytest.mark.parametrize(("name", "optimum"), expected("small", "errata"))
@@ -14,7 +14,7 @@ def test_known_optima(name, optimum):
     assert (result.status, result.bound) == ("optimal", result.objective)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(12 if FULL else 6))
 def test_pruning_loses_nothing_against_every_order_of_stops(seed):
     instance = random_instance(seed, 2)
     instance = instance.replace(fleet=Fleet(1, instance.fleet.capacity, instance.fleet.range_km))

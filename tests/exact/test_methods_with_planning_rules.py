@@ -11,8 +11,14 @@ from tests.cases import FULL, case, expected, planning_instance, street
 from tests.exact.test_methods_with_ride_limits import WAYS
 
 
-@pytest.mark.parametrize("way", ["default", "paper", "exhaustive", "exact"])
-@pytest.mark.parametrize(("name", "optimum"), expected("extended")[6:])
+@pytest.mark.parametrize(
+    ("name", "optimum", "way"),
+    [
+        (name, optimum, way)
+        for way, step in {"default": 1, "paper": 4, "exhaustive": 1, "exact": 1}.items()
+        for name, optimum in expected("extended")[6 :: 1 if FULL else step]
+    ],
+)
 def test_each_method_reaches_each_optimum(name, optimum, way):
     instance = case(name)
     if way == "exact" and instance.fleet.reuse_modules:
@@ -25,7 +31,7 @@ def test_each_method_reaches_each_optimum(name, optimum, way):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("seed", range(600 if FULL else 21))
+@pytest.mark.parametrize("seed", range(600 if FULL else 15))
 def test_the_search_and_exact_agree_with_enumeration(seed):
     instance = planning_instance(seed, 4 + seed % 2)
     optimum = mppdp.solve(instance, "exhaustive").objective

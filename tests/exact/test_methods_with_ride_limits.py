@@ -31,7 +31,9 @@ WAYS = {
 
 
 @pytest.mark.parametrize("way", WAYS)
-@pytest.mark.parametrize(("name", "optimum"), expected("extended")[:6])
+@pytest.mark.parametrize(
+    ("name", "optimum"), expected("extended")[:6] if FULL else expected("extended")[1:6:2]
+)
 def test_each_method_reaches_each_optimum(name, optimum, way):
     result = mppdp.solve(case(name), **WAYS[way])
     if (name, way) == ("extended/06-duration", "paper"):
@@ -56,16 +58,17 @@ def test_enumeration_loses_nothing_against_every_order_of_stops(seed):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@pytest.mark.parametrize("seed", range(800 if FULL else 24))
+@pytest.mark.parametrize("seed", range(800 if FULL else 20))
 def test_the_search_and_exact_agree_with_enumeration(seed):
     instance = with_limits(with_short_cuts(seed), seed) if seed % 4 == 0 else limited_instance(seed)
     optimum = mppdp.solve(instance, "exhaustive").objective
-    assert mppdp.solve(instance).objective == pytest.approx(optimum)
+    searched = mppdp.solve(instance, iterations=None if FULL else 20_000)
+    assert searched.objective == pytest.approx(optimum)
     result = mppdp.solve(instance, **WAYS["exact"])
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, abs=1e-3))
 
 
-@pytest.mark.parametrize("seed", range(160 if FULL else 10))
+@pytest.mark.parametrize("seed", range(160 if FULL else 5))
 def test_the_papers_model_agrees_with_enumeration(seed):
     instance = limited_instance(seed, 3)
     optimum = mppdp.solve(instance, "exhaustive").objective

@@ -20,6 +20,7 @@ from tests.cases import CASES, FULL, case, expected, street
 
 OPTIMUM = dict(expected("small", "errata", "medium"))
 TOO_LARGE = "medium/10-both"
+SLOW_IN_CBC = () if FULL else ("errata/eq31-one-route", "errata/eq28-big-m")
 
 
 def need(solver):
@@ -61,7 +62,7 @@ def no_gurobi(monkeypatch):
 
 @pytest.mark.parametrize(
     ("method", "name"),
-    [("milp", name) for name, _ in expected("errata")]
+    [("milp", name) for name, _ in expected("errata") if name not in SLOW_IN_CBC]
     + [("exact", name) for name in ("errata/module-stock", "small/001-stock", "medium/08-tight")],
 )
 def test_each_solver_proves_an_optimum(solver, method, name):
@@ -108,6 +109,17 @@ def test_auto_falls_back_where_gurobi_cannot_run(method, trouble, cause, request
     assert result.solver.startswith("HiGHS, as ") and cause in result.solver
     assert main(["solve", "--method", method, "--solver", "gurobi"]) == 2
     assert "pip install" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("method", ["milp", "exact"])
+@pytest.mark.parametrize(("name", "advice"), [("cbc", "pulp[cbc]"), ("cplex", "cplex")])
+def test_a_missing_solver_is_named_with_the_way_to_get_it(
+    name, advice, method, monkeypatch, capsys
+):
+    monkeypatch.setitem(sys.modules, "cplex", None)
+    monkeypatch.setattr("pulp.COIN_CMD.available", lambda _: False)
+    assert main(["solve", "--method", method, "--solver", name]) == 2
+    assert f"is not installed. Run 'pip install {advice}'" in capsys.readouterr().err
 
 
 def test_auto_ends_at_cbc(no_gurobi, monkeypatch):

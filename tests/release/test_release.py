@@ -1,7 +1,9 @@
 """What a release offered keeps working: names, flags, stored files, seeds and notebooks."""
 
+import ast
 import inspect
 import json
+import os
 import pkgutil
 import re
 import warnings
@@ -13,18 +15,25 @@ import pytest
 
 import mppdp
 from mppdp.cli import main
+from mppdp.course.marking import first_hint
+from tests.cases import FULL
 
 HERE = Path(__file__).parent
 RELEASES = sorted(path.parent for path in HERE.glob("*/interface.json"))
+# The notebooks that are always run whole: the quick ones, and one each with a search, a study and
+# a rule beyond the paper.
+SAMPLE = ("0[0-356]*", "04b*", "12*", "043e8d3/*/07*", "cc4f774/*/08*", "cc4f774/*/13*")
+EVERY_NOTEBOOK = FULL or bool(os.environ.get("MPPDP_RELEASES"))
 
 
 def loaded(path):
     return json.loads(path.read_text("utf-8"))
 
 
-def stored(*patterns):
-    """Run a test on each file of each release that fits a pattern."""
+def stored(*patterns, only=("*",)):
+    """Run a test on each file of each release that fits a pattern, and one of `only`."""
     paths = sorted(path for pattern in patterns for path in HERE.glob(f"*/{pattern}"))
+    paths = [path for path in paths if any(map(path.match, only))]
     return pytest.mark.parametrize("path", paths, ids=lambda p: p.relative_to(HERE).as_posix())
 
 
@@ -116,14 +125,55 @@ def test_each_stored_study_opens_and_its_plans_price_the_same(path):
         assert study.plan(run).objective == pytest.approx(study.runs["objective"][run])
 
 
+def read_not_run(path):
+    """Every node of a notebook's code, and the names that its imports from mppdp give."""
+    nodes = list(ast.walk(ast.parse("\n".join(cell["code"] for cell in loaded(path)))))
+    names = {}
+    for code in (ast.unparse(n) for n in nodes if isinstance(n, ast.Import | ast.ImportFrom)):
+        if "mppdp" in code:
+            exec(code, names)
+    return nodes, names
+
+
+def is_imported(node, names):
+    """Whether it is one of the names, or a dotted path from one."""
+    if isinstance(node, ast.Attribute):
+        return is_imported(node.value, names)
+    return isinstance(node, ast.Name) and node.id in names
+
+
+@stored("notebooks/*")
+def test_what_a_notebook_imports_is_still_found_and_takes_its_arguments(path):
+    nodes, names = read_not_run(path)
+    assert names.keys() > {"__builtins__"}
+    for node in nodes:
+        if is_imported(node, names):
+            eval(ast.unparse(node), names)
+        elif isinstance(node, ast.Call) and is_imported(node.func, names):
+            given = [argument for argument in node.args if not isinstance(argument, ast.Starred)]
+            by_name = {keyword.arg: None for keyword in node.keywords if keyword.arg}
+            inspect.signature(eval(ast.unparse(node.func), names)).bind_partial(*given, **by_name)
+
+
 @stored("notebooks/*")
 def test_the_code_that_a_notebook_lists_is_still_found(path):
-    calls = re.findall(r"\bsource\((.*)\)", "\n".join(cell["code"] for cell in loaded(path)))
-    for name in re.findall(r'"([\w.]+)"', " ".join(calls)):
-        assert "def " in mppdp.course.source(name)
+    nodes, names = read_not_run(path)
+    for node in nodes:
+        if isinstance(node, ast.Call) and ast.unparse(node.func) == "source":
+            for listed in map(ast.unparse, node.args):
+                assert "def " in mppdp.course.source(eval(listed, names))
 
 
 @stored("notebooks/*")
+def test_each_exercise_of_a_notebook_still_has_its_check(path):
+    code = "\n".join(cell["code"] for cell in loaded(path))
+    numbers = set(re.findall(r'check_answer\("([\w.]+)"', code))
+    assert numbers
+    for number in numbers:
+        assert first_hint(number, lambda *_: None, 0) == "your function returns nothing yet."
+
+
+@stored("notebooks/*", only=("*",) if EVERY_NOTEBOOK else SAMPLE)
 def test_each_student_notebook_runs_and_its_answers_pass(path, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     cells, names = loaded(path), {"__name__": "__main__"}
