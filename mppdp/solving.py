@@ -11,7 +11,7 @@ from mppdp.io.settings import read_search
 from mppdp.io.text import named_in_errors
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, shown, unknown
-from mppdp.problem.instance import Instance
+from mppdp.problem.instance import Instance, require_instance
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution
 
@@ -28,6 +28,7 @@ METHODS = {
     "milp": {"time_limit", "solver", "gap", "export"},
     "exhaustive": set(),
 }
+OPTIONS = set[str]().union(*METHODS.values())
 
 
 def solve(
@@ -81,22 +82,10 @@ def solve(
 
     An interrupt ends the search, which returns the best plan so far.
     """
-    options: dict[str, Any] = {
-        "iterations": iterations,
-        "time_limit": time_limit,
-        "initial": initial,
-        "settings": settings,
-        "destroy": destroy,
-        "repair": repair,
-        "callback": callback,
-        "runs": runs,
-        "workers": workers,
-        "solver": solver,
-        "gap": gap,
-        "alns_start": alns_start,
-        "export": export,
-    }
-    refuse(_problems(instance, method, seed, {k: v for k, v in options.items() if v is not None}))
+    options = {name: value for name, value in locals().items() if name in OPTIONS}
+    given = {name: value for name, value in options.items() if value is not None}
+    require_instance(instance)
+    refuse(_problems(method, seed, given))
     if method == "exhaustive":
         from mppdp.exact.exhaustive import solve_exhaustively
 
@@ -104,7 +93,6 @@ def solve(
     if method != "alns":
         from mppdp.exact.run import prove
 
-        given = {name: value for name, value in options.items() if value is not None}
         return prove(instance, method, int(seed), **given)
 
     from mppdp.alns.ensemble import best_of  # Numba is slow to import, and `check` needs none
@@ -129,12 +117,7 @@ def _from_file(path: Path, given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     return preset, given | roles | {"settings": adjusted(chosen.settings, given["settings"])}
 
 
-def _problems(
-    instance: object, method: str, seed: int, given: dict[str, object]
-) -> values.Problems:
-    if not isinstance(instance, Instance):
-        wanted = "an mppdp.Instance, such as mppdp.read(path) gives"
-        raise InputError(f"instance: must be {wanted}, not {shown(instance)}")
+def _problems(method: str, seed: int, given: dict[str, object]) -> values.Problems:
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"method: {unknown('method', method, METHODS)}")
     yield from values.count("seed", seed, high=2**128)

@@ -6,6 +6,7 @@ import pytest
 
 import mppdp
 from mppdp.cli import main
+from tests.cases import FULL
 
 INPUTS = Path(__file__).parent / "inputs"
 TAXI = "--kind passenger --column quantity=passenger_count --column pickup_from=pickup_datetime"
@@ -68,6 +69,7 @@ def test_each_gives_the_right_result(name, flags, printed, warning, capsys):
     assert warning in err and ("warning" in err) == bool(warning) and "misspelling" not in err
 
 
+@pytest.mark.skipif(not FULL, reason="takes long; set MPPDP_FULL=1")
 def test_the_papers_model_does_not_stop_at_a_long_plan(capsys):
     code, out, err = solve("optimal-gap.txt", "--method milp --solver gurobi", capsys)
     if code:

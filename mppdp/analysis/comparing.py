@@ -54,10 +54,8 @@ class Comparison(Described):
         for b in priced_terms(self.multi_purpose.report):
             a = first.get(b.name, Term(b.name, 0, 0, 0.0))  # without sites, none has a price
             rows.append((b.name, a.amount, b.amount, a.cost, b.cost))
-        return [
-            *rows,
-            ("total", None, None, self.conventional.objective, self.multi_purpose.objective),
-        ]
+        totals = self.conventional.objective, self.multi_purpose.objective
+        return [*rows, ("total", None, None, *totals)]
 
     def _describe(self) -> tuple[str, Facts]:
         name = self.multi_purpose.instance.name or "plan"
@@ -85,9 +83,8 @@ class Comparison(Described):
         return [*facts, *(long_rides(worse) or long_rides(chain(*rides.values())))]
 
     def _repr_html_(self) -> str:
-        title, _, rides = as_html(
-            self._describe()[0], [*choices_in(self), *self._rides()]
-        ).partition("<table>")
+        html = as_html(self._describe()[0], [*choices_in(self), *self._rides()])
+        title, _, rides = html.partition("<table>")
         return f"{title}{self.table().to_html(float_format='{:,.2f}'.format)}<table>{rides}"
 
 
@@ -136,11 +133,7 @@ def compare(
             raise KeyboardInterrupt
     plain = [result for result in results if not result.report.swaps]
     best = min(plain, key=lambda result: result.objective)
-    return Comparison(
-        *(
-            dataclasses.replace(best, report=check(own.instance, best.report.solution))
-            if best.objective < own.objective
-            else own
-            for own in results
-        )
-    )
+    for i, own in enumerate(results):
+        if best.objective < own.objective:
+            results[i] = dataclasses.replace(best, report=check(own.instance, best.report.solution))
+    return Comparison(*results)

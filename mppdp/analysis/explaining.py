@@ -76,18 +76,16 @@ class Limits:
 
     def reason(self, request: Request) -> Reason | None:
         """The first limit that no plan can keep, for each type of platform that has one."""
-        instance = self.instance
         kind = request.kind
         found = {}
-        for own in instance.specifications:
+        for own in self.instance.specifications:
             if kind in own.capacity:
                 if (broken := next(self._broken(request, own), None)) is None:
                     return None
                 found[own.id] = broken
-        reason, amount, words = next(
-            iter(found.values()), ("no-type", None, f"no type of platform carries {kind}")
-        )
-        if found and instance.fleet.types:
+        no_type = "no-type", None, f"no type of platform carries {kind}"
+        reason, amount, words = next(iter(found.values()), no_type)
+        if found and self.instance.fleet.types:
             words = "; ".join(f"as type {name}, {broken[2]}" for name, broken in found.items())
         return Reason(request.id, reason, True, amount, f"Cannot be served: {words}.")
 
@@ -97,24 +95,17 @@ class Limits:
         kind = request.kind
         if (over := request.quantity - own.capacity[kind]) > TOLERANCE:
             quantity, capacity = told_apart(request.quantity, own.capacity[kind])
-            yield (
-                "too-large",
-                over,
-                f"its quantity is {quantity}, and a {kind} module holds {capacity}",
-            )
+            words = f"its quantity is {quantity}, and a {kind} module holds {capacity}"
+            yield "too-large", over, words
         if 0 in (fleet.platforms, own.count):
-            yield (
-                "no-platform",
-                None,
-                "the fleet has no platform" + " of that type" * (own.count == 0),
-            )
+            which = " of that type" if own.count == 0 else ""
+            yield "no-platform", None, f"the fleet has no platform{which}"
         if (fleet.modules or {}).get(kind) == 0:
             yield "no-module", None, f"the fleet has no {kind} module"
         depots = tuple(depot for depot in instance.depots if own.depot in (None, depot.id))
         sites = instance.service_depots if own.swaps and fleet.max_service_depots != 0 else ()
-        places = dict.fromkeys(
-            [*(d.location for d in depots), *(s.location for s in sites if s.max_visits)]
-        )
+        stores = (*depots, *(site for site in sites if site.max_visits))
+        places = dict.fromkeys(store.location for store in stores)
         if all((fleet.stock or {}).get(place, {}).get(kind) == 0 for place in places):
             yield "no-stock", None, f"there is no {kind} module at {' or '.join(places)}"
         yield from self._out_of_reach(request, own, depots)
@@ -153,9 +144,8 @@ class Limits:
 
     def _shortest_ride(self, depot: Depot, request: Request) -> tuple[float, str]:
         """The least time aboard, and what sets it."""
-        up = request.pickup
-        down = request.dropoff
-        apart = down.window[0] - up.window[1] - TOLERANCE - up.service_min
+        latest_departure = request.pickup.window[1] + TOLERANCE + request.pickup.service_min
+        apart = request.dropoff.window[0] - latest_departure
         return max(
             (self._legs("minutes", depot, request)[1], "the quickest way takes"),
             (apart, "its two windows keep it aboard for"),
@@ -167,8 +157,7 @@ class Limits:
         finish = depot.window[0]
         latest = depot.window[1]
         legs = self._legs("minutes", depot, request)
-        sites: list[Site] = [depot, request.pickup, request.dropoff, depot]
-        for (before, site), leg in zip(pairwise(sites), legs, strict=True):
+        for (before, site), leg in zip(_round_trip(depot, request), legs, strict=True):
             busy += before.service_min + leg
             finish = max(finish + before.service_min + leg, site.window[0])
             latest = min(latest, site.window[1] - busy)
@@ -177,10 +166,9 @@ class Limits:
     def _delay(self, depot: Depot, request: Request) -> tuple[float, str]:
         """The first window that is missed, and by how much."""
         time = depot.window[0] + depot.service_min
-        sites: list[Site] = [request.pickup, request.dropoff, depot]
-        names = ("pickup", "drop-off", "depot")
+        sites = {"pickup": request.pickup, "drop-off": request.dropoff, "depot": depot}
         legs = self._legs("minutes", depot, request)
-        for name, site, leg in zip(names, sites, legs, strict=True):
+        for (name, site), leg in zip(sites.items(), legs, strict=True):
             if (late := time + leg - site.window[1]) > TOLERANCE:
                 return late, f"at the {name}, which closes at {clock(site.window[1])}"
             time = max(time + leg, site.window[0]) + site.service_min
@@ -226,9 +214,8 @@ class Trials:
                 more = f"which is {max(over, 0):.2f} more than its penalty of {penalty:.2f}"
                 words = f"{adds}, {more}. To have it served, raise cost_unserved."
                 return Reason(request.id, "dearer", False, over, words)
-            words = (
-                f"{adds}, less than its penalty of {penalty:.2f}; a longer search should serve it."
-            )
+            less = f"less than its penalty of {penalty:.2f}"
+            words = f"{adds}, {less}; a longer search should serve it."
             return Reason(request.id, "overlooked", False, -over, words)
         words = "This search found no place for it"
         for reason, plan, lack in self._lifted:
@@ -309,18 +296,20 @@ def _stocks_lifted(stock: Stock) -> Iterator[tuple[Stock, str]]:
         yield others, f"{place} has too few modules ({has})"
 
 
-def _round_trip(depot: Depot, request: Request) -> list[tuple[str, str]]:
-    return list(pairwise(s.location for s in (depot, request.pickup, request.dropoff, depot)))
+def _round_trip(depot: Depot, request: Request) -> Iterator[tuple[Site, Site]]:
+    """The three legs that serve a request alone."""
+    return pairwise((depot, request.pickup, request.dropoff, depot))
 
 
 def _direct_legs(instance: Instance, measure: str, depot: Depot, request: Request) -> list[float]:
-    """The "km" or "minutes" of the three legs that serve a request alone."""
-    return [instance.leg(*leg)[measure == "minutes"] for leg in _round_trip(depot, request)]
+    """The "km" or "minutes" of each leg of the round trip."""
+    legs = (instance.leg(a.location, b.location) for a, b in _round_trip(depot, request))
+    return [km if measure == "km" else minutes for km, minutes in legs]
 
 
 def _missing_leg(depot: Depot, request: Request, legs: list[float]) -> str:
     """The first of the three legs that has no way; or nothing."""
-    missing = (
-        leg for leg, km in zip(_round_trip(depot, request), legs, strict=True) if km == np.inf
-    )
-    return next((f"there is no way from {a} to {b}" for a, b in missing), "")
+    for (origin, destination), km in zip(_round_trip(depot, request), legs, strict=True):
+        if km == np.inf:
+            return f"there is no way from {origin.location} to {destination.location}"
+    return ""

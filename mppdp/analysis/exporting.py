@@ -42,9 +42,8 @@ def export(plan: Result | Report, path: str | os.PathLike[str]) -> None:
             f"platform {number}": [header, *day] for number, day in enumerate(days, start=1)
         }
         sheets["unserved"] = [Reason._fields, *reasons(report)]
-        content = workbook_bytes(
-            sheets | (module_sheets(report) if has_inventory(report.instance) else {})
-        )
+        modules = module_sheets(report) if has_inventory(report.instance) else {}
+        content = workbook_bytes(sheets | modules)
     elif ending == ".geojson":
         content = _geojson_bytes(report)
     else:
@@ -85,13 +84,9 @@ def _features(report: Report) -> Iterator[dict[str, Any]]:
             shape = ("LineString", line) if len(parts) == 1 else ("MultiLineString", parts)
             yield _feature(*shape, platform=platform, trip=trip, module=calls[first].module, **own)
         for number, call in enumerate(calls):
-            what = {
-                "action": call.type,
-                "id": call.id,
-                "time": clock(call.start),
-                "load": call.load,
-            }
-            yield _feature("Point", at[call.location], platform=platform, stop=number, **what)
+            stop = {"platform": platform, "stop": number, "action": call.type, "id": call.id}
+            state = {"time": clock(call.start), "load": call.load}
+            yield _feature("Point", at[call.location], **stop, **state)
     for name in report.unserved:
         pickup = report.instance.index.request[name].pickup
         yield _feature("Point", at[pickup.location], action="unserved", id=name)

@@ -29,12 +29,15 @@ TABLES = {
 }
 
 
-def command(commands: Any, name: str, purpose: str) -> argparse.ArgumentParser:
-    """A new command's parser."""
+def command(
+    commands: Any, name: str, run: Callable[[argparse.Namespace], int], purpose: str
+) -> argparse.ArgumentParser:
+    """A new command's parser. `run` takes its options, and returns the exit code."""
     # An abbreviation that works today would break when a later release adds a flag.
     parser: argparse.ArgumentParser = commands.add_parser(
         name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.", allow_abbrev=False
     )
+    parser.set_defaults(command=run)
     return parser
 
 

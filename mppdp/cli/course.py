@@ -11,14 +11,14 @@ from mppdp.solving import prepare_all
 
 def add_to(commands: Any) -> None:
     """Add the commands and their flags."""
-    course = command(commands, "course", "write the notebooks and their data into a folder")
-    course.set_defaults(command=_course)
+    purpose = "write the notebooks and their data into a folder"
+    course = command(commands, "course", _course, purpose)
     course.add_argument("folder", type=Path, help="files that are there are never replaced")
     add = course.add_mutually_exclusive_group().add_argument
     add("--solutions", action="store_true", help="with answers and outputs")
     add("--nbgrader", action="store_true", help="as a course that nbgrader hands out and marks")
     purpose = "compile all the inner loops now, for every user of this installation"
-    command(commands, "compile", purpose).set_defaults(command=_compile)
+    command(commands, "compile", _compile, purpose)
 
 
 def _compile(_: argparse.Namespace) -> int:

@@ -1,7 +1,6 @@
 """The flags that say how to read an instance: its tables, units, roads and limits."""
 
 import argparse
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import mppdp
 from mppdp.cli.common import TABLES, flag_for, tell
 from mppdp.io.benchmarks.edge_weights import ROUNDINGS
 from mppdp.io.durations import longest_day, ride_rule
+from mppdp.io.text import named_in_errors
 from mppdp.problem.errors import InputError, refuse, unknown, warn
 from mppdp.problem.instance import Instance, remarks_in_words
 from mppdp.problem.solution import Solution
@@ -28,13 +28,17 @@ def add_instance_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("how to read the numbers").add_argument
     subjects = ", ".join(UNITS)
     add("--unit", action="append", metavar="WHAT=UNIT", help=f"as times=seconds; for {subjects}")
-    add(
-        "--rounding",
-        choices=list(ROUNDINGS),
-        help="of a CVRPLIB, Solomon or TSPLIB file's distances",
-    )
-    _add_road_flags(parser)
-    _add_limit_flags(parser)
+    which = "of a CVRPLIB, Solomon or TSPLIB file's distances"
+    add("--rounding", choices=list(ROUNDINGS), help=which)
+    add = parser.add_argument_group("real streets").add_argument
+    sources = "GraphML from OSMnx, an OpenStreetMap extract, or a routing service's table"
+    add("--roads", type=Path, metavar="FILE", help=sources)
+    usual = "default: 1.5 for streets, 1 for a table"
+    add("--traffic", type=float, metavar="FACTOR", help=f"multiplies the roads' times ({usual})")
+    group = parser.add_argument_group("limits; where the instance has a tighter one, that holds")
+    rule = "1.5x+10 limits each passenger's ride to 1.5 times the direct time plus 10 minutes"
+    group.add_argument("--max-ride", action="append", metavar="[KIND=]LIMIT", help=rule)
+    group.add_argument("--max-duration", metavar="MINUTES", help="of each route: 480, 8h or 8:00")
 
 
 def instance_from(path: Path, options: argparse.Namespace) -> Instance:
@@ -67,14 +71,6 @@ def _pairs(flag: str, texts: list[str] | None, example: str) -> dict[str, str]:
     return {name.strip(): value for name, _, value in pairs}
 
 
-def _add_road_flags(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("real streets").add_argument
-    sources = "GraphML from OSMnx, an OpenStreetMap extract, or a routing service's table"
-    add("--roads", type=Path, metavar="FILE", help=sources)
-    usual = "default: 1.5 for streets, 1 for a table"
-    add("--traffic", type=float, metavar="FACTOR", help=f"multiplies the roads' times ({usual})")
-
-
 def _on_roads(instance: Instance, options: argparse.Namespace) -> Instance:
     """With the matrices of --roads, if that is given."""
     if options.roads is None:
@@ -86,23 +82,16 @@ def _on_roads(instance: Instance, options: argparse.Namespace) -> Instance:
     return mppdp.with_roads(instance, options.roads, traffic=options.traffic)
 
 
-def _add_limit_flags(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("limits; where the instance has a tighter one, that holds")
-    group.add_argument(
-        "--max-ride",
-        action="append",
-        metavar="[KIND=]LIMIT",
-        help="1.5x+10 limits each passenger's ride to 1.5 times the direct time plus 10 minutes",
-    )
-    group.add_argument("--max-duration", metavar="MINUTES", help="of each route: 480, 8h or 8:00")
-
-
 def with_limits(instance: Instance, options: argparse.Namespace) -> Instance:
     """The instance under the limits that the flags set."""
-    for text in options.max_ride or ():
-        instance = _applied("--max-ride", text, _with_ride_limit, instance)
-    if options.max_duration is not None:
-        instance = _applied("--max-duration", options.max_duration, _with_duration, instance)
+    for name, change in LIMIT_FLAGS.items():
+        for text in _as_list(getattr(options, name)):
+            before = instance.requests, instance.fleet
+            flag = f"{flag_for(name)} {text}"
+            with named_in_errors(flag):
+                instance = change(instance, text)
+            if (instance.requests, instance.fleet) == before:
+                warn(f"{flag}: changes nothing; a flag can only tighten the instance's own limits")
     return instance
 
 
@@ -113,42 +102,28 @@ def with_flags_noted(plan: Solution, options: argparse.Namespace) -> Solution:
     return Solution(plan.routes, plan.objective, details)
 
 
-def with_noted_limits(
-    instance: Instance, plan: Solution, options: argparse.Namespace
-) -> tuple[Instance, list[str]]:
-    """Under the limits that a plan was made with, unless a flag replaces them; and what to say."""
+def with_noted_limits(instance: Instance, plan: Solution, options: argparse.Namespace) -> Instance:
+    """Under the limits that a plan was made with, unless a flag replaces them."""
     noted = plan.details.get("limit_flags")
-    said = []
     for name, change in LIMIT_FLAGS.items():
-        own = noted.get(name, []) if isinstance(noted, dict) else []
-        given = getattr(options, name) or []
-        for text in (text for text in _as_list(own) if text not in _as_list(given)):
+        own = _as_list(noted.get(name)) if isinstance(noted, dict) else []
+        given = _as_list(getattr(options, name))
+        for text in (text for text in own if text not in given):
             made = f"The plan was made with {flag_for(name)} {text}"
             if given:
-                said.append(f"{made}, but is checked under the limit that is given now.")
+                tell(f"{made}, but is checked under the limit that is given now.")
                 continue
             try:
                 instance = change(instance, text)
-                said.append(f"{made}, and is checked under that limit too.")
+                tell(f"{made}, and is checked under that limit too.")
             except InputError as error:
-                said.append(f"{made}, but is not checked under that limit: {error}")
-    return instance, said
+                tell(f"{made}, but is not checked under that limit: {error}")
+    return instance
 
 
 def _as_list(texts: object) -> list[str]:
-    return list(map(str, texts)) if isinstance(texts, list) else [str(texts)]
-
-
-def _applied(
-    flag: str, text: str, change: Callable[[Instance, str], Instance], instance: Instance
-) -> Instance:
-    try:
-        limited = change(instance, text)
-    except InputError as error:
-        raise InputError(f"{flag} {text}: {error}") from None
-    if (limited.requests, limited.fleet) == (instance.requests, instance.fleet):
-        warn(f"{flag} {text}: changes nothing; a flag can only tighten the instance's own limits")
-    return limited
+    listed = texts if isinstance(texts, list) else [texts]
+    return [str(text) for text in listed if text is not None]
 
 
 def _with_ride_limit(instance: Instance, text: str) -> Instance:

@@ -24,6 +24,8 @@ from mppdp.solving import METHODS
 
 EXPORTS = {"timetable": (".csv", ".xlsx"), "geojson": (".geojson",), "report": (".html",)}
 MAX_REASONS = 20
+SEARCH_OPTIONS = ("seed", "iterations", "time_limit", "runs", "workers")
+SOLVE_OPTIONS = (*SEARCH_OPTIONS, "method", "preset", "solver", "gap", "export")
 
 
 def add_to(commands: Any) -> None:
@@ -34,8 +36,7 @@ def add_to(commands: Any) -> None:
 
 
 def _add_solve(commands: Any) -> None:
-    solve = command(commands, "solve", "find a plan for an instance")
-    solve.set_defaults(command=_solve)
+    solve = command(commands, "solve", _solve, "find a plan for an instance")
     add = solve.add_argument
     add("file", nargs="?", type=Path, help="an instance or a table; without one, an example")
     add("--method", choices=list(METHODS), default="alns", help="how to solve (default: alns)")
@@ -48,12 +49,8 @@ def _add_solve(commands: Any) -> None:
     add("--runs", type=int, metavar="N", help="search with N seeds, and keep the best plan")
     add("--workers", type=int, metavar="N", help="use N cores (default: 1)")
     add("--solver", metavar="NAME", help="for exact and milp: auto, gurobi, highs, cbc or cplex")
-    add(
-        "--gap",
-        type=float,
-        metavar="SHARE",
-        help="prove the plan within this share of its whole cost",
-    )
+    share = "prove the plan within this share of its whole cost"
+    add("--gap", type=float, metavar="SHARE", help=share)
     add("--no-alns-start", action="store_true", help="let exact find its own first plan")
     add("--export", type=Path, metavar="FILE", help="save the model as .lp or .mps")
     add("--out", type=Path, metavar="FILE", help="save the plan as JSON")
@@ -75,19 +72,10 @@ def _solve(options: argparse.Namespace) -> int:
         refuse_unmappable(instance)
     result = mppdp.solve(
         instance,
-        method=options.method,
-        preset=options.preset,
-        seed=options.seed,
-        iterations=options.iterations,
-        time_limit=options.time_limit,
+        **{name: getattr(options, name) for name in SOLVE_OPTIONS},
         initial=options.initial and read_solution(options.initial, instance),
         settings=options.set and dict(map(_setting, options.set)),
-        runs=options.runs,
-        workers=options.workers,
-        solver=options.solver,
-        gap=options.gap,
         alns_start=False if options.no_alns_start else None,
-        export=options.export,
     )
     if result.stopped_by == "interrupt":
         tell("Interrupted: this is the best plan so far.")
@@ -133,8 +121,7 @@ def _show(result: mppdp.Result) -> None:
 
 
 def _add_check(commands: Any) -> None:
-    check = command(commands, "check", "price a plan, or name each rule that it breaks")
-    check.set_defaults(command=_check)
+    check = command(commands, "check", _check, "price a plan, or name each rule that it breaks")
     check.add_argument("instance", type=Path, help="the instance")
     check.add_argument("solution", type=Path, help="the plan: JSON, or a benchmark's routes")
     add_instance_flags(check)
@@ -143,10 +130,7 @@ def _add_check(commands: Any) -> None:
 def _check(options: argparse.Namespace) -> int:
     instance = instance_from(options.instance, options)
     solution = read_solution(options.solution, instance)
-    instance, remarks = with_noted_limits(instance, solution, options)
-    for remark in remarks:
-        tell(remark)
-    report = mppdp.check(instance, solution)
+    report = mppdp.check(with_noted_limits(instance, solution, options), solution)
     print(report)
     stated = report.objective if solution.objective is None else solution.objective
     if report.feasible and not math.isclose(stated, report.objective, abs_tol=0.0051):
@@ -158,8 +142,8 @@ def _check(options: argparse.Namespace) -> int:
 
 
 def _add_compare(commands: Any) -> None:
-    compare = command(commands, "compare", "set a conventional fleet against a multi-purpose one")
-    compare.set_defaults(command=_compare)
+    purpose = "set a conventional fleet against a multi-purpose one"
+    compare = command(commands, "compare", _compare, purpose)
     add = compare.add_argument
     add("file", type=Path, help="an instance, a workbook or a table of requests")
     add("--seed", type=int, default=0, metavar="N", help="of the first run (default: 0)")
@@ -176,8 +160,8 @@ def _compare(options: argparse.Namespace) -> int:
     instance = instance_from(options.file, options)
     if not instance.service_depots:
         raise InputError(f"{options.file}: has no service depot, so both fleets would be the same")
-    limits = ("seed", "iterations", "time_limit", "runs", "workers")
-    comparison = mppdp.compare(instance, **{name: getattr(options, name) for name in limits})
+    limits = {name: getattr(options, name) for name in SEARCH_OPTIONS}
+    comparison = mppdp.compare(instance, **limits)
     print(comparison)
     for name, run in vars(comparison).items():
         costs = run.runs["objective"]

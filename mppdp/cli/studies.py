@@ -17,35 +17,29 @@ NOT_PRINTED = ("scenarios", "best", "points")
 
 def add_to(commands: Any) -> None:
     """Add the commands and their flags."""
-    reproduce = command(commands, "reproduce", "replicate one of the paper's studies")
-    reproduce.set_defaults(command=_reproduce)
+    reproduce = command(commands, "reproduce", _reproduce, "replicate one of the paper's studies")
     add = reproduce.add_argument
     add("study", choices=["table5", "scenarios", "causes", "sensitivity"], help="which")
     add("--preset", choices=["paper", "default"], help="run only this search")
     add("--no-side-studies", action="store_true", help="scenarios: stop where the paper does")
     add("--solver", metavar="NAME", help="table5: highs (the default), gurobi, cbc or cplex")
     add("--time-limit", type=float, metavar="SECONDS", help="table5: for each exact run")
-    tune = command(commands, "tune", "tune the paper preset by the paper's grid search")
-    tune.set_defaults(command=_tune)
+    tune = command(commands, "tune", _tune, "tune the paper preset by the paper's grid search")
     for add in (reproduce.add_argument, tune.add_argument):
-        add(
-            "--out", type=Path, metavar="DIR", help="where to save and resume (default: in results)"
-        )
+        where = "where to save and resume (default: in results)"
+        add("--out", type=Path, metavar="DIR", help=where)
         add("--quick", action="store_true", help="run a small sample, in under a minute")
         add("--settings", type=Path, metavar="FILE", help="a changed copy of `mppdp settings`")
         add("--workers", type=int, metavar="N", help="how many cores to use (default: all)")
         add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    redraw = command(commands, "redraw", "make every table and figure from finished runs")
-    redraw.set_defaults(command=_redraw)
+    redraw = command(commands, "redraw", _redraw, "make every table and figure from finished runs")
     add = redraw.add_argument
     add("folders", type=Path, nargs="*", metavar="STUDY", help="default: the bundled studies")
     add("--out", type=Path, metavar="DIR", default=Path("redrawn"), help="default: redrawn")
-    settings = command(commands, "settings", "write the studies' values and origins, to change")
-    settings.set_defaults(command=_settings)
-    settings.add_argument("file", type=Path, help="a new .toml file")
-    settings.add_argument(
-        "--fitted", action="store_true", help="write the values that were fitted to the paper"
-    )
+    purpose = "write the studies' values and origins, to change"
+    add = command(commands, "settings", _settings, purpose).add_argument
+    add("file", type=Path, help="a new .toml file")
+    add("--fitted", action="store_true", help="write the values that were fitted to the paper")
 
 
 def _reproduce(options: argparse.Namespace) -> int:

@@ -12,8 +12,7 @@ from mppdp.problem.errors import InputError, refuse
 
 def add_to(commands: Any) -> None:
     """Add the command and its argument."""
-    template = command(commands, "template", "write tables to fill in")
-    template.set_defaults(command=_template)
+    template = command(commands, "template", _template, "write tables to fill in")
     template.add_argument("path", type=Path, help="a new .xlsx file, or a folder for CSV files")
 
 

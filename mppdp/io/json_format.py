@@ -7,11 +7,10 @@ request, route or matrix row.
 import json
 import math
 import sys
-from collections import Counter
-from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from mppdp.io.text import MAX_DEPTH, TOO_DEEP, load_json
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, shown, unknown, warn
 from mppdp.problem.instance import (
@@ -21,20 +20,10 @@ from mppdp.problem.instance import (
     planning_rules,
     vouched_units,
 )
-from mppdp.problem.parts import (
-    PAPER_PRICES,
-    Costs,
-    Depot,
-    Fleet,
-    Location,
-    PlatformType,
-    Request,
-    ServiceDepot,
-    Visit,
-)
+from mppdp.problem.parts import PAPER_PRICES, Costs, Fleet, PlatformType, Visit
 from mppdp.problem.solution import Route, Solution
 from mppdp.problem.units import Units, checked_units
-from mppdp.problem.validation import MAX_REQUESTS, refuse_oversize
+from mppdp.problem.validation import MAX_REQUESTS, PARTS, refuse_oversize
 from mppdp.problem.values import Problems
 
 INSTANCE_FORMAT = "mppdp-instance/1"
@@ -42,9 +31,6 @@ SOLUTION_FORMAT = "mppdp-solution/1"
 # Version 2 has the rules beyond the paper, which a reader of version 1 must not pass over.
 EXTENDED_INSTANCE_FORMAT = "mppdp-instance/2"
 EXTENDED_SOLUTION_FORMAT = "mppdp-solution/2"
-
-MAX_DEPTH = 32
-TOO_DEEP = f"is nested too deeply: the limit is {MAX_DEPTH} levels"
 
 # The shape of each format: a dict is an object, a list of one shape is a list of such things,
 # and None is any value. A key that ends in "?" may be left out. Prices, windows and service
@@ -78,14 +64,13 @@ def parse_json(text: str, units: Units | None = None) -> Instance | Solution:
     # Parsing a huge file only to count its requests would take long, and much memory.
     if text.count('"quantity"') > 10 * MAX_REQUESTS:
         refuse_oversize(text.count('"quantity"'), 0)
-    document = _load(text)
+    document = load_json(text)
     if not isinstance(document, dict) or "format" not in document:
         if isinstance(document, dict) and document.keys() & {"jobs", "shipments"}:
             lacks = "several capacities, several windows, set-up times, skills or breaks"
+            cause = f"is VROOM's JSON, which mppdp does not read, as it has no {lacks}"
             fix = "give its jobs and shipments as tables, as `mppdp template` shows"
-            raise InputError(
-                f"is VROOM's JSON, which mppdp does not read, as it has no {lacks}; {fix}"
-            )
+            raise InputError(f"{cause}; {fix}")
         raise InputError(f'format: is missing; expected "{INSTANCE_FORMAT}" or "{SOLUTION_FORMAT}"')
     found = document["format"]
     if found in (INSTANCE_FORMAT, EXTENDED_INSTANCE_FORMAT):
@@ -96,30 +81,6 @@ def parse_json(text: str, units: Units | None = None) -> Instance | Solution:
     if family in ("mppdp-instance", "mppdp-solution") and version.isdigit() and version > "1":
         raise InputError(f"format: {shown(found)} is newer than this release reads; upgrade mppdp")
     raise InputError(f"format: {unknown('format', found, [INSTANCE_FORMAT, SOLUTION_FORMAT])}")
-
-
-def _load(text: str) -> Any:
-    try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
-    except InputError:
-        raise
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{place}: is not valid JSON: {error.msg}") from None
-    except RecursionError:
-        raise InputError(TOO_DEEP) from None
-    except ValueError:
-        raise InputError("holds a number with thousands of digits") from None
-
-
-def _without_repeats(pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
-    """JSON would silently keep the last of two equal keys."""
-    found = dict(pairs)
-    if len(found) < len(pairs):
-        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        owner = f"the object with id {shown(found['id'])}" if "id" in found else "one object"
-        raise InputError(f"{key}: this key appears twice in {owner}")
-    return found
 
 
 def _misfits(place: str, value: Any, shape: Any, allow_more: bool = False) -> Problems:
@@ -154,21 +115,16 @@ def _instance(document: dict[str, Any], units: Units | None) -> Instance:
     refuse(_misfits("", document, INSTANCE_SHAPE))
     if "speed_kmh" not in document and document.get("travel_min") is None:
         raise InputError("speed_kmh: is missing, and is needed where there is no travel_min")
-    plain = ("name", "speed_kmh", "distance_km", "travel_min")
-    types = [PlatformType(**fields) for fields in document["fleet"]["types"]]
-    instance = Instance(
-        **{key: document[key] for key in plain if key in document},
-        units=checked_units(document.get("units")) | checked_units(units),
-        fleet=Fleet(**document["fleet"] | {"types": types}),
-        costs=Costs(**document["costs"]),
-        locations=[Location(**fields) for fields in document["locations"]],
-        depots=[Depot(**fields) for fields in document["depots"]],
-        service_depots=[ServiceDepot(**fields) for fields in document.get("service_depots", [])],
-        requests=[
-            Request(**r | {"pickup": Visit(**r["pickup"]), "dropoff": Visit(**r["dropoff"])})
-            for r in document["requests"]
-        ],
-    )
+    fields = {key: value for key, value in document.items() if key != "format"}
+    for request in fields["requests"]:
+        request.update(pickup=Visit(**request["pickup"]), dropoff=Visit(**request["dropoff"]))
+    for key, part in PARTS.items():
+        fields[key] = [part(**own) for own in fields.get(key, [])]
+    types = [PlatformType(**own) for own in fields["fleet"]["types"]]
+    fields["fleet"] = Fleet(**fields["fleet"] | {"types": types})
+    fields["costs"] = Costs(**fields["costs"])
+    fields["units"] = checked_units(fields.get("units")) | checked_units(units)
+    instance = Instance(**fields)
     for place in sorted(set(instance.fleet.stock or ()) - set(module_places(instance))):
         warn(f"fleet.stock: {shown(place)} has no depot or service depot, so this limits nothing")
     return instance

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from mppdp.io.text import read_text
+from mppdp.io.text import named_in_errors, read_text
 from mppdp.problem.errors import InputError, refuse, shown, unknown
 
 SETTINGS_FORMAT = "mppdp-settings/1"
@@ -14,14 +14,14 @@ SEARCH_FORMAT = "mppdp-search/1"
 
 def read_toml(path: Path, expected: str) -> dict[str, Any]:
     """A file's keys but for `format`, which may be left out, and must otherwise be as expected."""
-    try:
-        document = tomllib.loads(read_text(path))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not valid TOML: {error}") from None
-    if (found := document.pop("format", expected)) != expected:
-        raise InputError(f"{path}: format: is {shown(found)}, where {expected!r} is expected")
+    with named_in_errors(path):
+        text = read_text(path)
+        try:
+            document = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"is not valid TOML: {error}") from None
+        if (found := document.pop("format", expected)) != expected:
+            raise InputError(f"format: is {shown(found)}, where {expected!r} is expected")
     return document
 
 

@@ -1,17 +1,23 @@
-"""The one place where a file's bytes become text, and where files are written."""
+"""The one place where a file's bytes become text or JSON, and where files are written."""
 
 import codecs
+import json
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from mppdp.problem.errors import InputError, shown, warn
 
 MAX_BYTES = 500 * 10**6
 PIPED = 50 * 10**6
+MAX_DEPTH = 32
+TOO_DEEP = f"is nested too deeply: the limit is {MAX_DEPTH} levels"
 OUT_OF_MEMORY = "is too large for the memory that is free; close other programs, or cut it down"
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
@@ -35,16 +41,39 @@ def named_in_errors(source: object) -> Iterator[None]:
         raise InputError(f"{source}: {OUT_OF_MEMORY}") from None
 
 
+@contextmanager
+def as_damage(what: str) -> Iterator[None]:
+    """On a damaged file a library may raise anything. Its warnings do not concern us."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        cause = f"an element lacks {error}" if isinstance(error, KeyError) else str(error)[:200]
+        raise InputError(f"is damaged, or is not {what}: {cause}") from None
+
+
+def first_bytes(path: Path) -> bytes:
+    """Enough to tell a format by. A pipe gives none, as to look into it would use them up."""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(200)
+    return b""
+
+
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     """A file's content. One that is too large is refused unread."""
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size  # 0 for a pipe
-            raw = b"" if size > limit else file.read(size + 1 if size else min(limit, PIPED) + 1)
+            limit = limit if size else min(limit, PIPED)
+            raw = b"" if size > limit else file.read((size or limit) + 1)
     except (OSError, ValueError) as error:
         cause = "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", error)  # noqa: PTH112
         raise InputError(f"cannot be read: {cause}") from None
-    if max(size, len(raw)) > (limit := limit if size else min(limit, PIPED)):
+    if max(size, len(raw)) > limit:
         raise InputError(f"is larger than {limit // 10**6} MB, which is the limit")
     return raw
 
@@ -78,14 +107,10 @@ def read_text(
 
 def _western(raw: bytes) -> str:
     """Nothing, where the file is rather a damaged one in UTF-8 or UTF-16."""
-    try:
-        return (
-            ""
-            if b"\0" in raw or not raw.decode(errors="ignore").isascii()
-            else raw.decode("cp1252")
-        )
-    except UnicodeDecodeError:
-        return ""
+    with suppress(UnicodeDecodeError):
+        if b"\0" not in raw and raw.decode(errors="ignore").isascii():
+            return raw.decode("cp1252")
+    return ""
 
 
 def _marked(raw: bytes) -> str | None:
@@ -96,6 +121,31 @@ def unicode_encoding(raw: bytes) -> str:
     """UTF-8, UTF-16 or UTF-32, as a file's first bytes show."""
     # Every format begins with an ASCII character, so a zero byte there gives UTF-16 away.
     return _marked(raw) or {0: "utf-16-be", 1: "utf-16-le"}.get(raw[:2].find(0), "utf-8")
+
+
+def load_json(text: str) -> Any:
+    """What a text of JSON holds."""
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: is not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError(TOO_DEEP) from None
+    except ValueError:
+        raise InputError("holds a number with thousands of digits") from None
+
+
+def _without_repeats(pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
+    """JSON would silently keep the last of two equal keys."""
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        owner = f"the object with id {shown(found['id'])}" if "id" in found else "one object"
+        raise InputError(f"{key}: this key appears twice in {owner}")
+    return found
 
 
 def refuse_unwritable(path: Path) -> None:
@@ -114,21 +164,20 @@ def write_bytes(path: Path, content: bytes) -> None:
     try:
         if path.exists() and not path.is_file():
             path.write_bytes(content)  # a device or a pipe must not be replaced
-            return
-        with _draft_of(path.resolve()) as draft, draft.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
+        else:
+            _replace_file(path.resolve(), content)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-@contextmanager
-def _draft_of(path: Path) -> Iterator[Path]:
-    """A name beside `path` to write to, which takes its place if all goes well."""
+def _replace_file(path: Path, content: bytes) -> None:
+    """A draft beside the file takes its place if all goes well."""
     draft = path.with_name(f".mppdp-{secrets.token_hex(4)}.tmp")
     try:
-        yield draft
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
         if path.exists():
             shutil.copymode(path, draft)
         draft.replace(path)

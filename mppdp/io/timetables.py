@@ -32,9 +32,8 @@ def timetables(report: Report) -> tuple[tuple[str, ...], list[Day]]:
             ride = None if call.ride_min is None else round(call.ride_min, 1)
             source = next(sources) if call.type in ("start", "swap") else None
             more = [schedule.platform_type] * is_mixed + [source] * is_counted
-            day.append(
-                (platform, number, *what, *times, call.module, load, round(km, 2), ride, *more)
-            )
+            state = call.module, load, round(km, 2), ride
+            day.append((platform, number, *what, *times, *state, *more))
         days.append(day)
     return (*HEADER, *["platform_type"] * is_mixed, *["module_from"] * is_counted), days
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from mppdp.problem.display import clock, counted, told_apart
-from mppdp.problem.errors import InputError, shown, unknown
+from mppdp.problem.errors import require, shown, unknown
 from mppdp.problem.instance import Instance
 from mppdp.problem.modules import drawn, module_uses
 from mppdp.problem.report import Report, Violation
@@ -20,15 +20,12 @@ Broken = Iterator[tuple[str, str]]
 
 def check(instance: Instance, solution: Solution) -> Report:
     """Schedule and price a solution, or name every rule that it breaks."""
-    for name, given, wanted in (("instance", instance, Instance), ("solution", solution, Solution)):
-        if not isinstance(given, wanted):
-            hint = f"; use its .{name}" if hasattr(given, name) else ""
-            raise InputError(
-                f"{name}: must be an mppdp.{wanted.__name__}, not {shown(given)}{hint}"
-            )
+    require("instance", instance, Instance)
+    require("solution", solution, Solution)
     ids = [*(name for _, name in instance.index.site), *(own.id for own in instance.fleet.types)]
     solution = respelt_solution(solution, ids)
-    violations, schedules = [], []
+    violations = []
+    schedules = []
     for number, route in enumerate(solution.routes, start=1):
         broken = list(_unknown_ids(instance, route))
         # The other rules are still checked, on the stops that the instance does have.
@@ -77,7 +74,8 @@ def _trip_rules(instance: Instance, route: Route) -> Broken:
 
 def _type_rules(instance: Instance, route: Route) -> Broken:
     """A mixed fleet's route names a type, and does only what that type can."""
-    name, types = route.platform_type, [own.id for own in instance.fleet.types]
+    name = route.platform_type
+    types = [own.id for own in instance.fleet.types]
     if name is None and types:
         yield "platform-type", f"it names no platform_type; the fleet has {', '.join(types)}"
     elif name is not None and name not in types:
@@ -146,7 +144,8 @@ def _why_too_long(instance: Instance, calls: Sequence[Call], limit: float) -> st
 
 def _fleet_rules(instance: Instance, solution: Solution) -> Broken:
     """What the routes share: platforms, requests and service depots."""
-    fleet, routes = instance.fleet, solution.routes
+    fleet = instance.fleet
+    routes = solution.routes
     if fleet.platforms is not None and len(routes) > fleet.platforms:
         available = counted(fleet.platforms, "platform")
         yield "platforms", f"the plan has {counted(len(routes), 'route')} for {available}"
@@ -160,10 +159,8 @@ def _fleet_rules(instance: Instance, solution: Solution) -> Broken:
             yield "served-once", f"{stop.type} {stop.id} is made {times} times"
     for depot in instance.service_depots:
         if (swaps := made[Stop("swap", depot.id)]) > depot.max_visits:
-            yield (
-                "max-visits",
-                f"{depot.id} takes {counted(swaps, 'swap')}, above {depot.max_visits}",
-            )
+            takes = counted(swaps, "swap")
+            yield "max-visits", f"{depot.id} takes {takes}, above {depot.max_visits}"
     opened = [depot.id for depot in instance.service_depots if made[Stop("swap", depot.id)]]
     if (most := fleet.max_service_depots) is not None and len(opened) > most:
         where = f"{counted(len(opened), 'service depot')} ({', '.join(opened)})"
@@ -172,7 +169,8 @@ def _fleet_rules(instance: Instance, solution: Solution) -> Broken:
 
 def _module_rules(instance: Instance, schedules: Sequence[Schedule]) -> Broken:
     """No more modules are drawn than there are, in all or at any place."""
-    fleet, taken = instance.fleet, drawn(module_uses(instance, schedules))
+    fleet = instance.fleet
+    taken = drawn(module_uses(instance, schedules))
     for kind, stock in (fleet.modules or {}).items():
         if (used := sum(n for (_, own), n in taken.items() if own == kind)) > stock:
             noun = f"{kind} {'module' if fleet.reuse_modules else 'trip'}"

@@ -29,6 +29,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def first_few(items: Sequence[str], most: int) -> str:
+    """A list in words, cut short if it is long."""
+    return ", ".join(items[:most]) + ", ..." * (len(items) > most)
+
+
 def told_apart(amount: float, limit: float, digits: int = 6) -> tuple[str, str]:
     """Two numbers, with as many digits as it takes to see that they differ."""
     for places in range(max(digits, len(f"{amount:.0f}")), 18):

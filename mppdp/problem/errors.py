@@ -2,6 +2,7 @@
 
 import difflib
 import inspect
+import os
 import reprlib
 import warnings
 from collections.abc import Iterable
@@ -36,11 +37,22 @@ def refuse(problems: Iterable[str]) -> None:
         raise InputError(*found)
 
 
+def require(name: str, given: object, wanted: type) -> None:
+    """Refuse an argument of another class, such as a result in place of its solution."""
+    if not isinstance(given, wanted):
+        hint = f"; use its .{name}" if hasattr(given, name) else ""
+        if isinstance(given, str | os.PathLike):
+            hint = "; for a file, use mppdp.read(path)"
+        raise InputError(f"{name}: must be an mppdp.{wanted.__name__}, not {shown(given)}{hint}")
+
+
 def warn(doubt: str) -> None:
     """Give an `InputWarning`, as from the line of the user's own program that led to it."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("mppdp."):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(doubt, InputWarning, stacklevel=level)
 
 

@@ -1,6 +1,5 @@
 """A fleet: the limits and prices that hold for each type of platform, and the fleet in words."""
 
-import dataclasses
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -51,7 +50,7 @@ def _first_given(*limits: float | None) -> float:
 def own_copy(fleet: Fleet) -> Fleet:
     """Copy the caller's dictionaries, so that a later change to them cannot reach the instance."""
     types = (
-        dataclasses.replace(
+        replace(
             own,
             count=_whole(own.count),
             capacity=dict(own.capacity or {}) or None,
@@ -61,7 +60,7 @@ def own_copy(fleet: Fleet) -> Fleet:
         for own in fleet.types or ()
     )
     stock = {place: _counts(own) for place, own in (fleet.stock or {}).items() if own}
-    return dataclasses.replace(
+    return replace(
         fleet,
         platforms=_whole(fleet.platforms),
         capacity=dict(fleet.capacity),
@@ -81,10 +80,14 @@ def _counts(by_kind: Mapping[str, int]) -> dict[str, int]:
     return {kind: int(count) for kind, count in by_kind.items()}
 
 
-def fleet_facts(fleet: Fleet, requests: Sequence[Request]) -> Facts:
-    """The fleet's limits, and the demand of each kind."""
+def fleet_facts(
+    sites: Iterable[ServiceDepot], fleet: Fleet, costs: Costs, requests: Sequence[Request]
+) -> Facts:
+    """Where the fleet swaps, its limits, the demand of each kind, and the planning rules in use."""
+    names = (f"{s.id} ({s.opening_cost:g} to open)" if s.opening_cost else s.id for s in sites)
     demand = Counter(request.kind for request in requests)
     facts = [
+        ("service depots", ", ".join(names) or "none"),
         ("platforms", "no limit" if fleet.platforms is None else f"{fleet.platforms}"),
         ("range", "no limit" if fleet.range_km is None else f"{fleet.range_km:g} km"),
     ]
@@ -95,7 +98,7 @@ def fleet_facts(fleet: Fleet, requests: Sequence[Request]) -> Facts:
         limit = "" if stock is None else f", at most {counted(stock, 'module')}"
         limit += _ride_limits(r for r in requests if r.kind == kind)
         facts.append((kind, f"{counted(demand[kind], 'request')}, capacity {capacity:.15g}{limit}"))
-    return facts
+    return [*facts, *_planning_facts(fleet, costs.rebalance)]
 
 
 def _ride_limits(requests: Iterable[Request]) -> str:
@@ -105,14 +108,7 @@ def _ride_limits(requests: Iterable[Request]) -> str:
     return f", {counted(len(limits), 'ride limit')} of {' to '.join(ends)} min"
 
 
-def with_opening_cost(site: ServiceDepot) -> str:
-    """A service depot's id, and its price if it has one."""
-    return f"{site.id} ({site.opening_cost:g} to open)" if site.opening_cost else site.id
-
-
-def planning_facts(fleet: Fleet, costs: Costs) -> Facts:
-    """The planning rules that are in use."""
-    rebalance = costs.rebalance
+def _planning_facts(fleet: Fleet, rebalance: float) -> Facts:
     facts = [(f"type {own.id}", _in_words(own)) for own in fleet.types]
     for place, stock in (fleet.stock or {}).items():
         facts.append((f"stock at {place}", ", ".join(f"{n} {kind}" for kind, n in stock.items())))

@@ -13,15 +13,8 @@ from numpy.typing import ArrayLike
 
 from mppdp.problem import values
 from mppdp.problem.display import Described, Facts, counted, table
-from mppdp.problem.errors import InputError, refuse, shown, unknown, warn
-from mppdp.problem.fleets import (
-    Specification,
-    fleet_facts,
-    own_copy,
-    planning_facts,
-    specification,
-    with_opening_cost,
-)
+from mppdp.problem.errors import InputError, refuse, require, shown, unknown, warn
+from mppdp.problem.fleets import Specification, fleet_facts, own_copy, specification
 from mppdp.problem.matrices import (
     NAME_WITH_ROADS,
     Matrix,
@@ -33,9 +26,16 @@ from mppdp.problem.matrices import (
 )
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Site
 from mppdp.problem.spelling import normalised, respelt_references
-from mppdp.problem.units import MATRICES, Units, checked_units, converted_fields, own_unit
+from mppdp.problem.units import (
+    MATRICES,
+    Units,
+    checked_units,
+    converted,
+    converted_fields,
+    doubts,
+    own_unit,
+)
 from mppdp.problem.validation import problems, refuse_oversize, wrong_types
-from mppdp.problem.wrong_units import doubts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -115,12 +115,11 @@ class Instance(Described):
         if saved := NAME_WITH_ROADS.fullmatch(name):
             fields.update(name=saved[1], _remarks=[("roads", saved[2])])
         fields["fleet"] = own_copy(self.fleet)
-        for key in MATRICES.values():
+        for subject, key in MATRICES.items():
             if fields[key] is not None:
-                fields[key] = as_matrix(key, fields[key], [place.id for place in self.locations])
+                matrix = as_matrix(key, fields[key], [place.id for place in self.locations])
+                fields[key] = _read_only(converted(matrix, subject, stated))
         fields.update(converted_fields(fields, stated))
-        for key in MATRICES.values():
-            fields[key] = None if fields[key] is None else _read_only(fields[key])
         found = list(doubts(fields, stated))
         fields.update(_stated=set(stated), _unusual={doubt.subject for doubt in found})
         for doubt in found:
@@ -218,7 +217,8 @@ class Instance(Described):
 
     def leg(self, origin: str, destination: str) -> tuple[float, float]:
         """The km and the minutes from one location to another, by their ids; inf for no way."""
-        i, j = self.index.row[origin], self.index.row[destination]
+        i = self.index.row[origin]
+        j = self.index.row[destination]
         if self.travel_min is None:  # a large instance is spared its second matrix
             return (km := self.km.item(i, j)), km * (60 / self.speed_kmh)
         return self.km.item(i, j), self.minutes.item(i, j)
@@ -273,13 +273,9 @@ class Instance(Described):
 
     def _describe(self) -> tuple[str, Facts]:
         title = f"{self.name or 'unnamed'}: {counted(len(self.requests), 'request')}"
-        facts = [
-            ("depots", ", ".join(depot.id for depot in self.depots)),
-            ("service depots", ", ".join(map(with_opening_cost, self.service_depots)) or "none"),
-            *fleet_facts(self.fleet, self.requests),
-            *planning_facts(self.fleet, self.costs),
-        ]
-        return title, [*facts, *self._remarks]
+        depots = ", ".join(depot.id for depot in self.depots)
+        fleet = fleet_facts(self.service_depots, self.fleet, self.costs, self.requests)
+        return title, [("depots", depots), *fleet, *self._remarks]
 
 
 def planning_rules(instance: Instance) -> list[str]:
@@ -303,7 +299,7 @@ def has_inventory(instance: Instance) -> bool:
 
 def module_places(instance: Instance) -> list[str]:
     """The locations at which a trip can begin or end."""
-    sites: list[Site] = [*instance.depots, *instance.service_depots]
+    sites = (*instance.depots, *instance.service_depots)
     return list(dict.fromkeys(site.location for site in sites))
 
 
@@ -338,9 +334,8 @@ def _as_tuple(name: str, items: Any) -> tuple[Any, ...]:
 
 def _as_locations(given: Any) -> tuple[Location, ...]:
     if not isinstance(given, Mapping):
-        return tuple(
-            Location(p) if isinstance(p, str) else p for p in _as_tuple("locations", given)
-        )
+        places = _as_tuple("locations", given)
+        return tuple(Location(place) if isinstance(place, str) else place for place in places)
     for name, point in given.items():
         if not hasattr(point, "__len__") or len(point) != 2:
             raise InputError(f"locations[{shown(name)}]: must be (x, y), not {shown(point)}")
@@ -354,8 +349,7 @@ def _read_only(matrix: Matrix) -> Matrix:
 
 def require_instance(instance: object) -> None:
     """Refuse an argument that is not an instance."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance: must be an mppdp.Instance, not {shown(instance)}")
+    require("instance", instance, Instance)
 
 
 def vouched_units(instance: Instance) -> dict[str, str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from mppdp.problem.display import Facts, counted
+from mppdp.problem.display import Facts, counted, first_few
 from mppdp.problem.instance import Instance
 from mppdp.problem.schedule import Schedule
 
@@ -117,13 +117,10 @@ def module_facts(instance: Instance, uses: Sequence[ModuleUse]) -> Facts:
         f"{move.modules} {move.kind} from {move.origin} to {move.destination}"
         for move in night_moves(instance, uses)
     ]
+    moved = first_few(moves, MOST_LISTED)
     saved = counted(at_dawn.total() - needed_if_shared(uses).total(), "module")
     return [
-        ("modules at dawn", _listed(dawn) or "none"),
-        ("night moves", _listed(moves) or "none, as each place ends the day with what it had"),
+        ("modules at dawn", first_few(dawn, MOST_LISTED) or "none"),
+        ("night moves", moved or "none, as each place ends the day with what it had"),
         ("sharing", f"would save {saved} of {at_dawn.total()}, if any platform could take any"),
     ]
-
-
-def _listed(items: Sequence[str]) -> str:
-    return ", ".join([*items[:MOST_LISTED], *["..."] * (len(items) > MOST_LISTED)])

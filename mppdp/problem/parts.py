@@ -24,16 +24,26 @@ class Location:
     lon: float | None = None
 
 
+class Site:
+    """Whatever a platform can stop at: a visit, a depot or a service depot."""
+
+    location: str
+    window: Window
+    service_min: float
+
+    def __post_init__(self) -> None:
+        """Make a window given as a list equal to the same window given as a tuple."""
+        if isinstance(vars(self)["window"], list):
+            vars(self)["window"] = tuple(self.window)
+
+
 @dataclass(frozen=True)
-class Visit:
+class Visit(Site):
     """One end of a request. Service starts inside `window` and takes `service_min`."""
 
     location: str
     window: Window = WHOLE_DAY
     service_min: float = 0
-
-    def __post_init__(self) -> None:
-        _freeze_window(self)
 
 
 @dataclass(frozen=True, init=False)
@@ -70,7 +80,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Depot:
+class Depot(Site):
     """Where routes start and end. The window holds for both; service counts at the start only."""
 
     id: str
@@ -78,12 +88,9 @@ class Depot:
     window: Window = WHOLE_DAY
     service_min: float = 0
 
-    def __post_init__(self) -> None:
-        _freeze_window(self)
-
 
 @dataclass(frozen=True)
-class ServiceDepot:
+class ServiceDepot(Site):
     """Where an empty platform swaps its module, at most `max_visits` times for the whole fleet.
 
     `opening_cost` is paid once, if any swap is made here.
@@ -95,9 +102,6 @@ class ServiceDepot:
     service_min: float = 30  # assumed
     max_visits: int = 5  # ϑ, assumed
     opening_cost: float = 0
-
-    def __post_init__(self) -> None:
-        _freeze_window(self)
 
 
 @dataclass(frozen=True)
@@ -170,13 +174,3 @@ class Costs:
 
 
 PAPER_PRICES = ("platform", "module", "per_km", "per_hour", "module_change", "unserved")
-
-Site = Visit | Depot | ServiceDepot
-"""Whatever a platform can stop at: it has a location, a window and a service time."""
-
-
-def _freeze_window(site: Site) -> None:
-    """Make a window given as a list equal to the same window given as a tuple."""
-    window: object = site.window
-    if isinstance(window, list):
-        vars(site)["window"] = tuple(window)

@@ -4,22 +4,14 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from mppdp.problem.display import Described, Facts, clock, counted, table
+from mppdp.problem import modules
+from mppdp.problem.display import Described, Facts, clock, counted, first_few, table
 from mppdp.problem.instance import Instance, has_inventory, has_site_choice, planning_rules
-from mppdp.problem.modules import (
-    ModuleUse,
-    Move,
-    drawn,
-    module_facts,
-    module_uses,
-    needed_if_shared,
-    night_moves,
-    surplus,
-)
 from mppdp.problem.parts import TYPE_PRICES
 from mppdp.problem.rides import Ride, ride_facts, rides_of
 from mppdp.problem.schedule import Schedule, trips
@@ -128,8 +120,11 @@ class Report(Described):
 
         `if_shared` would do at dawn if any platform could take a module that any has left.
         """
-        uses, stock = uses_in(self), self.instance.fleet.stock or {}
-        dawn, gain, shared = drawn(uses), surplus(uses), needed_if_shared(uses)
+        stock = self.instance.fleet.stock or {}
+        uses = uses_in(self)
+        dawn = modules.drawn(uses)
+        gain = modules.surplus(uses)
+        shared = modules.needed_if_shared(uses)
         stores = {*gain, *((place, kind) for place in stock for kind in stock[place])}
         rows = (
             (*s, stock.get(s[0], {}).get(s[1]), dawn[s], dawn[s] + gain[s], shared[s])
@@ -140,7 +135,7 @@ class Report(Described):
 
     def night_moves(self) -> pd.DataFrame:
         """The modules to bring back overnight, so that the same plan can be driven again."""
-        return table(night_moves(self.instance, uses_in(self)), Move._fields)
+        return table(modules.night_moves(self.instance, uses_in(self)), modules.Move._fields)
 
     def route_table(self) -> pd.DataFrame:
         """A row for each platform."""
@@ -207,9 +202,9 @@ def rides_in(report: Report) -> list[Ride]:
     return rides_of(report.instance, report.schedules)
 
 
-def uses_in(report: Report) -> list[ModuleUse]:
+def uses_in(report: Report) -> list[modules.ModuleUse]:
     """Each trip's use of a module."""
-    return list(module_uses(report.instance, report.schedules))
+    return list(modules.module_uses(report.instance, report.schedules))
 
 
 class Term(NamedTuple):
@@ -226,22 +221,24 @@ def priced_terms(report: Report) -> tuple[Term, ...]:
     return report._terms
 
 
-def _price(report: Report) -> list[Term]:
-    instance, costs, uses = report.instance, report.instance.costs, uses_in(report)
-    terms = [_by_type(report, name, amounts) for name, amounts in _amounts(report, uses).items()]
+def _price(report: Report) -> Iterator[Term]:
+    instance = report.instance
+    uses = uses_in(report)
+    for name, by_type in _amounts(report, uses).items():
+        yield _by_type(instance, name, by_type)
     amounts = {"module_change": report.swaps, "unserved": len(report.unserved)}
-    if costs.rebalance:
-        amounts["rebalance"] = (+surplus(uses)).total()
-    prices = ((name, n, float(getattr(costs, name))) for name, n in amounts.items())
-    terms += [Term(name, n, price, n * price) for name, n, price in prices]
+    if instance.costs.rebalance:
+        amounts["rebalance"] = (+modules.surplus(uses)).total()
+    for name, amount in amounts.items():
+        price = float(getattr(instance.costs, name))
+        yield Term(name, amount, price, amount * price)
     if "opening_cost" in planning_rules(instance):
         opened = report.opened
         cost = float(sum(s.opening_cost for s in instance.service_depots if s.id in opened))
-        terms.append(Term("opening_cost", len(opened), cost / max(len(opened), 1), cost))
-    return terms
+        yield Term("opening_cost", len(opened), cost / max(len(opened), 1), cost)
 
 
-def _amounts(report: Report, uses: list[ModuleUse]) -> dict[str, Counter[str | None]]:
+def _amounts(report: Report, uses: list[modules.ModuleUse]) -> dict[str, Counter[str | None]]:
     """For each price that a type can have of its own, the amount that each type pays it on."""
     amounts: dict[str, Any] = {name: Counter() for name in TYPE_PRICES}
     for route in report.solution.routes:
@@ -256,19 +253,18 @@ def _amounts(report: Report, uses: list[ModuleUse]) -> dict[str, Counter[str | N
     return amounts
 
 
-def _by_type(report: Report, name: str, amounts: Counter[str | None]) -> Term:
-    instance, amount = report.instance, amounts.total()
+def _by_type(instance: Instance, name: str, amounts: Counter[str | None]) -> Term:
+    amount = amounts.total()
     prices = {own: float(getattr(instance.specification(own).costs, name)) for own in amounts}
     cost = sum((n * prices[own] for own, n in amounts.items()), 0.0)
     is_mixed = instance.fleet.types and amount
-    return Term(
-        name, amount, cost / amount if is_mixed else float(getattr(instance.costs, name)), cost
-    )
+    price = cost / amount if is_mixed else float(getattr(instance.costs, name))
+    return Term(name, amount, price, cost)
 
 
 def facts_of(report: Report) -> Facts:
     """What is shown of a feasible plan."""
-    cost, instance = report.cost_terms, report.instance
+    cost = report.cost_terms
     mix = ", ".join(f"{n} {name}" for name, n in report.platforms_by_type.items())
     amounts = [
         ("platforms", f"{report.platforms}{mix and f' ({mix})'}", "platform"),
@@ -281,10 +277,9 @@ def facts_of(report: Report) -> Facts:
     facts = [(label, f"{amount}, costing {cost[term]:.2f}") for label, amount, term in amounts]
     facts += _planning_facts(report)
     facts.append(("driven empty", f"{report.empty_km:.2f} km in {report.empty_min:.1f} min"))
-    facts += ride_facts(instance.kinds, rides_in(report))
+    facts += ride_facts(report.instance.kinds, rides_in(report))
     if report.unserved:
-        more = ", ..." if len(report.unserved) > MOST_ITEMS_SHOWN else ""
-        facts.append(("left out", ", ".join(report.unserved[:MOST_ITEMS_SHOWN]) + more))
+        facts.append(("left out", first_few(report.unserved, MOST_ITEMS_SHOWN)))
     for number, s in enumerate(report.schedules[:MOST_ITEMS_SHOWN], start=1):
         hours = f"{clock(s.calls[0].start)}-{clock(s.calls[-1].start)}"
         work = f"{counted(_served(s), 'request')}: {_modules(s)}"
@@ -295,15 +290,13 @@ def facts_of(report: Report) -> Facts:
     return facts
 
 
-def _planning_facts(report: Report) -> Facts:
+def _planning_facts(report: Report) -> Iterator[tuple[str, str]]:
     """The service depots that are opened and the modules' whereabouts, where a rule asks."""
-    instance, terms = report.instance, {term.name: term for term in priced_terms(report)}
-    facts = []
-    if has_site_choice(instance):
+    if has_site_choice(report.instance):
         cost = report.cost_terms.get("opening_cost", 0)
-        facts.append(("opened", f"{', '.join(report.opened) or 'none'}, costing {cost:.2f}"))
-    if moved := terms.get("rebalance"):
-        facts.append(
-            ("rebalancing", f"{counted(int(moved.amount), 'module')}, costing {moved.cost:.2f}")
-        )
-    return [*facts, *(module_facts(instance, uses_in(report)) if has_inventory(instance) else ())]
+        yield "opened", f"{', '.join(report.opened) or 'none'}, costing {cost:.2f}"
+    for name, amount, _, cost in priced_terms(report):
+        if name == "rebalance":
+            yield "rebalancing", f"{counted(int(amount), 'module')}, costing {cost:.2f}"
+    if has_inventory(report.instance):
+        yield from modules.module_facts(report.instance, uses_in(report))

@@ -124,10 +124,8 @@ class Result(Described):
             spread = f"mean {fmean(costs):.4f}, deviation {stdev(costs):.4f}"
             facts.append((f"{len(costs)} runs", f"{spread}, worst {max(costs):.4f}"))
         if self.solver:
-            facts.append(("solver", self.solver))
-            facts.append(
-                ("model", f"{self.variables:,} variables, {self.constraints:,} constraints")
-            )
+            size = f"{self.variables:,} variables, {self.constraints:,} constraints"
+            facts += [("solver", self.solver), ("model", size)]
             facts.append(("bound", f"{self.bound:.4f}, {self._what_is_unproven()}"))
         if self.fleet_bound is not None and self.status != "optimal":
             facts.append(("fleet bound", self._fewest_platforms()))
@@ -146,7 +144,8 @@ class Result(Described):
     def _what_is_unproven(self) -> str:
         if not self.gap:
             return "so no plan costs less"
-        terms, left = self.report.cost_terms, self.gap * self.objective
+        terms = self.report.cost_terms
+        left = self.gap * self.objective
         running = terms["per_km"] + terms["per_hour"]
         share = running and f", or {_percent(left / running)} of the cost of distance and time"
         return f"a gap of {left:.2f}: {_percent(self.gap)} of the objective{share or ''}"

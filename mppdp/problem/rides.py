@@ -10,7 +10,8 @@ from mppdp.problem.instance import Instance
 from mppdp.problem.schedule import Schedule
 
 # A ride is far too long if it takes this many times the direct time, and this much longer.
-FAR_FACTOR, FAR_MIN = 3, 30
+FAR_FACTOR = 3
+FAR_MIN = 30
 
 
 class Ride(NamedTuple):

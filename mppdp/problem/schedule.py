@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from mppdp.problem.instance import Instance
-from mppdp.problem.parts import Site, Window
+from mppdp.problem.parts import Window
 from mppdp.problem.solution import Route, Stop
 from mppdp.problem.values import TOLERANCE
 
@@ -69,7 +69,7 @@ class Schedule:
         return tuple(call.module for call in self.calls if call.type in ("start", "swap"))
 
     def _reached_empty(self) -> list[Call]:
-        return [b for a, b in zip(self.calls, self.calls[1:], strict=False) if a.is_empty]
+        return [b for a, b in pairwise(self.calls) if a.is_empty]
 
 
 class RideLimit(NamedTuple):
@@ -118,7 +118,8 @@ def trips(route: Route) -> list[list[Stop]]:
 
 
 def _ride_limits(instance: Instance, calls: Sequence[Call]) -> list[RideLimit]:
-    limits, pickups = [], {}
+    limits = []
+    pickups = {}
     for position, call in enumerate(calls):
         if call.type == "pickup":
             pickups[call.id] = position
@@ -152,14 +153,8 @@ def _drive(
     instance: Instance, route: Route, time: float, not_before: Sequence[float] = ()
 ) -> list[Call]:
     """Follow the route from `time`, serving each stop as soon as it opens, or at `not_before`."""
-    start_depot, end_depot = (
-        instance.index.site["depot", name] for name in (route.depot, route.end)
-    )
-    sites: list[Site] = [
-        start_depot,
-        *(instance.index.site[stop] for stop in route.stops),
-        end_depot,
-    ]
+    keys = [("depot", route.depot), *route.stops, ("depot", route.end)]
+    sites = [instance.index.site[key] for key in keys]
     stops = [Stop("start", route.depot), *route.stops, Stop("end", route.end)]
     kinds = (instance.index.request[trip[0].id].kind if trip else None for trip in trips(route))
     calls: list[Call] = []
@@ -181,7 +176,8 @@ def _drive(
             boarded[stop.id] = time
         elif stop.type == "dropoff" and aboard.pop(stop.id, None) is not None:
             ride = float(start - boarded[stop.id])
-        times, load = (float(arrival), float(start), float(time)), sum(aboard.values())
+        times = float(arrival), float(start), float(time)
+        load = sum(aboard.values())
         where = site.location, site.window
         calls.append(Call(*stop, *where, *times, module, load, km, minutes, not aboard, ride))
     return calls

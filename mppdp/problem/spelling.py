@@ -28,7 +28,8 @@ def speller(names: Iterable[Any]) -> Callable[[Any], Any] | None:
 
 def respelt_references(fields: Mapping[str, Any]) -> dict[str, Any]:
     """The parts of an instance, with each kind, depot and location spelt as where it is defined."""
-    fleet, changes = fields["fleet"], dict[str, Any]()
+    changes: dict[str, Any] = {}
+    fleet = fields["fleet"]
     requests = fields["requests"]
     if isinstance(fleet.capacity, Mapping) and (kind := speller(fleet.capacity)):
         requests = tuple(replace(r, kind=kind(r.kind)) for r in requests)

@@ -16,13 +16,13 @@ from mppdp.problem.parts import (
     ServiceDepot,
     Site,
 )
+from mppdp.problem.units import Fields
 from mppdp.problem.values import Problems
 
 MAX_REQUESTS = 5_000
 MAX_LOCATIONS = 12_000
 MAX_TYPES = 100
 
-Fields = Mapping[str, Any]  # of an instance in the making
 
 PARTS = {
     "locations": Location,
@@ -139,7 +139,8 @@ def _type(place: str, own: PlatformType, kinds: Collection[str], depots: Sequenc
 
 
 def _stock(fields: Fields, places: set[str]) -> Problems:
-    fleet, sites = fields["fleet"], (*fields["depots"], *fields["service_depots"])
+    fleet = fields["fleet"]
+    sites = (*fields["depots"], *fields["service_depots"])
     if isinstance(fleet.stock, Mapping):
         for place, by_kind in fleet.stock.items():
             if place not in places:

@@ -95,7 +95,7 @@ def test_files_that_are_not_instances(content, message, tmp_path):
         mppdp.read(tmp_path / "bad")
 
 
-@settings(max_examples=300 if FULL else 100, derandomize=True, deadline=None, database=None)
+@settings(max_examples=300 if FULL else 50, derandomize=True, deadline=None, database=None)
 @given(
     st.sampled_from(list(paths(json.loads(SAMPLE.read_text())))),
     st.sampled_from([GONE, None, True, -1, 0, 0.5, 1e300, 10**400, "", "x", [], [[]], {}, {"": 1}]),

@@ -10,7 +10,7 @@ import pytest
 import mppdp
 from mppdp import Depot, InputError, InputWarning, Instance, Location, Request
 from mppdp.cli import main
-from tests.cases import BENCHMARKS
+from tests.cases import BENCHMARKS, FULL
 
 nx = pytest.importorskip("networkx", reason="needs the extra 'roads'")
 osmnx = pytest.importorskip("osmnx", reason="needs the extra 'roads'")
@@ -297,7 +297,7 @@ def test_streets_need_latitudes():
 @pytest.mark.skipif(
     not STOCKHOLM.exists(), reason="needs streets/stockholm.graphml.gz beside MPPDP_BENCHMARKS"
 )
-def test_stockholm_agrees_with_networkx_on_200_pairs():
+def test_stockholm_agrees_with_networkx():
     graph = osmnx.load_graphml(graphml_str=gzip.decompress(STOCKHOLM.read_bytes()).decode())
     connected = sorted(max(nx.strongly_connected_components(graph), key=len))
     # A place on a motorway or in a tunnel would snap elsewhere.
@@ -307,7 +307,7 @@ def test_stockholm_agrees_with_networkx_on_200_pairs():
     places = day({n: (graph.nodes[n]["x"], graph.nodes[n]["y"]) for n in nodes})
     ours = mppdp.with_roads(places, graph, traffic=1)
     graph = osmnx.add_edge_travel_times(osmnx.add_edge_speeds(graph, fallback=30))
-    for first in range(20):  # ten pairs from each of twenty origins
+    for first in range(20 if FULL else 4):  # ten pairs from each origin
         seconds, paths = nx.single_source_dijkstra(graph, nodes[first], weight="travel_time")
         for target in nodes[20 + 10 * first : 30 + 10 * first]:
             edges = (graph[u][v].values() for u, v in nx.utils.pairwise(paths[target]))

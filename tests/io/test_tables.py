@@ -14,7 +14,7 @@ import mppdp
 from mppdp import InputError, InputWarning, read_tables
 from mppdp.cli import main
 from mppdp.io.tables.spreadsheets import csv_bytes
-from tests.cases import CASES, random_instance
+from tests.cases import CASES, FULL, random_instance
 
 openpyxl = pytest.importorskip("openpyxl", reason="needs the extra 'excel'")
 
@@ -279,7 +279,8 @@ def test_damaged_files_give_an_instance_or_a_message(form, tmp_path):
     else:
         (mppdp.write if form == "json" else mppdp.write_tables)(instance, path)
     whole, refused = path.read_bytes(), 0
-    for _ in range(300):
+    trials = 300 if FULL else 90
+    for _ in range(trials):
         at, length = rng.integers(len(whole)), rng.choice([0, 1, 5, 10**6])
         junk = bytes(rng.choice(list(b'\0\n",;:.-e9{[\xff'), rng.integers(4)).tolist())
         path.write_bytes(whole[:at] + junk + whole[at + length :])
@@ -290,4 +291,4 @@ def test_damaged_files_give_an_instance_or_a_message(form, tmp_path):
         except InputError as error:
             refused += 1
             assert path.name in str(error)
-    assert refused > 100
+    assert refused > trials / 3

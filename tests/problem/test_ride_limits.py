@@ -8,7 +8,7 @@ import pytest
 
 import mppdp
 from mppdp import Fleet, InputError, Request, Route, Solution, Visit, dropoff, pickup
-from tests.cases import CASES, case, expected, rush_hour, street
+from tests.cases import CASES, FULL, case, expected, rush_hour, street
 
 
 def shortest_duration(instance, route):
@@ -42,7 +42,7 @@ def some_route(instance, rng):
 
 def test_the_schedule_is_that_of_a_linear_program():
     rng, put_off, too_long = np.random.default_rng(0), 0, 0
-    for seed in range(400):
+    for seed in range(400 if FULL else 100):
         instance = rush_hour(seed)
         for route in (some_route(instance, rng) for _ in range(8)):
             report, duration = (
@@ -60,7 +60,7 @@ def test_the_schedule_is_that_of_a_linear_program():
                     for c in calls
                 )
                 put_off += any(c.start > max(c.arrival, c.window[0]) + 0.01 for c in calls)
-    assert min(put_off, too_long) > 20  # so the sample has both
+    assert min(put_off, too_long) > (20 if FULL else 5)  # so the sample has both
 
 
 def chain(first_limit, second_limit, early_closes=1440):

@@ -1,14 +1,14 @@
-"""The published benchmarks. Here is what their readers share: numbered lines of numbers."""
+"""The published benchmarks. Here is what their readers share."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mppdp.problem.errors import InputError, shown
+from mppdp.problem.instance import Instance, remarks_on
 from mppdp.problem.units import UNITS, own_unit
 from mppdp.problem.validation import MAX_REQUESTS
 
 KIND = "freight"
-NO_UNITS = {subject: own_unit(subject) for subject in UNITS}  # a benchmark has no units
 PREVIEW = 100_000  # characters, within which a file shows its format and its size
 MAX_LINES = 200_000  # which no instance within the limits comes near
 
@@ -37,6 +37,17 @@ class Line(NamedTuple):
         if not math.isfinite(value):
             raise self.error(f"{shown(word)} is not a number")
         return int(value) if value.is_integer() else value
+
+
+def benchmark(distances: str, **fields: Any) -> Instance:
+    """An instance with no units to doubt, at 60 km/h, so that a leg's minutes equal its km.
+
+    `distances` says how they were rounded.
+    """
+    units = {subject: own_unit(subject) for subject in UNITS}
+    instance = Instance(speed_kmh=60, units=units, **fields)
+    remarks_on(instance).append(("distances", distances))
+    return instance
 
 
 def numbered_lines(text: str) -> list[Line]:

@@ -50,9 +50,7 @@ def distance_matrix(
     if rounding not in [None, *ROUNDINGS]:
         raise InputError(f"rounding: {unknown('rounding', rounding, ROUNDINGS)}")
     if kind == "EXPLICIT":
-        km = _explicit(
-            fields.get("edge_weight", ""), fields.get("edge_weight_format"), fields["dimension"]
-        )
+        km = _explicit(fields["edge_weight"], fields.get("edge_weight_format"), fields["dimension"])
     elif "node_coord" not in fields:
         raise InputError("NODE_COORD_SECTION: is missing")
     else:
@@ -90,9 +88,8 @@ def _change(km: Matrix, rounding: str) -> float:
 
 def _explicit(weights: str, layout: Any, size: int) -> Matrix:
     if layout != "FULL_MATRIX" and layout not in TRIANGLES:
-        raise InputError(
-            f"EDGE_WEIGHT_FORMAT: {unknown('format', layout, ['FULL_MATRIX', *TRIANGLES])}"
-        )
+        layouts = ["FULL_MATRIX", *TRIANGLES]
+        raise InputError(f"EDGE_WEIGHT_FORMAT: {unknown('format', layout, layouts)}")
     try:
         numbers = np.array(weights.split(), dtype=float)
     except ValueError as error:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from mppdp.io.benchmarks import KIND, NO_UNITS, PREVIEW, Line, numbered_lines
+from mppdp.io.benchmarks import KIND, PREVIEW, Line, benchmark, numbered_lines
 from mppdp.problem.errors import InputError
 from mppdp.problem.instance import Instance, remarks_on
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, Visit
@@ -49,7 +49,7 @@ def parse_li_lim(text: str, name: str) -> Instance:
         raise header.error(f"the number of vehicles must be whole, not {vehicles}")
     locations = [Location(str(node.number), node.first, node.second) for node in nodes]
     fleet = Fleet(int(vehicles), {KIND: capacity})
-    return _instance(nodes, fleet, "not rounded", locations=locations, name=name)
+    return _instance(nodes, "not rounded", fleet=fleet, locations=locations, name=name)
 
 
 def parse_sartori_buriol(text: str, name: str) -> Instance:
@@ -74,8 +74,8 @@ def parse_sartori_buriol(text: str, name: str) -> Instance:
         raise lines[edges_at].error(f"EDGES has {len(rows)} rows for {len(nodes)} nodes")
     return _instance(
         nodes,
-        Fleet(None, {KIND: header["CAPACITY"].numbers(1, "the capacity")[0]}),
         "the file's travel times, as they stand",
+        fleet=Fleet(None, {KIND: header["CAPACITY"].numbers(1, "the capacity")[0]}),
         locations=[Location(str(n.number), lat=n.first, lon=n.second) for n in nodes],
         distance_km=[row.numbers(len(nodes), "a travel time to each node") for row in rows],
         name=header["NAME"].text if "NAME" in header else name,
@@ -102,20 +102,17 @@ def parse_dial_a_ride(text: str, name: str) -> Instance:
     depot = _depot(nodes[0], nodes[2 * n + 1 :])
     has_limits = min(duration, ride) < depot.window[1] - depot.window[0]
     kind = "passenger" if has_limits else "freight"
+    longest = duration if has_limits else None
     pairs = zip(nodes[1 : n + 1], nodes[n + 1 : 2 * n + 1], strict=True)
-    instance = Instance(
+    instance = benchmark(
+        "not rounded",
         name=name,
         locations=[Location(str(v.number), v.first, v.second) for v in nodes[: 2 * n + 1]],
         depots=[depot],
         requests=[_request(kind, *pair, ride if has_limits else None) for pair in pairs],
-        fleet=Fleet(
-            int(vehicles), {kind: capacity}, max_duration_min=duration if has_limits else None
-        ),
+        fleet=Fleet(int(vehicles), {kind: capacity}, max_duration_min=longest),
         costs=replace(FLEET_FIRST, platform=0 if has_limits else PER_VEHICLE),
-        speed_kmh=60,
-        units=NO_UNITS,
     )
-    remarks_on(instance).append(("distances", "not rounded"))
     if not has_limits:
         prices = f"Ropke & Cordeau's, the distance plus {PER_VEHICLE:,} for each vehicle"
         remarks_on(instance).append(("costs", prices))
@@ -166,25 +163,14 @@ def _check_partner(node: Node, nodes: Sequence[Node]) -> None:
         raise node.line.error(f"demands {amounts} must be above zero and its negative at {number}")
 
 
-def _instance(nodes: Sequence[Node], fleet: Fleet, distances: str, **fields: Any) -> Instance:
+def _instance(nodes: Sequence[Node], distances: str, **fields: Any) -> Instance:
     requests = [
         Request(str(node.number), KIND, node.visit, nodes[int(node.dropoff)].visit, node.demand)
         for node in nodes[1:]
         if node.dropoff
     ]
     depot = Depot("0", **vars(nodes[0].visit))
-    # At 60 km/h a leg's minutes equal its km.
-    instance = Instance(
-        depots=[depot],
-        requests=requests,
-        fleet=fleet,
-        costs=FLEET_FIRST,
-        speed_kmh=60,
-        units=NO_UNITS,
-        **fields,
-    )
-    remarks_on(instance).append(("distances", distances))
-    return instance
+    return benchmark(distances, depots=[depot], requests=requests, costs=FLEET_FIRST, **fields)
 
 
 def _cordeau_node(line: Line) -> Node:

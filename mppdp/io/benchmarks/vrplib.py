@@ -12,16 +12,16 @@ not listed there is refused. Then use them in `_depot`, `_requests` or `_fleet`.
 import math
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from vrplib.parse import parse_vrplib
 
-from mppdp.io.benchmarks import KIND, NO_UNITS, PREVIEW, numbered_lines, refuse_too_many_lines
+from mppdp.io.benchmarks import KIND, PREVIEW, benchmark, numbered_lines, refuse_too_many_lines
 from mppdp.io.benchmarks.edge_weights import distance_matrix
+from mppdp.io.text import as_damage
 from mppdp.problem.errors import InputError, refuse, shown
-from mppdp.problem.instance import Instance, remarks_on
+from mppdp.problem.instance import Instance
 from mppdp.problem.matrices import Matrix
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, Visit, Window
 from mppdp.problem.validation import refuse_oversize
@@ -93,20 +93,11 @@ def find_section(title: str, text: str) -> re.Match[str] | None:
     return re.search(SECTION.format(title), text, re.MULTILINE | re.DOTALL)
 
 
-@contextmanager
-def parse_errors(what: str) -> Iterator[None]:
-    """Turn what a damaged file raises into an `InputError`."""
-    try:
-        yield
-    except (ValueError, RuntimeError, LookupError, TypeError, OverflowError) as error:
-        raise InputError(f"is a damaged {what}: {str(error)[:100]}") from None
-
-
 def _fields(text: str) -> Fields:
     """As the library parses them, if all are known and each section lists every node."""
     refuse_too_many_lines(text)
     text = re.sub(r"\BEOF|EOF\B", "eof", text)  # inside a word, it ends nothing
-    with parse_errors("TSPLIB or CVRPLIB instance"):
+    with as_damage("a TSPLIB or CVRPLIB instance"):
         fields = dict(parse_vrplib(text, compute_edge_weights=False))
     refuse(_not_modelled(fields))
     if not isinstance(size := fields.get("dimension"), int) or size < 1:
@@ -141,19 +132,16 @@ def _instance(fields: Fields, rounding: str | None) -> Instance:
     km, remark = distance_matrix(fields, points, rounding)
     windows = _windows(fields, km)
     depot = _depot(fields, windows)
-    instance = Instance(
+    return benchmark(
+        remark,
         name=fields["name"],
         locations=[Location(str(node), *point) for node, point in enumerate(points)],
         distance_km=km,
-        speed_kmh=60,  # so that a leg's minutes equal its km
         depots=[depot],
         requests=_requests(fields, depot, windows),
         fleet=_fleet(fields),
         costs=Costs(0, 0, per_km=1, per_hour=0, module_change=0, unserved=max(10**6, 3 * km.max())),
-        units=NO_UNITS,
     )
-    remarks_on(instance).append(("distances", remark))
-    return instance
 
 
 def _windows(fields: Fields, km: Matrix) -> list[Window]:

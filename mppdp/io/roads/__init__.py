@@ -3,7 +3,6 @@
 Graphs and extracts need the extra "roads", so those files are imported only when used.
 """
 
-import math
 import os
 from collections.abc import Iterator
 from importlib.util import find_spec
@@ -13,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from mppdp.io.roads.services import read_response
-from mppdp.io.text import named_in_errors, read_bytes, read_text
+from mppdp.io.text import first_bytes, named_in_errors, read_bytes, read_text
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, warn
 from mppdp.problem.instance import Instance, require_instance, with_matrices
 from mppdp.problem.matrices import how_made
-from mppdp.problem.wrong_units import FASTEST, SLOWEST, Legs
+from mppdp.problem.units import FASTEST, SLOWEST, Legs
 
 TRAFFIC = 1.5  # assumed: junctions, lights and other traffic, on top of driving at the limit
 LEAST_DETOUR = 0.1  # snapping can make a leg shorter than the straight line, but not by so much
@@ -52,38 +51,29 @@ def with_roads(instance: Instance, roads: Any, *, traffic: float | None = None) 
 
 def _warnings(before: Instance, after: Instance) -> Iterator[str]:
     """Signs of other units, and of a saved instance whose factor for traffic was forgotten."""
-    legs = Legs(vars(after), day=math.inf, are_km_from_times=False)
+    legs = Legs(vars(after))
     if legs.detour < LEAST_DETOUR or legs.speed < SLOWEST or legs.speed > FASTEST:
         leg = f"a typical leg is {legs.km:.3g} km, at {legs.speed:.3g} km/h"
         yield f"{leg}; are the lengths in metres, and the times in seconds?"
     if before.travel_min is not None and not np.allclose(before.minutes, after.minutes):
-        was = Legs(vars(before), day=math.inf, are_km_from_times=False).minutes
+        was = Legs(vars(before)).minutes
         yield (
             f"they replace the instance's own times, and a typical leg now takes "
             f"{legs.minutes:.1f} minutes, where it took {was:.1f}"
         )
 
 
-def _start_of(path: Path) -> bytes:
-    """A file that cannot be opened is refused in the usual words."""
-    try:
-        with path.open("rb") as file:
-            return file.read(200)
-    except (OSError, ValueError):
-        return read_bytes(path)
-
-
 def _is_json(path: Path) -> bool:
-    return _start_of(path).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] in (b"{", b"[")
+    start = first_bytes(path) or read_bytes(path)  # which says why a file cannot be opened
+    return start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] in (b"{", b"[")
 
 
 def _with_table(instance: Instance, path: Path, traffic: float) -> Instance:
     service, km, minutes = read_response(read_text(path), instance.locations)
     if km is None:
-        warn(
-            f"roads: the table has only times, so we take distances at {instance.speed_kmh:g} km/h"
-        )
-        km = minutes * instance.speed_kmh / 60
+        speed = instance.speed_kmh
+        warn(f"roads: the table has only times, so we take distances at {speed:g} km/h")
+        km = minutes * speed / 60
     remark = how_made(f"those of the table from {service}", traffic)
     return with_matrices(instance, km, minutes * traffic, remark)
 
@@ -96,10 +86,5 @@ def _with_streets(instance: Instance, source: Any, traffic: float) -> Instance:
     from mppdp.io.roads import graphs
     from mppdp.io.roads.shortest_paths import Network
 
-    if not isinstance(source, Path):
-        graph = graphs.for_cars(source)
-    elif graphs.is_pbf(_start_of(source)):
-        graph = graphs.from_pbf(source)
-    else:
-        graph = graphs.from_xml(read_bytes(source))
+    graph = graphs.from_file(source) if isinstance(source, Path) else graphs.for_cars(source)
     return Network(graphs.with_minutes(graph), traffic).carry(instance)

@@ -7,10 +7,8 @@ import io
 import math
 import re
 import tempfile
-import warnings
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -20,7 +18,7 @@ import osmnx
 import shapely
 
 from mppdp.io.roads import osm
-from mppdp.io.text import unicode_encoding
+from mppdp.io.text import as_damage, first_bytes, read_bytes, unicode_encoding
 from mppdp.problem.display import counted
 from mppdp.problem.errors import InputError, shown, warn
 
@@ -31,31 +29,27 @@ UNPACKERS = {b"\x1f\x8b": gzip.open, b"BZ": bz2.open}
 CLASS_KMH = {"motorway": 110, "trunk": 80, "motorway_link": 60, "trunk_link": 50}
 CLASS_KMH |= {"primary": 50, "secondary": 50, "living_street": 10, "pedestrian": 10}
 USUAL_KMH = 30
-NO_ROAD = "has no road that a car may drive"
 NO_CRS = "; a projected graph must name its system in graph.graph['crs']"
 
 Graph = Any  # of NetworkX, with the attributes that OSMnx gives it
 
 
-def is_pbf(start: bytes) -> bool:
-    """Whether a file begins as an OpenStreetMap extract in its binary format does."""
-    return b"OSMHeader" in start[:64]
-
-
-def from_pbf(path: Path) -> Graph:
-    """The streets of an extract in OpenStreetMap's binary format."""
+def from_file(path: Path) -> Graph:
+    """The streets in XML, or in an extract in OpenStreetMap's binary format."""
+    if b"OSMHeader" not in first_bytes(path)[:64]:
+        return _from_xml(read_bytes(path))
     if path.stat().st_size > MAX_PBF:
         raise InputError(f"is larger than {MAX_PBF // 10**6} MB; cut it down to your city first")
     if path.suffix != ".pbf":
         raise InputError("is an OpenStreetMap extract, whose name must end in .pbf")
-    with _as_damage("an OpenStreetMap extract"):
-        return osm.street_graph(osm.read_pbf(path))
+    with as_damage("an OpenStreetMap extract"):
+        return osm.street_graph(*osm.read_pbf(path))
 
 
-def from_xml(raw: bytes) -> Graph:
+def _from_xml(raw: bytes) -> Graph:
     """GraphML, or an extract in OpenStreetMap's XML. Either may be packed by gzip or bzip2."""
     if unpacker := UNPACKERS.get(raw[:2]):
-        with _as_damage("a packed file"), unpacker(io.BytesIO(raw)) as file:  # type: ignore[operator]
+        with as_damage("a packed file"), unpacker(io.BytesIO(raw)) as file:  # type: ignore[operator]
             raw = file.read(MAX_UNPACKED + 1)
         if len(raw) > MAX_UNPACKED:
             raise InputError(f"unpacks to more than {MAX_UNPACKED // 10**6} MB, which is the limit")
@@ -64,7 +58,7 @@ def from_xml(raw: bytes) -> Graph:
     raw = raw.removeprefix(codecs.BOM_UTF8).lstrip()
     start = raw[:100_000]  # a licence in a comment may come first
     if b"<graphml" in start:
-        with _as_damage("GraphML from OSMnx"):
+        with as_damage("GraphML from OSMnx"):
             graph = _from_graphml(raw)
         return for_cars(graph)
     if not start:
@@ -75,8 +69,8 @@ def from_xml(raw: bytes) -> Graph:
         formats = "GraphML, an OpenStreetMap extract, or a table from a routing service"
         beginning = start[:40].decode(errors="replace")
         raise InputError(f"is not {formats}; it begins {shown(beginning)}")
-    with _as_damage("an OpenStreetMap extract"):
-        return osm.street_graph(osm.read_xml(raw))
+    with as_damage("an OpenStreetMap extract"):
+        return osm.street_graph(*osm.read_xml(raw))
 
 
 def _from_graphml(raw: bytes) -> Graph:
@@ -89,19 +83,6 @@ def _from_graphml(raw: bytes) -> Graph:
     for *_, edge in graph.edges(data=True):
         edge["geometry"] = shapely.from_wkt(edge.get("geometry"))
     return graph
-
-
-@contextmanager
-def _as_damage(what: str) -> Iterator[None]:
-    """The libraries raise errors of many types, and warn of things that do not concern us."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:
-        cause = f"an element lacks {error}" if isinstance(error, KeyError) else str(error)[:200]
-        raise InputError(f"is damaged, or is not {what}: {cause}") from None
 
 
 def for_cars(given: Graph) -> Graph:
@@ -141,8 +122,8 @@ def with_minutes(given: Graph) -> Graph:
     limit, or at the mean limit of its class of road.
     """
     if not given.number_of_edges():
-        raise InputError(NO_ROAD)
-    with _as_damage("a graph of streets"):
+        raise InputError("has no road that a car may drive")
+    with as_damage("a graph of streets"):
         if osmnx.projection.is_projected(given.graph.get("crs", "EPSG:4326")):
             given = osmnx.project_graph(given, to_latlong=True)
     graph = nx.MultiDiGraph()
@@ -197,7 +178,6 @@ def _number(
     except (TypeError, ValueError):
         number = math.nan
     if not low <= number <= high:
-        raise InputError(
-            f"{place}: {key} is {shown(attributes[key])}, not from {low:g} to {high:g}{hint}"
-        )
+        wanted = f"from {low:g} to {high:g}{hint}"
+        raise InputError(f"{place}: {key} is {shown(attributes[key])}, not {wanted}")
     return number

@@ -23,6 +23,7 @@ from osmnx.distance import great_circle
 from shapely import LineString
 
 from mppdp.problem.errors import InputError
+from mppdp.problem.units import KM
 
 Tags = Mapping[str, Any]
 
@@ -44,7 +45,7 @@ PASSABLE = {"gate", "lift_gate", "swing_gate", "sliding_gate", "bump_gate", "sal
 PASSABLE |= {"toll_booth", "border_control", "cattle_grid", "height_restrictor", "entrance"}
 PASSABLE |= {"kerb", "no"}
 
-MILE = 1.609344
+MILE = KM["miles"]
 KMH_IN = {"mph": MILE, "knots": 1.852}
 WALK_KMH = 7  # assumed
 UNLIMITED_KMH = 130  # assumed
@@ -74,11 +75,7 @@ class Way(NamedTuple):
     tags: Tags
 
 
-class Extract(NamedTuple):
-    """Nodes and highways by their ids."""
-
-    nodes: dict[int, Node]
-    ways: dict[int, Way]
+Extract = tuple[dict[int, Node], dict[int, Way]]  # the nodes and the highways, by their ids
 
 
 def read_xml(raw: bytes) -> Extract:
@@ -102,7 +99,7 @@ def read_xml(raw: bytes) -> Extract:
                     nodes.setdefault(int(nd.attrib["ref"]), Node(*_point(nd)))
         if element.tag in ("node", "way", "relation"):
             element.clear()
-    return Extract(nodes, ways)
+    return nodes, ways
 
 
 def _point(element: ElementTree.Element) -> tuple[float, float]:
@@ -118,38 +115,37 @@ def read_pbf(path: Path) -> Extract:
     )
     points, segments = file.get_network(nodes=True, custom_filter={"highway": True}) or (None, None)
     if points is None or segments is None:
-        return Extract({}, {})
+        return {}, {}
     rows = points[["id", "lon", "lat", "tags"]].itertuples(index=False)
     nodes = {n: Node(x, y, own if isinstance(own, dict) else NO_TAGS) for n, x, y, own in rows}
     ways = {}
     for row in segments.drop_duplicates("id").to_dict("records"):
         own = {key: value for key, value in row.items() if isinstance(value, str)}
         ways[row["id"]] = Way(list(row["nodes"]), own | json.loads(own.get("tags", "{}")))
-    return Extract(nodes, ways)
+    return nodes, ways
 
 
-def street_graph(extract: Extract) -> Any:
+def street_graph(nodes: dict[int, Node], ways: dict[int, Way]) -> Any:
     """An edge for each direction in which a car may drive from one junction to the next."""
-    if extract.ways and not extract.nodes:
+    if ways and not nodes:
         raise InputError("has ways without their nodes; ask Overpass for both, or for 'out geom'")
-    streets = [way for _, way in sorted(extract.ways.items()) if is_street(way.tags)]
+    streets = [way for _, way in sorted(ways.items()) if is_street(way.tags)]
     uses = Counter(node for way in streets for node in way.nodes)
     junctions = {node for node, count in uses.items() if count > 1}
-    junctions |= {n for n, at in extract.nodes.items() if at.tags and is_barrier(at.tags)}
+    junctions |= {n for n, at in nodes.items() if at.tags and is_barrier(at.tags)}
     graph = nx.MultiDiGraph(crs="EPSG:4326")
     for way in streets:
         allowed = [d for d in directions(way.tags) if may_drive(way.tags, d)]
         limits = {direction: speed_limit(way.tags, direction) for direction in allowed}
         shared = {key: way.tags.get(key) for key in ("highway", "motorroad", "tunnel")}
-        for stretch, metres in _stretches(way, extract.nodes, junctions):
-            line = LineString([extract.nodes[n][:2] for n in stretch]) if stretch[2:] else None
+        for stretch, metres in _stretches(way, nodes, junctions):
+            line = LineString([nodes[n][:2] for n in stretch]) if stretch[2:] else None
             ends = {"forward": (stretch[0], stretch[-1]), "backward": (stretch[-1], stretch[0])}
             for direction, limit in limits.items():
                 own = {"length": metres, "maxspeed": limit, "geometry": line}
                 graph.add_edge(*ends[direction], **shared, **own)
     for number, at in graph.nodes(data=True):
-        node = extract.nodes[number]
-        at.update(node.tags, x=node.lon, y=node.lat)
+        at.update(nodes[number].tags, x=nodes[number].lon, y=nodes[number].lat)
     return graph
 
 
@@ -163,11 +159,10 @@ def _stretches(
     for is_present, run in groupby(way.nodes, nodes.__contains__):
         if is_present and len(line := list(run)) > 1:
             lon, lat = np.array([nodes[n][:2] for n in line]).T
+            steps = great_circle(lat[:-1], lon[:-1], lat[1:], lon[1:]).tolist()
             first = 0
             metres = 0.0
-            for i, step in enumerate(
-                great_circle(lat[:-1], lon[:-1], lat[1:], lon[1:]).tolist(), 1
-            ):
+            for i, step in enumerate(steps, start=1):
                 metres += step
                 if line[i] in junctions or metres > SPACING_M or i == len(line) - 1:
                     yield line[first : i + 1], metres

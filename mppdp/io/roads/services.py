@@ -1,11 +1,11 @@
 """The table that a routing service has returned: OSRM, Valhalla, openrouteservice, GraphHopper."""
 
-import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from mppdp.io.text import load_json
 from mppdp.problem.errors import InputError, refuse, shown, unknown, warn
 from mppdp.problem.matrices import FAR_KM, Matrix, distances
 from mppdp.problem.parts import Location
@@ -29,10 +29,7 @@ class Response(NamedTuple):
 
 def read_response(text: str, places: Sequence[Location]) -> tuple[str, Matrix | None, Matrix]:
     """The service's name, and the km and minutes between these places. A null is no way."""
-    try:
-        document = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"is not valid JSON: {error}") from None
+    document = load_json(text)
     service, seconds, lengths, km_each = _response(document if isinstance(document, dict) else {})
     minutes = _matrix("durations", seconds, MIN_SECONDS) / 60
     km = None if lengths is None else _matrix("distances", lengths, MIN_KM / km_each) * km_each
@@ -45,11 +42,8 @@ def read_response(text: str, places: Sequence[Location]) -> tuple[str, Matrix | 
     )
     if guessed := document.get("fallback_speed_cells"):
         warn(f"roads: OSRM found no way for some legs, such as {shown(guessed)}, and guessed them")
-    return (
-        service,
-        None if km is None else _picked(km, rows, columns),
-        _picked(minutes, rows, columns),
-    )
+    km = None if km is None else _picked(km, rows, columns)
+    return service, km, _picked(minutes, rows, columns)
 
 
 def _picked(table: Matrix, rows: list[int], columns: list[int]) -> Matrix:

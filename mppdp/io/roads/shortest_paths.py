@@ -1,7 +1,7 @@
 """The connected streets as arrays, and the quickest ways along them by SciPy's Dijkstra."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import networkx as nx
@@ -41,9 +41,8 @@ class Network:
         number = {node: i for i, node in enumerate(n for n in graph if n in connected)}
         self.points = np.array([(graph.nodes[n]["x"], graph.nodes[n]["y"]) for n in number])
         quickest: dict[tuple[int, int], dict[str, Any]] = {}
-        for u, v, edge in sorted(
-            graph.edges(data=True), key=lambda e: (e[2]["minutes"], e[2]["km"])
-        ):
+        edges = sorted(graph.edges(data=True), key=lambda e: (e[2]["minutes"], e[2]["km"]))
+        for u, v, edge in edges:
             if u in number and v in number and u != v:
                 quickest.setdefault((number[u], number[v]), edge)
         arcs = sorted(quickest)
@@ -107,10 +106,8 @@ class Network:
         """A line for each street that reaches into the rectangle between two corners."""
         is_inside = np.asarray(((low <= self.points) & (self.points <= high)).all(axis=1))
         tails, heads = np.divmod(self.codes, len(self.points))
-        return [
-            self.lines[a]
-            for a in np.flatnonzero(self.is_drawn & (is_inside[tails] | is_inside[heads]))
-        ]
+        is_wanted = self.is_drawn & (is_inside[tails] | is_inside[heads])
+        return list(compress(self.lines, is_wanted))
 
     def _lengths(self, before: Nodes) -> Matrix:
         """The km from the root of each tree of quickest ways to every junction.
@@ -155,18 +152,11 @@ def on_the_globe(points: Matrix) -> Matrix:
 def _check_snapping(instance: Instance, km: Matrix, junctions: Matrix) -> None:
     """Whether each place is near enough to its junction. The map ends at their convex hull."""
     hull = shapely.multipoints(junctions).convex_hull
-    users = _users(instance)
-    far = sorted(
-        (
-            (away, place)
-            for away, place in zip(km, instance.locations, strict=True)
-            if away > FAR_KM
-        ),
-        key=lambda pair: -pair[0],
-    )
-    far = [(away, place) for away, place in far if place.id in users]
-    (west, south) = junctions.min(axis=0)
-    (east, north) = junctions.max(axis=0)
+    users = {site.location: stop for stop, site in reversed(instance.index.site.items())}
+    places = zip(km, instance.locations, strict=True)
+    far = [(away, place) for away, place in places if away > FAR_KM and place.id in users]
+    far.sort(key=lambda pair: -pair[0])
+    west, south, east, north = hull.bounds
     extent = f"latitude {south:.3f} to {north:.3f} and longitude {west:.3f} to {east:.3f}"
     refuse(
         f"{_named(place.id, users)} lies outside the map, {away:,.1f} km from any junction; "
@@ -183,12 +173,8 @@ def _check_snapping(instance: Instance, km: Matrix, junctions: Matrix) -> None:
         )
 
 
-def _users(instance: Instance) -> dict[str, Sequence[str]]:
-    """The first stop at each location that is in use, as its type and id."""
-    return {site.location: stop for stop, site in reversed(instance.index.site.items())}
-
-
-def _named(location: str, users: dict[str, Sequence[str]]) -> str:
+def _named(location: str, users: dict[str, tuple[str, str]]) -> str:
+    """A location with the first stop there, unless it is named after that stop."""
     kind, name = users[location]
     if location in (name, f"{name} {kind}"):
         return shown(location)

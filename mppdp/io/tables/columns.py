@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from mppdp.io.tables.spreadsheets import MAX_COLUMNS, Cells, is_blank
-from mppdp.problem.errors import InputError, shown, unknown
+from mppdp.problem.errors import InputError, refuse, shown, unknown
 from mppdp.problem.parts import TYPE_PRICES
 from mppdp.problem.spelling import normalised
 
@@ -84,7 +84,9 @@ def header_score(role: str, renamed: Renamed, row: Cells) -> int:
 def no_header(name: str, role: str, early: list[Cells]) -> InputError:
     """The widest of the early rows is most likely the header, in words that we do not know."""
     header = max(early, key=lambda row: sum(not is_blank(cell) for cell in row), default=[])
-    found = f" It has {listed(header)}; {HOW_TO_MAP.format(_example(role))}." if header else ""
+    column = "lat" if "lat" in COLUMNS[role] else COLUMNS[role][1]
+    example = "pickup_lat" if role == "requests" else f"{role}.{column}"
+    found = f" It has {listed(header)}; {HOW_TO_MAP.format(example)}." if header else ""
     some = ", ".join(COLUMNS[role][:7])
     ours = "`mppdp template` shows all of ours"
     return InputError(f"{name}: no row names its columns, such as {some}.{found} {ours}")
@@ -102,9 +104,8 @@ def match_columns(
     names = [column_name(cell) for cell in header]
     known = set(COLUMNS[role]) - set(skipped)
     theirs = {ours: column_name(cell) for ours, cell in renamed.items()}
-    wanted = {
-        name: name for name in names if name in known and name not in theirs.values()
-    } | theirs
+    wanted = {name: name for name in names if name in known and name not in theirs.values()}
+    wanted |= theirs
     problems = [
         f"{place}, column {n}: is there twice; the head must be one row"
         for n in set(wanted.values())
@@ -116,8 +117,7 @@ def match_columns(
         for ours, name in theirs.items()
         if name not in names
     ]
-    if problems:
-        raise InputError(*problems)
+    refuse(problems)
     absent = [name for name in COLUMNS[role] if name in known and name not in wanted]
     errors = []
     unused = []
@@ -132,24 +132,11 @@ def match_columns(
             else:
                 unused.append(cell)
     if lack := _missing_column(role, wanted.keys() | skipped):
-        how = f". Its other columns are {listed(unused)}; {HOW_TO_MAP.format(lack[1])}" * bool(
-            unused
-        )
-        raise InputError(*errors, f"{place}: {lack[0]}{how}")
-    warnings = [f"{place}: these columns are not used: {listed(unused)}{_advice(unused)}"]
-    return (
-        {ours: names.index(name) for ours, name in wanted.items()},
-        errors,
-        warnings * bool(unused),
-    )
-
-
-def _example(role: str) -> str:
-    return (
-        "pickup_lat"
-        if role == "requests"
-        else f"{role}.{'lat' if 'lat' in COLUMNS[role] else COLUMNS[role][1]}"
-    )
+        how = f". Its other columns are {listed(unused)}; {HOW_TO_MAP.format(lack[1])}"
+        raise InputError(*errors, f"{place}: {lack[0]}{how if unused else ''}")
+    warning = f"{place}: these columns are not used: {listed(unused)}{_advice(unused)}"
+    positions = {ours: names.index(name) for ours, name in wanted.items()}
+    return positions, errors, [warning] if unused else []
 
 
 def _missing_column(role: str, present: Collection[str]) -> tuple[str, str] | None:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from mppdp.io.durations import RideRule, longest_day
 from mppdp.io.tables.columns import DIMENSION, ONE_QUANTITY, column_name
-from mppdp.io.tables.rows import Messages, Row, with_unique_ids
+from mppdp.io.tables.rows import Messages, Row, flag_of, with_unique_ids
 from mppdp.io.tables.settings_table import TableSettings
 from mppdp.problem.errors import InputError, shown, unknown
 from mppdp.problem.parts import TYPE_PRICES, Depot, Fleet, PlatformType, ServiceDepot
@@ -25,7 +25,7 @@ class Kinds:
         self.declared = [*settings.by_kind["capacity"], *settings.by_kind["modules"]]
         self.spelling = {kind.casefold(): kind for kind in (*USUAL_KINDS, *self.declared[::-1])}
         self.counts: Counter[str] = Counter()
-        self.first_seen: dict[str, str] = {}
+        self.first_seen: dict[str, Row] = {}
         self.others: list[str] = []  # that only types or stock may name
 
     def of(self, row: Row) -> str:
@@ -33,7 +33,7 @@ class Kinds:
         kind = self._spelt(row.text("kind"))
         if kind:
             self.counts[kind] += 1
-            self.first_seen.setdefault(kind, row.place)
+            self.first_seen.setdefault(kind, row)
         if len(self.counts) > MAX_KINDS:
             raise InputError(f"{row.place}, column kind: is over the limit of {MAX_KINDS} kinds")
         return kind
@@ -88,27 +88,22 @@ class Kinds:
     def _warn_of_misspellings(self) -> None:
         measures = [k for k in self.declared if DIMENSION.search(column_name(k))]
         if measures := [kind for kind in measures if kind not in self.counts]:
-            effect = (
-                f"this sets the capacity of a kind called {shown(measures[0])}, which no row has"
-            )
+            name = measures[0]
+            effect = f"this sets the capacity of a kind called {shown(name)}, which no row has"
             fix = "set 'capacity' in the measure that binds first"
-            self.messages.warnings.append(
-                f"settings, capacity {measures[0]}: {ONE_QUANTITY}; {effect}; {fix}"
-            )
+            doubt = f"{ONE_QUANTITY}; {effect}; {fix}"
+            self.messages.warnings.append(f"settings, capacity {name}: {doubt}")
         trusted = [*USUAL_KINDS, *(kind for kind in self.declared if kind not in measures)]
         for kind, count in self.counts.most_common():
             others = {other.casefold(): other for other in trusted if other != kind}
             plain = unicodedata.normalize("NFKC", kind[:50]).casefold()
             near = difflib.get_close_matches(plain, others, n=1, cutoff=0.75)
+            meant = others[near[0]] if near else None
             is_sure = kind in USUAL_KINDS or kind in self.declared
-            if near and not (
-                is_sure and (others[near[0]] in self.counts or others[near[0]] in USUAL_KINDS)
-            ):
-                doubt = f"{shown(kind)} may be a misspelling of {shown(others[near[0]])}"
+            if meant and not (is_sure and (meant in self.counts or meant in USUAL_KINDS)):
+                doubt = f"{shown(kind)} may be a misspelling of {shown(meant)}"
                 effect = f"its {count} row(s) now need a module of their own"
-                self.messages.warnings.append(
-                    f"{self.first_seen[kind]}, column kind: {doubt}; {effect}"
-                )
+                self.first_seen[kind].add_warning("kind", f"{doubt}; {effect}")
             trusted.append(kind)
 
 
@@ -124,10 +119,10 @@ def read_platform_types(
             row.cells["id"],
             count=int(row.number("count", 0, whole=True)) if row.has("count") else None,
             capacity=_capacity(row, kinds),
-            swaps=row.flag("swaps", True),
+            swaps=row.read("swaps", flag_of, True),
             depot=_depot(row, [depot.id for depot in depots]),
             range_km=row.number("range_km", 0) if row.has("range_km") else None,
-            max_duration_min=_longest_day(row),
+            max_duration_min=row.read("max_duration_min", lambda c: longest_day(str(c)), None),
             costs={p: row.number(f"cost_{p}", 0) for p in TYPE_PRICES if row.has(f"cost_{p}")},
         )
         for row in with_unique_ids(rows)
@@ -158,16 +153,6 @@ def _spelt(name: str, known: Sequence[str]) -> str:
     return name if name in known else next(alike, name)
 
 
-def _longest_day(row: Row) -> float | None:
-    try:
-        return (
-            longest_day(str(row.cells["max_duration_min"])) if row.has("max_duration_min") else None
-        )
-    except InputError as error:
-        row.add_error("max_duration_min", str(error))
-        return None
-
-
 def read_module_stock(
     rows: Sequence[Row],
     kinds: Kinds,
@@ -184,12 +169,11 @@ def read_module_stock(
         kind = kinds.named(row, "kind", row.text("kind"))
         place = name if name in places else location_of.get(name, "")
         if name and not place and row.messages.all_tables_read:
-            row.add_error(
-                "place", unknown("place", name, dict.fromkeys([*location_of, *sorted(stores)]))
-            )
+            known = dict.fromkeys([*location_of, *sorted(stores)])
+            row.add_error("place", unknown("place", name, known))
         elif place and place not in stores:
             doubt = f"{shown(name)} has no depot or service depot, so this limits nothing"
-            row.messages.warnings.append(f"{row.place}, column place: {doubt}")
+            row.add_warning("place", doubt)
         if not row.has("modules"):
             row.add_error("modules", "is empty; write 0 for none, or drop the row for no limit")
         if place and kind in stock.get(place, {}):

@@ -1,14 +1,15 @@
 """A user's own distances or times: a square from row to column, or rows of from, to and value."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from contextlib import suppress
 from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from mppdp.io.tables.columns import column_name
-from mppdp.io.tables.rows import CellError, Messages, decimal_signs, number_of, text_of
+from mppdp.io.tables.rows import Messages, decimal_signs, number_of, text_of
 from mppdp.io.tables.spreadsheets import HEADER_WITHIN, Cells, ErrorCell, RawTable, is_blank
 from mppdp.problem.errors import InputError, refuse, shown
 from mppdp.problem.matrices import Matrix
@@ -50,18 +51,16 @@ def read_matrix(raw: RawTable, role: str, messages: Messages) -> NamedMatrix:
     numbers = MatrixValues(raw.name)
     if columns := _long_form(raw.name, header[1], [row for _, row in early[titles + 1 :]], role):
         has_header = not _is_value(title := header[1][columns[2]])
-        numbers.value_column = _name(title) if has_header else "value"
-        table = _read_long(
-            body if has_header else chain([header], body), columns, len(header[1]), numbers
-        )
+        label = _name(title) if has_header else "value"
+        body = body if has_header else chain([header], body)
+        table = _read_long(body, columns, len(header[1]), label, numbers)
         table = table._replace(unit=_unit_in(raw.name, title, role))
     else:
         table = _read_square(_places(raw.name, *header), body, numbers)
     messages.errors += numbers.errors
     if numbers.has_commas and numbers.signs != {","}:
-        messages.errors.append(
-            f"{raw.name}: a comma could mark decimals or thousands; write without"
-        )
+        cause = "a comma could mark decimals or thousands; write without"
+        messages.errors.append(f"{raw.name}: {cause}")
     elif not numbers.errors:
         _fill_blanks(table, messages)
     return table
@@ -75,34 +74,28 @@ class MatrixValues:
         self.errors: list[str] = []
         self.signs: set[str] = set()
         self.has_commas = False
-        self.value_column = ""  # in rows of from, to and value
 
     def add_error(self, number: int, cause: str) -> None:
         """Note an error in a row."""
         self.errors.append(f"{self.name}, row {number}{cause}")
         refuse(self.errors if len(self.errors) > MAX_ERRORS else ())
 
-    def read(self, row: Cells, number: int, headers: Cells) -> Matrix | list[float]:
+    def read(self, row: Cells, number: int, headers: Cells) -> Matrix:
         """Some cells of one row."""
-        try:  # the quick way, for plain numbers
+        self.signs |= decimal_signs(row[:20])
+        with suppress(TypeError, ValueError, OverflowError):  # the quick way, for plain numbers
             if set(map(type, row)) <= {int, float} or ONLY_NUMBERS.fullmatch(";".join(row)):
-                self.signs |= decimal_signs(row[:20])
                 values = np.array(row, dtype=float)
                 if ((values >= 0) & (values <= LARGEST)).all():
                     return values
-        except (TypeError, ValueError, OverflowError):
-            pass
         self.has_commas |= any(isinstance(cell, str) and "," in cell for cell in row)
-        self.signs |= decimal_signs(row[:20])
-        return list(self._cell_by_cell(row, number, headers))
-
-    def _cell_by_cell(self, row: Cells, number: int, headers: Cells) -> Iterator[float]:
-        for cell, header in zip(row, headers, strict=True):
+        values = np.zeros(len(row))
+        for j, cell in enumerate(row):
             try:
-                yield _value(cell)
-            except CellError as error:
-                self.add_error(number, f", column {shown(header)}: {error}")
-                yield 0
+                values[j] = _value(cell)
+            except InputError as error:
+                self.add_error(number, f", column {shown(headers[j])}: {error}")
+        return values
 
 
 def _value(cell: object) -> float:
@@ -111,21 +104,21 @@ def _value(cell: object) -> float:
     if not isinstance(cell, ErrorCell) and str(cell).strip().lower() in NO_WAY:
         return np.inf
     if (value := number_of(cell, ".,")) < 0:
-        raise CellError(f"must be 0 or more, not {shown(cell)}; for no way, write null")
+        raise InputError(f"must be 0 or more, not {shown(cell)}; for no way, write null")
     return value
 
 
 def _is_value(cell: object) -> bool:
     try:
         return _value(cell) >= 0
-    except CellError:
+    except InputError:
         return False
 
 
 def _name(cell: object) -> str:
     try:
         return "" if is_blank(cell) else text_of(cell)
-    except CellError:
+    except InputError:
         return str(cell)
 
 
@@ -160,9 +153,8 @@ def _read_square(places: list[str], body: Rows, numbers: MatrixValues) -> NamedM
             cause = "has a row already" if place in column else "is not among the columns"
             numbers.add_error(number, f", first column: {shown(place)} {cause}")
         elif not all(map(is_blank, row[len(places) :])):
-            numbers.add_error(
-                number, ": has more cells than there are places; is a comma unquoted?"
-            )
+            cause = "has more cells than there are places; is a comma unquoted?"
+            numbers.add_error(number, f": {cause}")
         else:
             row = [*row, *[None] * (len(places) - len(row))][: len(places)]
             matrix[column[place]] = numbers.read(row, number, places)
@@ -201,7 +193,7 @@ def _unit_in(name: str, title: object, role: str) -> str | None:
 
 
 def _read_long(
-    body: Rows, columns: tuple[int, int, int], width: int, numbers: MatrixValues
+    body: Rows, columns: tuple[int, int, int], width: int, title: str, numbers: MatrixValues
 ) -> NamedMatrix:
     index: dict[str, int] = {}
     matrix = np.full((64, 64), np.nan)
@@ -209,21 +201,17 @@ def _read_long(
         origin, target, cell = (row[j] if j < len(row) else None for j in columns)
         ends = _name(origin), _name(target)
         if not all(ends) or not all(map(is_blank, row[width:])):
-            numbers.add_error(
-                number, ": needs just a place to go from, a place to go to, and a value"
-            )
+            wanted = "a place to go from, a place to go to, and a value"
+            numbers.add_error(number, f": needs just {wanted}")
             continue
         i, j = (index.setdefault(place, len(index)) for place in ends)
         _refuse_oversize(numbers.name, len(index))
         if len(index) > len(matrix):
             matrix = np.pad(matrix, (0, len(matrix) // 2), constant_values=np.nan)
-        value = (
-            np.inf if is_blank(cell) else numbers.read([cell], number, [numbers.value_column])[0]
-        )
+        value = np.inf if is_blank(cell) else numbers.read([cell], number, [title])[0]
         if matrix[i, j] != value and not np.isnan(matrix[i, j]):
-            numbers.add_error(
-                number, f": gives {shown(ends[0])} to {shown(ends[1])} a second value"
-            )
+            leg = " to ".join(map(shown, ends))
+            numbers.add_error(number, f": gives {leg} a second value")
         matrix[i, j] = value
     return NamedMatrix(numbers.name, list(index), matrix[: len(index), : len(index)])
 
@@ -240,7 +228,6 @@ def _fill_blanks(table: NamedMatrix, messages: Messages) -> None:
     if blanks := np.count_nonzero(is_blank):
         origin, target = (table.places[k] for k in divmod(int(is_blank.argmax()), len(matrix)))
         lack = f"has no value for {blanks:,} leg(s), such as {shown(origin)} to {shown(target)}"
-        messages.warnings.append(
-            f"{table.name}: {lack}, which is read as no way; write null to say so"
-        )
+        effect = "which is read as no way; write null to say so"
+        messages.warnings.append(f"{table.name}: {lack}, {effect}")
         matrix[is_blank] = np.inf

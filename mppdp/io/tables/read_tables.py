@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from mppdp.io.tables.spreadsheets import (
     HeaderScore,
     RawTable,
     is_workbook,
-    numbered,
+    raw_table,
     read_csv,
     read_frame,
     read_workbook,
@@ -32,7 +32,7 @@ from mppdp.io.text import OUT_OF_MEMORY
 from mppdp.problem.errors import InputError, refuse, shown, warn
 from mppdp.problem.instance import Instance
 from mppdp.problem.matrices import distances as straight_lines
-from mppdp.problem.parts import Costs
+from mppdp.problem.parts import Costs, Depot, ServiceDepot
 from mppdp.problem.units import Units, converted
 from mppdp.problem.validation import MAX_LOCATIONS, MAX_REQUESTS, MAX_TYPES, refuse_oversize
 
@@ -50,8 +50,6 @@ MAX_FILLED_ROWS = {
 }
 
 Source = Any  # a path or a DataFrame
-Arguments = ParamSpec("Arguments")
-Value = TypeVar("Value")
 
 
 def read_tables(
@@ -92,21 +90,22 @@ def read_tables(
     sources = {"requests": requests, "depots": depots, "settings": settings, "places": places}
     sources |= {"distances": distances, "times": times}
     sources |= {"platform_types": platform_types, "module_stock": module_stock}
-    messages = Messages()
     if is_folder_of_tables(requests):
-        files = {role: Path(requests, f"{role}.csv") for role in ROLES}
-        given = {role: source for role, source in sources.items() if source is not None}
-        sources |= {role: path for role, path in files.items() if path.exists()} | given
-        sources["requests"] = files["requests"]
+        for role in ROLES:
+            file = Path(requests, f"{role}.csv")
+            if role == "requests" or (sources[role] is None and file.exists()):
+                sources[role] = file
+    messages = Messages()
+    chosen = TableSettings()
     try:
         book = _workbook_sheets(requests, messages)
-        opened = _open_tables(["settings"], sources, book, TableSettings(), encoding, messages)
-        raw = opened.get("settings", RawTable("", iter([])))
-        given_settings = _or_noted(messages, read_settings, raw, messages) or TableSettings()
-        given_settings.override(columns, kind, units, time_zone)
-        opened = _open_tables(ROLES[1:], sources, book, given_settings, encoding, messages)
+        for raw in _open_tables(["settings"], sources, book, chosen, encoding, messages).values():
+            with messages.collecting():
+                read_settings(raw, chosen, messages)
+        chosen.override(columns, kind, units, time_zone)
+        opened = _open_tables(ROLES[1:], sources, book, chosen, encoding, messages)
         name = Path(requests).stem if isinstance(requests, str | os.PathLike) else ""
-        return _instance(opened, given_settings, name.encode(errors="replace").decode(), messages)
+        return _instance(opened, chosen, name.encode(errors="replace").decode(), messages)
     except MemoryError:
         name = str(requests) if isinstance(requests, str | os.PathLike) else "requests"
         raise InputError(f"{name}, with its other tables: {OUT_OF_MEMORY}") from None
@@ -119,21 +118,6 @@ def is_folder_of_tables(source: Source) -> bool:
     """Whether it is a folder such as `write_tables` makes."""
     is_path = isinstance(source, str | os.PathLike)
     return is_path and os.path.isfile(Path(source, "requests.csv"))  # noqa: PTH113 (never raises)
-
-
-def _or_noted(
-    messages: Messages,
-    read: Callable[Arguments, Value],
-    *args: Arguments.args,
-    **kwargs: Arguments.kwargs,
-) -> Value | None:
-    """A table that cannot be read at all must not hide the mistakes of the others."""
-    try:
-        return read(*args, **kwargs)
-    except InputError as error:
-        messages.errors += error.problems
-        messages.all_tables_read = False
-        return None
 
 
 def _workbook_sheets(first: Source, messages: Messages) -> dict[str, RawTable]:
@@ -159,33 +143,28 @@ def _open_tables(
     for role in roles:
         is_read = role == "requests" and role in raw_tables
         if sources[role] is not None and not is_read:
-            score = _header_scorer(role, settings)
-            if raw := _or_noted(messages, _open_table, role, sources[role], score, encoding):
-                raw_tables[role] = raw
+            with messages.collecting():
+                raw_tables[role] = _open_table(role, sources[role], settings, encoding)
         elif role in ("requests", "depots") and role not in raw_tables:
             how = f"a sheet called {role}" if book else f"a table of their own (--{role} FILE)"
             messages.errors.append(f"{first if book else role}: the {role} are needed, as {how}")
     return raw_tables
 
 
-def _header_scorer(role: str, settings: TableSettings) -> HeaderScore:
-    if role in COLUMNS:
-        return partial(header_score, role, settings.renamed[role])
-    return setting_score if role == "settings" else len
-
-
-def _open_table(role: str, source: Source, score: HeaderScore, encoding: str | None) -> RawTable:
+def _open_table(role: str, source: Source, chosen: TableSettings, encoding: str | None) -> RawTable:
     if hasattr(source, "itertuples"):
         return read_frame(role, source, role in MATRICES)
     if role == "settings" and isinstance(source, Mapping):
-        return RawTable(role, numbered(role, mapping_rows(source)))
+        return raw_table(role, mapping_rows(source))
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{role}: must be a path or a DataFrame, not {shown(source)}")
     path = Path(source)
     if role == "settings" and path.suffix.lower() == ".toml":
-        rows = mapping_rows(read_toml(path, "mppdp-tables/1"))
-        return RawTable(str(path), numbered(str(path), rows))
+        return raw_table(path, mapping_rows(read_toml(path, "mppdp-tables/1")))
     if not is_workbook(path):
+        score: HeaderScore = setting_score if role == "settings" else len
+        if role in COLUMNS:
+            score = partial(header_score, role, chosen.renamed[role])
         return read_csv(path, score, encoding, role in MATRICES)
     book = read_workbook(path)
     if role not in book and len(book) != 1:
@@ -212,14 +191,14 @@ def _instance(
     if not messages.errors and not depots:
         source = raw_tables["depots"].name
         messages.errors.append(f"{source}, column role: at least one must be 'depot'")
-    context = depots, places, kinds, windows, settings.units
-    requests = _or_noted(messages, read_requests, rows["requests"], *context) or []
+    requests = []
+    with messages.collecting():
+        requests = read_requests(rows["requests"], depots, places, kinds, windows, settings.units)
     # Where a table could not be read, every place in it would be called unknown.
     locations = places.locations() if messages.all_tables_read else []
     types = read_platform_types(rows["platform_types"], kinds, depots)
-    stock = read_module_stock(
-        rows["module_stock"], kinds, [*depots, *service_depots], {p.id for p in locations}
-    )
+    sites: list[Depot | ServiceDepot] = [*depots, *service_depots]
+    stock = read_module_stock(rows["module_stock"], kinds, sites, {p.id for p in locations})
     fleet = replace(kinds.fleet(), types=types, stock=stock)
     refuse(messages.errors_in_order())
     refuse_oversize(len(requests), len(locations))
@@ -246,8 +225,8 @@ def _instance(
 def _read_matrices(raw_tables: dict[str, RawTable], messages: Messages) -> dict[str, NamedMatrix]:
     matrices = {}
     for role in (role for role in MATRICES if role in raw_tables):
-        if matrix := _or_noted(messages, read_matrix, raw_tables[role], role, messages):
-            matrices[role] = matrix
+        with messages.collecting():
+            matrices[role] = read_matrix(raw_tables[role], role, messages)
     return matrices
 
 
@@ -259,9 +238,8 @@ def _read_rows(
     for role, most in MAX_FILLED_ROWS.items():
         if raw := raw_tables.get(role):
             same = {"kind": settings.kind} if settings.kind and role == "requests" else {}
-            renamed = settings.renamed[role]
-            found = _or_noted(messages, read_rows, raw, role, renamed, same, most, messages)
-            rows[role] = found or []
+            with messages.collecting():
+                rows[role] = read_rows(raw, role, settings.renamed[role], same, most, messages)
     return rows
 
 

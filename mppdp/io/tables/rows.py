@@ -6,6 +6,7 @@ A cell that could mean two things is refused. All mistakes are collected before 
 import datetime as dt
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
 from numbers import Real
@@ -49,6 +50,15 @@ class Messages:
     warnings: list[str] = field(default_factory=list)
     all_tables_read: bool = True  # whether every table could be read
 
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """A table that cannot be read at all must not hide the mistakes of the others."""
+        try:
+            yield
+        except InputError as error:
+            self.errors += error.problems
+            self.all_tables_read = False
+
     def errors_in_order(self) -> list[str]:
         """Table by table and row by row, as the user will go through them."""
         tables: dict[str, int] = {}
@@ -87,35 +97,32 @@ class Row:
         """Note an error."""
         self.messages.errors.append(f"{self.place}, column {column}: {cause}")
 
+    def add_warning(self, column: str, doubt: str) -> None:
+        """Note a warning."""
+        self.messages.warnings.append(f"{self.place}, column {column}: {doubt}")
+
     def text(self, column: str, default: str | None = None) -> str:
         """A name. Without a default it must be there."""
         if default is None and not self.has(column):
             self.add_error(column, "is empty")
-        return self._read(column, text_of, default or "")
+        return self.read(column, text_of, default or "")
 
     def number(self, column: str, default: float, *, whole: bool = False) -> float:
         """A number that is not negative."""
         if column.endswith("_min") and isinstance(cell := self.cells.get(column), str):
             self.cells[column] = re.sub(r"(?<=\d)\s*min\s*$", "", cell, flags=re.IGNORECASE)
-        number = self._read(column, lambda cell: number_of(cell, self.decimal), default)
+        number = self.read(column, lambda cell: number_of(cell, self.decimal), default)
         if number < 0 or (whole and number % 1):
             wanted = "a whole number, 0 or more" if whole else "0 or more"
             self.add_error(column, f"must be {wanted}, not {shown(self.cells[column])}")
             return default
         return number
 
-    def flag(self, column: str, default: bool) -> bool:
-        """Yes or no."""
-        return self._read(column, flag_of, default)
-
-    def coordinate(self, column: str) -> float | None:
-        """Nobody groups a coordinate's digits, so either sign is the decimal one."""
-        return self._read(column, lambda cell: number_of(cell, ".,"), None)
-
-    def _read(self, column: str, read: Callable[[Any], Value], default: Value) -> Value:
+    def read(self, column: str, parse: Callable[[Any], Value], default: Value) -> Value:
+        """What `parse` makes of a filled cell."""
         try:
-            return read(self.cells[column]) if self.has(column) else default
-        except CellError as error:
+            return parse(self.cells[column]) if self.has(column) else default
+        except InputError as error:
             self.add_error(column, str(error))
             return default
 
@@ -137,14 +144,12 @@ def read_rows(
     body = list(islice(raw.rows, most + 1))
     if len(body) > most:
         raise InputError(f"{raw.name}: has more than {most:,} filled rows, which is the limit")
-    columns, errors, warnings = match_columns(
-        f"{raw.name}, row {header_row}", header, role, renamed, same
-    )
+    place = f"{raw.name}, row {header_row}"
+    columns, errors, warnings = match_columns(place, header, role, renamed, same)
     messages.errors += errors
     messages.warnings += warnings
-    numeric = [
-        i for name, i in columns.items() if not name.endswith(("id", "kind", "place", "depot"))
-    ]
+    names = ("id", "kind", "place", "depot")
+    numeric = [i for column, i in columns.items() if not column.endswith(names)]
     decimal = decimal_of(raw, (row[i] for _, row in body for i in numeric if i < len(row)))
     width = max(i for i, cell in enumerate(header) if not is_blank(cell)) + 1
     rows = []
@@ -166,9 +171,8 @@ def _find_header(raw: RawTable, role: str, renamed: Renamed) -> tuple[int, Cells
     for number, row in islice(raw.rows, HEADER_WITHIN):
         filled = sum(not is_blank(cell) for cell in row)
         is_bare = filled == 1 or role == "platform_types"  # its id is all that it needs
-        if header_score(role, renamed, row) >= (
-            1 if is_bare and column_name(row[0]) in ("id", "place") else 2
-        ):
+        enough = 1 if is_bare and column_name(row[0]) in ("id", "place") else 2
+        if header_score(role, renamed, row) >= enough:
             if not all(map(is_blank, row[MAX_COLUMNS:])):
                 raise InputError(f"{raw.name}: is over the limit of {MAX_COLUMNS} columns")
             return number, row
@@ -188,19 +192,15 @@ def with_unique_ids(rows: Sequence[Row]) -> Iterator[Row]:
         yield row
 
 
-class CellError(ValueError):
-    """Why a cell cannot be read. Whoever catches it knows where the cell is."""
-
-
 def text_of(cell: Any) -> str:
     """A name as it was typed."""
     if isinstance(cell, ErrorCell) and cell.startswith("#"):
-        raise CellError(f"holds a spreadsheet's error, {cell[:20]}; mend the cell's formula")
+        raise InputError(f"holds a spreadsheet's error, {cell[:20]}; mend the cell's formula")
     if isinstance(cell, ErrorCell):
         fix = "have a spreadsheet recalculate the workbook and save it, or format the cell as text"
-        raise CellError(f"{shown(str(cell))} is a formula that was never worked out; {fix}")
+        raise InputError(f"{shown(str(cell))} is a formula that was never worked out; {fix}")
     if isinstance(cell, dt.date | dt.time | dt.timedelta):
-        raise CellError(f"has become a date or a time ({cell}); format the cell as text")
+        raise InputError(f"has become a date or a time ({cell}); format the cell as text")
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return normalised(trimmed(str(cell)))
@@ -210,7 +210,7 @@ def flag_of(cell: Any) -> bool:
     """Yes or no, in the words that spreadsheets and people use."""
     word = text_of(cell).casefold()
     if word not in ("yes", "true", "y", "1", "no", "false", "n", "0"):
-        raise CellError(f"must be yes or no, not {shown(cell)}")
+        raise InputError(f"must be yes or no, not {shown(cell)}")
     return word[0] in "yt1"
 
 
@@ -232,14 +232,14 @@ def number_of(cell: Any, decimal: str) -> float:
         if (unclear := THOUSAND_OR_NOT.fullmatch(text)) and unclear[1] not in decimal:
             whole = text.replace(unclear[1], "")
             small = text.replace(",", ".") + "0"
-            raise CellError(f"{shown(text)} could be {whole} or {small}; write one of those")
+            raise InputError(f"{shown(text)} could be {whole} or {small}; write one of those")
         if PLAIN_NUMBER.fullmatch(text):
             cell = float(text.replace(",", "."))
         elif parts := GROUPED_NUMBER.fullmatch(text):
             cell = float(f"{parts[1].replace(parts[2], '')}.{parts[3] or 0}")
     if isinstance(cell, bool) or not isinstance(cell, Real):
         is_date = isinstance(cell, dt.date | dt.time | dt.timedelta)
-        raise CellError(f"must be a number, not {f'the time {cell}' if is_date else shown(cell)}")
+        raise InputError(f"must be a number, not {f'the time {cell}' if is_date else shown(cell)}")
     if not -LARGEST <= cell <= LARGEST:  # type: ignore[operator]
-        raise CellError(f"must be a number of at most {LARGEST:g}, not {shown(cell)}")
+        raise InputError(f"must be a number of at most {LARGEST:g}, not {shown(cell)}")
     return float(cell)

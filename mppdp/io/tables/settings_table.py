@@ -8,7 +8,7 @@ from typing import Any
 
 from mppdp.io.durations import RideRule, longest_day, ride_rule
 from mppdp.io.tables.columns import BEFORE_NAME, COLUMNS, column_name, our_column
-from mppdp.io.tables.rows import CellError, Messages, Row, decimal_of
+from mppdp.io.tables.rows import Messages, Row, decimal_of, flag_of, text_of
 from mppdp.io.tables.spreadsheets import Cells, RawTable, is_blank, trimmed
 from mppdp.io.tables.time_windows import DATE_ORDERS, zone_named
 from mppdp.problem.errors import InputError, shown, unknown
@@ -60,9 +60,8 @@ class TableSettings:
     def override(self, columns: Any, kind: Any, units: Any, time_zone: Any) -> None:
         """What a call or a flag says wins over the table."""
         if not isinstance(columns or {}, Mapping):
-            raise InputError(
-                f'columns: must be such as {{"quantity": "seats"}}, not {shown(columns)}'
-            )
+            example = '{"quantity": "seats"}'
+            raise InputError(f"columns: must be such as {example}, not {shown(columns)}")
         for ours, theirs in (columns or {}).items():
             self.set_text("column", str(ours), str(theirs))
         for name, text in (("kind", kind), ("time_zone", time_zone)):
@@ -83,15 +82,11 @@ class TableSettings:
         elif name == "max_duration_min":
             self.values[name] = longest_day(text)
         elif name == "time_zone":
-            try:
-                self.time_zone = zone_named(text)
-            except CellError as error:
-                raise InputError(f"time_zone: {error}") from None
+            self.time_zone = zone_named(text)
         elif name == "date_order":
-            self.date_order = column_name(text).replace("_", "-")
-            if self.date_order not in DATE_ORDERS:
-                self.date_order = None
+            if (order := column_name(text).replace("_", "-")) not in DATE_ORDERS:
                 raise InputError(f"date_order: {unknown('order', text, DATE_ORDERS)}")
+            self.date_order = order
         else:
             self.kind = text
 
@@ -100,9 +95,8 @@ def setting_score(row: Cells) -> int:
     """Whether a row looks like a setting and its value."""
     if len(row) < 2 or re.search("[;\t|]", str(row[0])):  # split at a decimal comma
         return 0
-    return int(
-        column_name(row[0]) in SETTING_NAMES + HEADER_WORDS or bool(BY_NAME.match(str(row[0])))
-    )
+    is_known = column_name(row[0]) in SETTING_NAMES + HEADER_WORDS
+    return int(is_known or bool(BY_NAME.match(str(row[0]))))
 
 
 def mapping_rows(given: Mapping[Any, Any]) -> Iterator[Cells]:
@@ -115,9 +109,8 @@ def mapping_rows(given: Mapping[Any, Any]) -> Iterator[Cells]:
             yield key, value
 
 
-def read_settings(raw: RawTable, messages: Messages) -> TableSettings:
-    """Any third column is a remark."""
-    settings = TableSettings()
+def read_settings(raw: RawTable, settings: TableSettings, messages: Messages) -> None:
+    """Change the settings as the rows say. Any third column is a remark."""
     seen = set[str]()
     rows = [(number, [*_from_first(row), None, None]) for number, row in raw.rows]
     decimal = decimal_of(raw, (row[1] for _, row in rows))
@@ -141,7 +134,6 @@ def read_settings(raw: RawTable, messages: Messages) -> TableSettings:
             _set_from_row(settings, row, name, kind)
     if not seen and len(rows) > 1 and not any(setting_score(row) for _, row in rows):
         messages.errors.append(f"{raw.name}: has no row with a setting and its value")
-    return settings
 
 
 def _from_first(row: Cells) -> Cells:
@@ -153,15 +145,11 @@ def _set_from_row(settings: TableSettings, row: Row, name: str, kind: re.Match[s
     if name == "name":
         settings.name = row.text("value", "")
     elif name == "reuse_modules":
-        settings.values[name] = row.flag("value", False)
-    elif row.has("value") and (
-        name in TEXTS or name.startswith(("unit", "column", "max_ride", "max_duration"))
-    ):
-        try:
-            text = str(row.cells["value"]) if name.startswith("max_") else row.text("value")
-            settings.set_text(name, kind[2] if kind else "", text)
-        except InputError as error:
-            row.add_error("value", str(error))
+        settings.values[name] = row.read("value", flag_of, False)
+    elif name in TEXTS or name.startswith(("unit", "column", "max_ride", "max_duration")):
+        as_text = str if name.startswith("max_") else text_of  # a limit may be a spreadsheet's time
+        which = kind[2] if kind else ""
+        row.read("value", lambda cell: settings.set_text(name, which, as_text(cell)), None)
     elif row.has("value"):
         value = row.number("value", 1, whole=name in COUNTS or name.startswith("modules"))
         if name in ("speed_kmh", "detour_factor") and value < 1e-9:

@@ -7,15 +7,13 @@ import csv
 import datetime as dt
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from itertools import islice, repeat
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mppdp.io.text import named_in_errors, read_bytes, read_text
+from mppdp.io.text import MAX_BYTES, as_damage, first_bytes, named_in_errors, read_bytes, read_text
 from mppdp.problem.errors import InputError
 
 MAX_TABLE_BYTES = 20 * 10**6  # matrices may be as large as any other file
@@ -59,17 +57,23 @@ class RawTable(NamedTuple):
     delimiter: str = ""
 
 
-def numbered(name: str, rows: Iterable[Cells], most: int = MAX_ROWS) -> Iterator[tuple[int, Cells]]:
-    """The rows that are not empty."""
-    for number, row in enumerate(rows, start=1):
-        if number > most:
-            raise _too_many_rows(name, most)
-        if not all(map(is_blank, row)):
-            yield number, row
+def raw_table(
+    source: object, rows: Iterable[Cells], most: int = MAX_ROWS, delimiter: str = ""
+) -> RawTable:
+    """The rows that are not empty, with their numbers."""
+
+    def filled() -> Iterator[tuple[int, Cells]]:
+        for number, row in enumerate(rows, start=1):
+            _refuse_too_many(source, number, most)
+            if not all(map(is_blank, row)):
+                yield number, row
+
+    return RawTable(str(source), filled(), delimiter)
 
 
-def _too_many_rows(source: object, most: int) -> InputError:
-    return InputError(f"{source}: has more than {most:,} rows, which is the limit")
+def _refuse_too_many(source: object, rows: int, most: int) -> None:
+    if rows > most:
+        raise InputError(f"{source}: has more than {most:,} rows, which is the limit")
 
 
 def is_blank(cell: Any) -> bool:
@@ -84,13 +88,11 @@ def trimmed(text: str) -> str:
 
 def read_csv(path: Path, score: HeaderScore, encoding: str | None, is_matrix: bool) -> RawTable:
     """The delimiter is the one under which some early row looks most like the header."""
-    try:
-        limit = {} if is_matrix else {"limit": MAX_TABLE_BYTES}
-        text = read_text(path, encoding=encoding, code_pages=True, **limit)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    if text.count("\n") > (most := MAX_MATRIX_ROWS if is_matrix else MAX_ROWS):
-        raise _too_many_rows(path, most)
+    limit = MAX_BYTES if is_matrix else MAX_TABLE_BYTES
+    most = MAX_MATRIX_ROWS if is_matrix else MAX_ROWS
+    with named_in_errors(path):
+        text = read_text(path, limit, encoding, code_pages=True)
+    _refuse_too_many(path, text.count("\n"), most)
 
     def rank(delimiter: str) -> tuple[int, int]:
         try:
@@ -100,9 +102,7 @@ def read_csv(path: Path, score: HeaderScore, encoding: str | None, is_matrix: bo
             return 0, 0
 
     delimiter = max(DELIMITERS, key=rank)
-    return RawTable(
-        str(path), numbered(str(path), _records(path, text, delimiter), most), delimiter
-    )
+    return raw_table(path, _records(path, text, delimiter), most, delimiter)
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -155,7 +155,7 @@ def read_frame(name: str, frame: Any, is_matrix: bool) -> RawTable:
         for row in frame.itertuples(index=is_labelled, name=None):
             yield [None if c is pd.NA or c is pd.NaT or (c != c) is True else c for c in row]
 
-    return RawTable(name, numbered(name, rows(), MAX_MATRIX_ROWS if is_matrix else MAX_ROWS))
+    return raw_table(name, rows(), MAX_MATRIX_ROWS if is_matrix else MAX_ROWS)
 
 
 def csv_bytes(rows: Iterable[Cells]) -> bytes:
@@ -169,26 +169,17 @@ def csv_bytes(rows: Iterable[Cells]) -> bytes:
 
 
 def is_workbook(path: Path) -> bool:
-    """Told from the first bytes. A pipe is never looked into, as that would use them up."""
-    try:
-        if not path.is_file():
-            return False
-        with path.open("rb") as file:
-            return file.read(4) in (ZIP, OLD_EXCEL)
-    except (OSError, ValueError):
-        return False
+    """Told from the first bytes."""
+    return first_bytes(path).startswith((ZIP, OLD_EXCEL))
 
 
 def read_workbook(path: Path) -> dict[str, RawTable]:
     """Every sheet, by its title in lower case. Cells are read only when asked for."""
-    with named_in_errors(path):
-        content = read_bytes(path, MAX_WORKBOOK_BYTES)
-    if content.startswith(OLD_EXCEL):
-        raise InputError(f"{path}: is an old .xls file or has a password; save it as plain .xlsx")
     openpyxl = _openpyxl()
     raw_tables = {}
-    with _damage_named(path):
-        has_formulas = _inspect(path, content)
+    with named_in_errors(path), as_damage("a workbook"):
+        content = read_bytes(path, MAX_WORKBOOK_BYTES)
+        has_formulas = _inspect(content)
         reader = openpyxl.reader.excel.ExcelReader(
             io.BytesIO(content), read_only=True, data_only=True
         )
@@ -201,23 +192,23 @@ def read_workbook(path: Path) -> dict[str, RawTable]:
             xml = reader.archive.read(parts[sheet.title])
             merged = [openpyxl.utils.range_boundaries(ref.decode()) for ref in MERGED.findall(xml)]
             rows = _sheet_rows(path, sheet, formulas and formulas[sheet.title], is_stale)
-            raw_tables[sheet.title.strip().casefold()] = RawTable(
-                name, numbered(name, _fill_merged(rows, merged))
-            )
+            raw_tables[sheet.title.strip().casefold()] = raw_table(name, _fill_merged(rows, merged))
     return raw_tables
 
 
-def _inspect(path: Path, content: bytes) -> bool:
+def _inspect(content: bytes) -> bool:
     """Refuse what would take long to find too large, and say whether there are formulas."""
+    if content.startswith(OLD_EXCEL):
+        raise InputError("is an old .xls file or has a password; save it as plain .xlsx")
     has_formulas = False
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = archive.infolist()
         # No part is ever unpacked beyond the size that it states.
         if len(parts) > MAX_PARTS or sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
             limit = f"{MAX_UNPACKED_BYTES // 10**6} MB or {MAX_PARTS:,} parts"
-            raise InputError(f"{path}: unpacks to more than {limit}, which is the limit")
+            raise InputError(f"unpacks to more than {limit}, which is the limit")
         if "xl/workbook.xml" not in archive.namelist():
-            raise InputError(f"{path}: is a zip file, but no Excel workbook; save it as .xlsx")
+            raise InputError("is a zip file, but no Excel workbook; save it as .xlsx")
         for part in (part for part in parts if part.filename.endswith((".xml", ".rels"))):
             rows = 0
             with archive.open(part) as file:
@@ -225,9 +216,9 @@ def _inspect(path: Path, content: bytes) -> bool:
                     rows += chunk.count(b"<row ") + chunk.count(b"<row>")
                     has_formulas |= b"</f>" in chunk
                     if b"<!ENTITY" in chunk:
-                        raise InputError(f"{path}: defines XML entities, as no workbook does")
+                        raise InputError("defines XML entities, as no workbook does")
                     if rows > MAX_ROWS:
-                        raise InputError(f"{path}: a sheet is over the limit of {MAX_ROWS:,} rows")
+                        raise InputError(f"a sheet is over the limit of {MAX_ROWS:,} rows")
     return has_formulas
 
 
@@ -237,7 +228,7 @@ def _sheet_rows(path: Path, values: Any, formulas: Any, is_stale: bool) -> Itera
     typed_rows = formulas.iter_rows(values_only=True) if formulas else repeat(repeat(None))
     rows = zip(values.iter_rows(), typed_rows, strict=False)
     while True:
-        with _damage_named(path):
+        with named_in_errors(path), as_damage("a workbook"):
             if (pair := next(rows, None)) is None:
                 return
             cells = [_cell_value(cell, typed, is_stale) for cell, typed in zip(*pair, strict=False)]
@@ -269,9 +260,8 @@ def _fill_merged(rows: Iterator[Cells], merged: list[Range]) -> Iterator[Cells]:
 def _cell_value(cell: Any, typed: Any, is_stale: bool) -> Any:
     if cell.data_type == "e":
         return ErrorCell(cell.value or "#N/A")
-    is_placeholder = (
-        is_stale and cell.value in (0, dt.time(), dt.timedelta()) and typed != cell.value
-    )
+    is_zero = cell.value in (0, dt.time(), dt.timedelta())
+    is_placeholder = is_stale and is_zero and typed != cell.value
     if typed is not None and (is_placeholder or (cell.value is None and cell.data_type != "str")):
         return ErrorCell(getattr(typed, "text", typed))
     if isinstance(cell.value, dt.datetime) and not re.search("[hH]", cell.number_format or ""):
@@ -280,20 +270,6 @@ def _cell_value(cell: Any, typed: Any, is_stale: bool) -> Any:
     if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
         return str(cell.value).zfill(len(cell.number_format))  # 7, shown as 007
     return cell.value
-
-
-@contextmanager
-def _damage_named(path: Path) -> Iterator[None]:
-    """A damaged workbook can raise nearly anything from inside the libraries."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and other things that are not read
-            yield
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:
-        cause = f"{type(error).__name__}: {str(error)[:100]}"
-        raise InputError(f"{path}: is a damaged workbook ({cause})") from None
 
 
 def workbook_bytes(sheets: Mapping[str, Iterable[Cells]]) -> bytes:

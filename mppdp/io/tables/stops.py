@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from statistics import median
 
 from mppdp.io.durations import stated_minutes
 from mppdp.io.tables.columns import AXES, ENDS, HOW_TO_MAP, column_name
 from mppdp.io.tables.fleet import Kinds
 from mppdp.io.tables.matrices import NamedMatrix
-from mppdp.io.tables.rows import Messages, Row, with_unique_ids
+from mppdp.io.tables.rows import Messages, Row, number_of, with_unique_ids
 from mppdp.io.tables.time_windows import DAY, Windows
 from mppdp.problem.display import clock
 from mppdp.problem.errors import InputError, shown, unknown
@@ -16,6 +17,7 @@ from mppdp.problem.parts import Depot, Location, Request, ServiceDepot, Visit
 from mppdp.problem.units import Units, converted
 
 SERVICE_ROLES = ("service", "service_depot")
+IN_METRES = "; for metres, call the columns x and y and give --unit coordinates=metres"
 
 # South, north, west and east of where most people live, very roughly. It serves only to notice
 # that a whole town lies at sea, and would lie on land with its coordinates the other way round.
@@ -59,9 +61,8 @@ class Places:
         if not name and self.matrices:
             row.add_error(prefix + column, "is empty, and a place needs its name in the matrices")
         elif not name and point is None:
-            row.add_error(
-                prefix + "x", "a position needs x and y, or lat and lon, or a place's name"
-            )
+            wanted = "x and y, or lat and lon, or a place's name"
+            row.add_error(prefix + "x", f"a position needs {wanted}")
         elif not name and self.joins_depots and not prefix and (same := self._at(point or {})):
             name = same
         elif not name:
@@ -71,9 +72,8 @@ class Places:
         if name and point:
             location = Location(name, **point)
             if self.located.setdefault(name, location) != location:
-                row.add_error(
-                    prefix + column, f"{shown(name)} lies elsewhere in {self.first_seen[name]}"
-                )
+                first = self.first_seen[name]
+                row.add_error(prefix + column, f"{shown(name)} lies elsewhere in {first}")
             self.first_seen.setdefault(name, row.place)
             self.by_lower_case.setdefault(name.casefold(), name)
         if name and point != {}:
@@ -96,17 +96,14 @@ class Places:
         if given != self.style:
             row.add_error(prefix + given[0], f"earlier positions have {' and '.join(self.style)}")
             return {}
-        point = {axis: v for axis in given if (v := row.coordinate(prefix + axis)) is not None}
+        parse = partial(number_of, decimal=".,")  # nobody groups a coordinate's digits
+        point = {a: v for a in given if (v := row.read(prefix + a, parse, None)) is not None}
         for axis, reach in (("lat", 90), ("lon", 180)):
             if abs(point.get(axis, 0)) > reach:
+                degrees = point.pop(axis)
                 hint = "; are latitude and longitude the wrong way round?" * (axis == "lat")
-                if abs(point[axis]) > 360:
-                    hint = (
-                        "; for metres, call the columns x and y and give --unit coordinates=metres"
-                    )
-                row.add_error(
-                    prefix + axis, f"{point.pop(axis):g} is beyond ±{reach} degrees{hint}"
-                )
+                hint = IN_METRES if abs(degrees) > 360 else hint
+                row.add_error(prefix + axis, f"{degrees:g} is beyond ±{reach} degrees{hint}")
         return point if len(point) == 2 else {}
 
     def locations(self) -> list[Location]:
@@ -165,10 +162,9 @@ def read_depots(
         for column in ("max_visits", "opening_cost"):
             if role == "depot" and row.number(column, 0):
                 unused = "a depot takes no swaps; for that, list it again with the role 'service'"
-                row.messages.warnings.append(f"{row.place}, column {column}: {unused}")
-        depots.append(
-            Depot(name, place, windows.of(row, "", closing), row.number("service_min", 0))
-        )
+                row.add_warning(column, unused)
+        window = windows.of(row, "", closing)
+        depots.append(Depot(name, place, window, row.number("service_min", 0)))
     return depots, [
         ServiceDepot(
             row.cells["id"],
@@ -194,9 +190,8 @@ def read_requests(
     closing = _closing(depots)
     requests = []
     one_ended = {end: [row for row in rows if not places.is_given(row, end)] for end in ENDS}
-    if rows and not any(
-        name.startswith(ENDS) and name.endswith(("x", "lat", "place")) for name in rows[0].cells
-    ):
+    positions = {end + column for end in ENDS for column in ("x", "lat", "place")}
+    if rows and positions.isdisjoint(rows[0].cells):
         lack = "has no column for a position, such as pickup_x, dropoff_lat or dropoff_place"
         raise InputError(f"{rows[0].table}: {lack}; {HOW_TO_MAP.format('dropoff_lat')}")
     at_depot = _at_the_depot(one_ended, len(rows), depots)
@@ -209,10 +204,9 @@ def read_requests(
             place = at_depot.get((row, end)) or places.of(row, end, f"{name} {end[:-1]}")
             window = windows.of(row, end, closing)
             visits.append(Visit(place, window, _service(row, end + "service_min", units)))
-        _warn_if_meant_for_next_day(row, visits[0], visits[1], depots)
-        requests.append(
-            Request(name, kind, visits[0], visits[1], quantity, _ride_limit(row, units))
-        )
+        pickup, dropoff = visits
+        _warn_if_meant_for_next_day(row, pickup, dropoff, depots)
+        requests.append(Request(name, kind, pickup, dropoff, quantity, _ride_limit(row, units)))
     return requests
 
 
@@ -244,7 +238,7 @@ def _warn_if_meant_for_next_day(
         if visit.window[1] + DAY / 2 < begins:
             cause = f"{clock(visit.window[1])} is before {clock(begins)}, the earliest it can be"
             fix = f"for the night after, write {clock(visit.window[1] + DAY)}"
-            row.messages.warnings.append(f"{row.place}, column {end}_until: {cause}; {fix}")
+            row.add_warning(f"{end}_until", f"{cause}; {fix}")
             return
 
 

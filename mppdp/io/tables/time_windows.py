@@ -11,15 +11,17 @@ import math
 import re
 import zoneinfo
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
-from mppdp.io.tables.rows import PLAIN_NUMBER, CellError, Messages, Row, number_of, tidy
-from mppdp.problem.errors import shown
+from mppdp.io.tables.rows import PLAIN_NUMBER, Messages, Row, number_of, tidy
+from mppdp.problem.errors import InputError, shown
 from mppdp.problem.parts import Window
 from mppdp.problem.units import Units, converted
 
 DAY = 1440
 AS_MINUTES = "write times with a colon, as 8:00, or state the unit, as in --unit windows="
+AS_HOURS = "write a time with a colon, as 8:05, or state the unit, as in --unit windows=hours"
 
 CellKey = tuple[Row, str]
 
@@ -82,47 +84,40 @@ class Windows:
             closes += DAY
         if 0 <= closes < opens:
             until, start = (shown(str(row.cells[prefix + end])) for end in ("until", "from"))
+            cause = f"the window ends at {until}, before it starts at {start}"
             fix = "midnight at the day's end is 24:00, and half past one at night is 25:30"
-            row.add_error(
-                prefix + "until", f"the window ends at {until}, before it starts at {start}; {fix}"
-            )
+            row.add_error(prefix + "until", f"{cause}; {fix}")
         return opens, closes
 
     @property
     def last_midnight(self) -> float:
         """The end of the last day that any time falls on."""
-        opening = (
-            t + 1 if column.endswith("from") else t for (_, column), t in self.minutes.items()
-        )
-        return DAY * math.ceil(max([DAY, *opening]) / DAY)
+        times = (t + 1 if column.endswith("from") else t for (_, column), t in self.minutes.items())
+        return DAY * math.ceil(max([DAY, *times]) / DAY)
 
     def _read(self, rows: Sequence[Row], prefixes: list[str]) -> dict[CellKey, Timestamp]:
         stamps = {}
         bare = set[float]()
         for row in rows:
+            parse = partial(self._timestamp, row.decimal, bare)
             for column in (prefix + end for prefix in prefixes for end in ("from", "until")):
-                try:
-                    if row.has(column):
-                        cell = row.cells[column]
-                        stamp = parse_timestamp(cell) or self._number(cell, row.decimal, bare)
-                        if stamp.minutes < 0:
-                            raise CellError("is before midnight: it must not be negative")
-                        if column.endswith("until") and stamp.is_whole_day:
-                            stamp = stamp._replace(minutes=DAY)
-                        stamps[row, column] = stamp
-                except CellError as error:
-                    row.add_error(column, str(error))
+                if stamp := row.read(column, parse, None):
+                    is_days_end = column.endswith("until") and stamp.is_whole_day
+                    stamps[row, column] = stamp._replace(minutes=DAY) if is_days_end else stamp
         self.has_bare_numbers |= bool(bare)
+        are_quarters = all(t % 100 in (0, 15, 30, 45) for t in bare)  # as 815 would be for 8:15
         if doubt := _ambiguity(bare - {0, DAY}):
             self.messages.errors.append(f"{rows[0].table}, the columns of times: {doubt}")
-        elif (
-            len(bare - {0}) > 1
-            and all(t % 100 in (0, 15, 30, 45) for t in bare)
-            and any(t % 15 for t in bare)
-        ):
+        elif len(bare - {0}) > 1 and are_quarters and any(t % 15 for t in bare):
             doubt = f"{max(bare):g} is read as minutes; please {AS_MINUTES}minutes"
             self.messages.warnings.append(f"{rows[0].table}, the columns of times: {doubt}")
         return stamps
+
+    def _timestamp(self, decimal: str, bare: set[float], cell: Any) -> Timestamp:
+        stamp = parse_timestamp(cell) or self._number(cell, decimal, bare)
+        if stamp.minutes < 0:
+            raise InputError("is before midnight: it must not be negative")
+        return stamp
 
     def _number(self, cell: Any, decimal: str, bare: set[float]) -> Timestamp:
         """485 min, or a number alone. Those of no stated unit are added to `bare`."""
@@ -131,32 +126,24 @@ class Windows:
             return Timestamp(number_of(text.removesuffix("min"), ".,"))
         try:
             number = number_of(cell, decimal if not text.startswith("0") else ".,")
-        except CellError:
+        except InputError:
             if PLAIN_NUMBER.fullmatch(text):
                 raise
             wanted = "a time such as 8:05 or 2026-03-02 08:05, or minutes from midnight"
-            raise CellError(f"must be {wanted}, not {shown(cell)}") from None
+            raise InputError(f"must be {wanted}, not {shown(cell)}") from None
         unit = self.units.get("windows")
         minutes = converted(number, "windows", self.units)
         if unit and unit.startswith("unix"):
             return _from_unix(minutes)
         if unit == "days":  # a spreadsheet's date, or its share of one day
-            days, minutes = divmod(round(minutes * 60, 2) / 60, DAY)
-            date = dt.date(1899, 12, 30) + dt.timedelta(days=min(days, 10**6))
-            return (
-                Timestamp(minutes, dict.fromkeys(DATE_ORDERS, date))
-                if days > 365
-                else Timestamp(days * DAY + minutes)
-            )
-        has_decimals = number % 1 or re.search("[.,]", text)
-        if not unit and (
-            (0 < number < 25 and has_decimals) or (re.fullmatch(r"0\d{3}", text) and number)
-        ):
+            minutes = round(minutes * 60, 2) / 60
+            if minutes >= 366 * DAY:
+                return _since(dt.date(1899, 12, 30), minutes)
+        is_like_hours = 0 < number < 25 and (number % 1 or re.search("[.,]", text))
+        is_like_clock = number and re.fullmatch(r"0\d{3}", text)
+        if not unit and (is_like_hours or is_like_clock):
             meanings = "a clock time, hours, a share of the day or minutes"
-            fix = (
-                "write a time with a colon, as 8:05, or state the unit, as in --unit windows=hours"
-            )
-            raise CellError(f"{shown(cell)} is ambiguous: it could be {meanings}; {fix}")
+            raise InputError(f"{shown(cell)} is ambiguous: it could be {meanings}; {AS_HOURS}")
         bare.update([] if unit else [number])
         return Timestamp(minutes)
 
@@ -172,21 +159,19 @@ class Windows:
             other = "the setting date_order" if len(orders) == 1 else "another date"
             row.add_error(column, f"has its day and month in another order than {other}")
             return {}
-        candidates = sorted(
-            (self._in_minutes(stamps, order) for order in possible), key=_latest_of(dated)
-        )
+
+        def latest(minutes: dict[CellKey, float]) -> float:
+            return max((minutes[cell] for cell in dated), default=0)
+
+        candidates = sorted((self._in_minutes(stamps, order) for order in possible), key=latest)
         best = candidates[0]
         if late := [cell for cell in dated if best[cell] > 2 * DAY]:
             row, column = late[0]
-            first = min(dated, key=best.__getitem__)
-            its = shown(str(row.cells[column]))
-            cause = (
-                f"{its} is days after {shown(str(first[0].cells[first[1]]))} in {first[0].place}"
-            )
-            row.add_error(
-                column, f"{cause}; a plan covers one day and the next, so keep only those rows"
-            )
-        elif _latest_of(dated)(candidates[-1]) <= 2 * DAY and candidates[-1] != best:
+            first_row, first_column = min(dated, key=best.__getitem__)
+            first = f"{shown(str(first_row.cells[first_column]))} in {first_row.place}"
+            fix = "a plan covers one day and the next, so keep only those rows"
+            row.add_error(column, f"{shown(str(row.cells[column]))} is days after {first}; {fix}")
+        elif latest(candidates[-1]) <= 2 * DAY and candidates[-1] != best:
             row, column = next(cell for cell in dated if best[cell] != candidates[-1][cell])
             fix = "give the setting date_order as day-first or month-first"
             row.add_error(column, f"could have its day or its month first; {fix}")
@@ -199,9 +184,8 @@ class Windows:
         fix = "give the setting time_zone, such as Europe/Paris, or --time-zone"
         if names and len(zones.keys() - {None}) > 1:
             row, column = zones[names[0]]
-            row.add_error(
-                column, f"{names[0].upper()} stands beside another zone; write offsets, as +01:00"
-            )
+            cause = f"{names[0].upper()} stands beside another zone"
+            row.add_error(column, f"{cause}; write offsets, as +01:00")
             return False
         if None not in zones or self.time_zone:
             return True
@@ -211,7 +195,7 @@ class Windows:
             return False
         if dt.timedelta(0) in zones:
             doubt = "has no time zone, and is taken to be in UTC like the other times"
-            self.messages.warnings.append(f"{row.place}, column {column}: {doubt}; if not, {fix}")
+            row.add_warning(column, f"{doubt}; if not, {fix}")
         return True
 
     def _in_minutes(self, stamps: dict[CellKey, Timestamp], order: str) -> dict[CellKey, float]:
@@ -227,15 +211,13 @@ class Windows:
         for cell, stamp in stamps.items():
             if not stamp.days and isinstance(stamp.zone, dt.timedelta):
                 instants[cell] = _instant(first.date(), stamp, zone)
-        if changed := [
-            c for c, t in instants.items() if t.astimezone(zone).utcoffset() != first.utcoffset()
-        ]:
-            doubt = "is after the clocks change; the plan's times stay on the clock from before"
-            self.messages.warnings.append(f"{changed[0][0].place}, column {changed[0][1]}: {doubt}")
-        undated = {cell: stamp.minutes for cell, stamp in stamps.items()}
-        return undated | {
-            c: max((t - midnight).total_seconds() / 60, 0) for c, t in instants.items()
-        }
+        for (row, column), instant in instants.items():
+            if instant.astimezone(zone).utcoffset() != first.utcoffset():
+                effect = "the plan's times stay on the clock from before"
+                row.add_warning(column, f"is after the clocks change; {effect}")
+                break
+        dated = {cell: max((t - midnight).total_seconds() / 60, 0) for cell, t in instants.items()}
+        return {cell: dated.get(cell, stamp.minutes) for cell, stamp in stamps.items()}
 
 
 def _instant(day: dt.date, stamp: Timestamp, zone: dt.tzinfo) -> dt.datetime:
@@ -244,20 +226,19 @@ def _instant(day: dt.date, stamp: Timestamp, zone: dt.tzinfo) -> dt.datetime:
     return on_the_clock.astimezone(dt.UTC)
 
 
-def _latest_of(dated: dict[CellKey, Any]) -> Any:
-    return lambda minutes: max((minutes[cell] for cell in dated), default=0)
-
-
 def _from_unix(minutes: float) -> Timestamp:
     if not minutes:
         return Timestamp(0)
     if not 365 * DAY < minutes < 200 * 365 * DAY:
-        raise CellError(
-            "is not Unix time in the unit that is stated: unix is seconds, and unix-ms milliseconds"
-        )
+        units = "unix is seconds, and unix-ms milliseconds"
+        raise InputError(f"is not Unix time in the unit that is stated: {units}")
+    return _since(dt.date(1970, 1, 1), minutes, dt.timedelta(0))
+
+
+def _since(epoch: dt.date, minutes: float, zone: dt.timedelta | None = None) -> Timestamp:
     days, minutes = divmod(minutes, DAY)
-    day = dt.date(1970, 1, 1) + dt.timedelta(days=days)
-    return Timestamp(minutes, dict.fromkeys(DATE_ORDERS, day), dt.timedelta(0))
+    day = epoch + dt.timedelta(days=min(days, 10**6))
+    return Timestamp(minutes, dict.fromkeys(DATE_ORDERS, day), zone)
 
 
 def _ambiguity(bare: set[float]) -> str | None:
@@ -297,7 +278,7 @@ def parse_timestamp(cell: Any) -> Timestamp | None:
     if not (parts := TIMESTAMP.fullmatch(text)) or not (parts["m"] or parts["half"]):
         return None
     if parts["zone"] and parts["zone"].startswith("-") and not (parts["date"] or parts["s"]):
-        raise CellError(f"{shown(cell)} looks like a whole window; give each end its own column")
+        raise InputError(f"{shown(cell)} looks like a whole window; give each end its own column")
     return Timestamp(_minutes(parts), _days(parts["date"]) if parts["date"] else None, _zone(parts))
 
 
@@ -309,14 +290,15 @@ def zone_named(name: str) -> dt.tzinfo:
     try:
         return zoneinfo.ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        raise CellError(f"{shown(name)} is no time zone such as Europe/Paris or +01:00") from None
+        wanted = "time zone such as Europe/Paris or +01:00"
+        raise InputError(f"time_zone: {shown(name)} is no {wanted}") from None
 
 
 def _minutes(parts: re.Match[str]) -> float:
     hour = int(parts["h"])
     if parts["half"]:
         if not 1 <= hour <= 12:
-            raise CellError(f"{shown(parts[0])} has AM or PM, and an hour outside 1 to 12")
+            raise InputError(f"{shown(parts[0])} has AM or PM, and an hour outside 1 to 12")
         hour = hour % 12 + 12 * (parts["half"] == "p")
     return 60 * hour + int(parts["m"] or 0) + float((parts["s"] or "0").replace(",", ".")) / 60
 
@@ -339,13 +321,12 @@ def _days(text: str) -> dict[str, dt.date]:
         candidates = [(year, months[0], day)] * 2
     elif len(words) == len(numbers) == 3:
         a, b, c = numbers
-        candidates = (
-            [(a, b, c)] * 2 if a > 31 else [(c, b, a), (c, b, a) if "." in text else (c, a, b)]
-        )
+        month_first = (c, b, a) if "." in text else (c, a, b)
+        candidates = [(a, b, c)] * 2 if a > 31 else [(c, b, a), month_first]
     days = {}
     for order, (year, month, day) in zip(DATE_ORDERS, candidates, strict=False):
         with contextlib.suppress(ValueError, OverflowError):
             days[order] = dt.date(year + 2000 * (year < 100), month, day)
     if not days or not all(1900 < day.year < 9000 for day in days.values()):
-        raise CellError(f"{shown(text)} is no date such as 2026-03-02, 2.3.2026 or 2 Mar 2026")
+        raise InputError(f"{shown(text)} is no date such as 2026-03-02, 2.3.2026 or 2 Mar 2026")
     return days

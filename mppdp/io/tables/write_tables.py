@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mppdp.io.tables.columns import AXES, COLUMNS
+from mppdp.io.tables.columns import AXES, COLUMNS, ENDS
 from mppdp.io.tables.settings_table import DEFAULTS
 from mppdp.io.tables.spreadsheets import Cells, csv_bytes, workbook_bytes
 from mppdp.io.text import write_bytes
@@ -79,28 +79,22 @@ def save_tables(tables: Tables, path: Path) -> None:
 
 def _tables(instance: Instance) -> Tables:
     require_instance(instance)
-    ends = [f"{end}_{column}" for end in ("pickup", "dropoff") for column in SITE]
+    ends = [end + column for end in ENDS for column in SITE]
+    requests: list[Cells] = [["id", "kind", "quantity", *ends, "max_ride_min"]]
+    for r in instance.requests:
+        visits = *_site(r.pickup), *_site(r.dropoff)
+        requests.append([r.id, r.kind, r.quantity, *visits, r.max_ride_min])
+    depots: list[Cells] = [["id", "role", *SITE, "max_visits", "opening_cost"]]
+    depots += [[d.id, "depot", *_site(d), None, None] for d in instance.depots]
+    for s in instance.service_depots:
+        depots.append([s.id, "service", *_site(s), s.max_visits, s.opening_cost])
+    # The last column of each is left out where its rule is not in use.
+    has_prices = "opening_cost" in planning_rules(instance)
     tables: Tables = {
-        "requests": [
-            ["id", "kind", "quantity", *ends],
-            *(
-                [r.id, r.kind, r.quantity, *_site(r.pickup), *_site(r.dropoff)]
-                for r in instance.requests
-            ),
-        ],
-        "depots": [
-            ["id", "role", *SITE, "max_visits"],
-            *([d.id, "depot", *_site(d), None] for d in instance.depots),
-            *([s.id, "service", *_site(s), s.max_visits] for s in instance.service_depots),
-        ],
+        "requests": requests if instance.has_ride_limits else [row[:-1] for row in requests],
+        "depots": depots if has_prices else [row[:-1] for row in depots],
         "settings": [["setting", "value"], *_settings(instance).items()],
     }
-    if instance.has_ride_limits:
-        limits = (request.max_ride_min for request in instance.requests)
-        tables["requests"] = _with_column(tables["requests"], "max_ride_min", *limits)
-    if "opening_cost" in planning_rules(instance):
-        prices = [None] * len(instance.depots), (s.opening_cost for s in instance.service_depots)
-        tables["depots"] = _with_column(tables["depots"], "opening_cost", *prices[0], *prices[1])
     tables |= _fleet_tables(instance)
     places = instance.locations
     if axes := [axis for axis in AXES if any(getattr(p, axis) is not None for p in places)]:
@@ -114,10 +108,6 @@ def _tables(instance: Instance) -> Tables:
             rows = ([place, *_legs(row)] for place, row in zip(names, matrix, strict=True))
             tables[name] = [["from \\ to", *names], *rows]
     return tables
-
-
-def _with_column(rows: list[Cells], *cells: object) -> list[Cells]:
-    return [[*row, cell] for row, cell in zip(rows, cells, strict=True)]
 
 
 def _fleet_tables(instance: Instance) -> Tables:
