@@ -97,7 +97,7 @@ def converted_fields(fields: Fields, units: Units) -> dict[str, Any]:
             replace(r, pickup=visit(r.pickup), dropoff=visit(r.dropoff)) for r in fields["requests"]
         )
     if "rides" in foreign:
-        requests = changes.get("requests", fields["requests"])
+        requests = changes.get("requests") or fields["requests"]
         changes["requests"] = tuple(_with_limit(request, units) for request in requests)
     return changes
 

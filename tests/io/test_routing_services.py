@@ -112,6 +112,11 @@ def test_what_osrm_left_out_or_guessed_is_said(read):
         read(OSRM | {"fallback_speed_cells": [[0, 1]]})
 
 
+@pytest.mark.parametrize("code", ["OK", " Ok ", "", None])
+def test_a_table_is_no_refusal_however_its_code_is_written(code, read):
+    assert read(OSRM | {"code": code}) == read(OSRM)
+
+
 @pytest.mark.parametrize(
     ("answer", "message"),
     [

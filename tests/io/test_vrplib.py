@@ -194,6 +194,11 @@ def test_a_solutions_header_is_passed_over(header, tmp_path):
     assert mppdp.check(paired, read(tmp_path, f"{header}\nRoute 1 : 1 2", paired)).km == 4
 
 
+def test_a_node_that_the_instance_lacks_is_named_with_its_line(tmp_path):
+    with pytest.raises(InputError, match="line 3: the instance has no node '9'"):
+        read(tmp_path, "Ours\nRoute #1: 1\nRoute #2: 2 9\n", read(tmp_path, CVRP))
+
+
 def test_a_solution_pasted_from_a_web_page_has_no_break_spaces(tmp_path):
     instance, routes = read(tmp_path, CVRP), "Route #1: 1\nRoute #2: 2\nCost 10\n"
     pasted = read(tmp_path, routes.replace(" ", "\xa0"), instance)

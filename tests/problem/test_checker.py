@@ -123,3 +123,10 @@ def test_no_other_start_gives_a_shorter_route(seed):
         starts = np.arange(*schedule.calls[0].window, 0.5)
         shortest = min(duration_from(start, instance, schedule.calls) for start in starts)
         assert shortest - 0.5 - 1e-9 <= schedule.duration_min <= shortest + 1e-9
+
+
+def test_a_path_or_a_report_in_place_of_its_content_gets_advice():
+    with pytest.raises(mppdp.InputError, match=r"an mppdp\.Instance.*mppdp\.read\(path\)"):
+        mppdp.solve("day.json")
+    with pytest.raises(mppdp.InputError, match=r"an mppdp\.Solution.*use its \.solution"):
+        mppdp.check(street(), mppdp.check(street(), Solution()))

@@ -55,7 +55,8 @@ def _picked(table: Matrix, rows: list[int], columns: list[int]) -> Matrix:
 
 def _response(document: dict[str, Any]) -> Response:
     """Each service is known by the keys of its answer."""
-    if document.get("code") != "Ok" and document.keys() & {"code", "error", "message"}:
+    is_answer = document.get("code") == "Ok" or document.get("durations")
+    if not is_answer and document.keys() & {"code", "error", "message"}:
         cause = document.get("message") or document.get("error") or document.get("code")
         raise InputError(f"is the service's refusal, and no table: {shown(cause)}")
     if "sources_to_targets" in document:
