@@ -4,7 +4,7 @@ from mppdp.course.listing import source
 from mppdp.course.marking import check_answer, grade
 from mppdp.course.material import data
 from mppdp.course.modelling import gurobi, paper_graph, paper_model
-from mppdp.course.plots import plot_change
+from mppdp.views.timelines import plot_change
 
 __all__ = [
     "check_answer",

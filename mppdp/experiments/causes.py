@@ -13,16 +13,16 @@ import pandas as pd
 
 from mppdp.experiments import claims
 from mppdp.experiments.demand import PATTERNS, generate
-from mppdp.experiments.design import Design
 from mppdp.experiments.journal import Key, name_of
-from mppdp.experiments.protocol import FITTED, Protocol, changed, changes_in
-from mppdp.experiments.runner import Runner, conventional_first, search
+from mppdp.experiments.protocol import Protocol, changed, fitted
+from mppdp.experiments.runner import Options, Runner, conventional_first, search
 from mppdp.experiments.scenarios import WINDOWS
-from mppdp.experiments.tables import Table, half_width
+from mppdp.experiments.tables import Table, half_width, scipy_stats
 from mppdp.problem.instance import Instance
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution
 
+SECTIONS = ("causes", "paper", "default")
 QUICK = {
     "causes": {"draws": 2, "requests": 20},
     "paper": {"min_iterations": 200, "max_iterations": 200},
@@ -54,7 +54,7 @@ def cases() -> list[Case]:
     long_stops = {"passenger_service_min": 15.0, "freight_service_min": 15.0}
     return [
         Case("usual", {}, WINDOWS),
-        Case("fitted", changes_in(FITTED), WINDOWS),
+        Case("fitted", fitted(), WINDOWS),
         Case("peaks spread by 120 min", {"demand": {"peak_deviation_min": 120.0}}),
         Case("peaks spread by 180 min", {"demand": {"peak_deviation_min": 180.0}}),
         Case("depots 17 km further out", {"readings": {"depot_extra_km": 17.0}}),
@@ -82,11 +82,16 @@ def work(protocol: Protocol, key: Key, start: Solution | None) -> Result:
     return search(instance_of(protocol, key), protocol, key, start)
 
 
-def carry_out(protocol: Protocol, runner: Runner, quick: bool, presets: tuple[str, ...]) -> None:
+def prepare(protocol: Protocol, options: Options) -> None:
+    """Miss SciPy now, and not when the runs are over."""
+    scipy_stats()
+
+
+def carry_out(protocol: Protocol, runner: Runner, options: Options) -> None:
     """One run of each fleet on each day. The paper preset's noise would drown what a case does."""
     keys = [
         key
-        for case, preset in product(cases(), presets)
+        for case, preset in product(cases(), options.presets)
         if preset == "default" or case.name == "usual"
         for key in _keys(protocol["causes"], case, preset)
     ]
@@ -152,16 +157,3 @@ def _cases(runs: pd.DataFrame) -> Iterator[dict[str, object]]:
                 changes = pd.Series([claims.percent(*pair, column) for pair in draws]).dropna()
                 row[words] = claims.with_spread(changes, "+z.1f", "", half_width)
             yield row
-
-
-DESIGN = Design(
-    sections=("causes", "paper", "default"),
-    shortened=lambda protocol: changed(protocol, **QUICK),
-    sample=SAMPLE,
-    instance_of=instance_of,
-    work=work,
-    carry_out=carry_out,
-    options=("presets",),
-    needs_scipy=True,
-    tables=tables,
-)

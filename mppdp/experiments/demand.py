@@ -16,6 +16,7 @@ from mppdp.experiments.protocol import Changes, Protocol, changed, load
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, unknown
 from mppdp.problem.instance import Instance
+from mppdp.problem.matrices import Matrix
 from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Visit, Window
 from mppdp.problem.validation import MAX_REQUESTS
 
@@ -92,22 +93,26 @@ def generate(
         ends = readings.ends(ends, kind, not _has_own_districts(pattern, kind), at_depots)
         made.append(_request(protocol, name, kind, ends, protocol["windows"][windows], rng))
         locations += ends
+    # The unservable ones are due at 0:00, before any platform can have picked them up.
+    for i, request in enumerate(made[: protocol["readings"]["unservable"]]):
+        made[i] = replace(request, dropoff=replace(request.dropoff, window=(0, 0)))
+    depot_min = protocol["readings"]["depot_service_min"] or 0
     instance = Instance(
         name=f"{pattern}-{windows}-{requests}",
         locations=locations,
-        depots=[Depot(name, name, service_min=readings.depot_service_min) for name in yards],
+        depots=[Depot(name, name, service_min=depot_min) for name in yards],
         service_depots=[
             ServiceDepot(name, name, (0, DAY), model["swap_min"], model["max_visits"])
             for name in dict.fromkeys(swaps)
         ],
-        requests=readings.with_unservable(made),
+        requests=made,
         fleet=Fleet(
             model["platforms"], dict.fromkeys(KINDS, float(model["capacity"])), model["range_km"]
         ),
         costs=Costs(**protocol["costs"]),
         speed_kmh=model["speed_kmh"],
     )
-    limit = model.get("ride_factor", 0), model.get("ride_plus_min", 0)  # not in version 0.1
+    limit = model["ride_factor"], model["ride_plus_min"]
     return instance.limit_rides(*limit) if any(limit) else instance
 
 
@@ -176,30 +181,20 @@ class Readings:
     """The other readings have their own random numbers, and leave the rest of a day as it is."""
 
     def __init__(self, protocol: Protocol, seed: list[int]) -> None:
-        own = protocol.get("readings", {})  # a study from version 0.1 has none
-        self.even_share = own.get("even_share", 0)
-        self.depot_freight_share = own.get("depot_freight_share", 0)
-        self.depot_extra_km = own.get("depot_extra_km", 0)
-        self.depot_service_min = own.get("depot_service_min") or 0
-        self.unservable = own.get("unservable", 0)
+        self.values = protocol["readings"]
         self.rng = np.random.default_rng(seed)
         places = np.array(list(protocol["places"].values()))
-        self.corner, self.size = places.min(axis=0), np.ptp(places, axis=0)
+        self.corner = places.min(axis=0)
+        self.size = np.ptp(places, axis=0)
         self.centre = np.mean([protocol["places"][n] for n in protocol["map"]["centre"]], axis=0)
+        # To the north and to the east: a degree of longitude is the shorter.
+        self.km_a_degree = KM_A_DEGREE * np.array([1, math.cos(math.radians(self.centre[0]))])
 
     def moved_out(self, depot: Location) -> Location:
         """The depot, `depot_extra_km` further along the line from the city's centre."""
-        if not self.depot_extra_km:
-            return depot
-        north, east = self._km_between(Location("", lat=self.centre[0], lon=self.centre[1]), depot)
-        angle = math.atan2(north, east)
-        lat, lon = _degrees(depot)
-        degrees = self.depot_extra_km / KM_A_DEGREE
-        return at(
-            depot.id,
-            lat + degrees * math.sin(angle),
-            lon + degrees * math.cos(angle) / self._narrowing(),
-        )
+        angle = math.atan2(*(_degrees(depot) - self.centre) * self.km_a_degree)
+        km = self.values["depot_extra_km"] * np.array([math.sin(angle), math.cos(angle)])
+        return at(depot.id, *(_degrees(depot) + km / self.km_a_degree).tolist())
 
     def ends(
         self, ends: Sequence[Location], kind: str, is_city_wide: bool, depots: Sequence[Location]
@@ -209,29 +204,17 @@ class Readings:
         moved = []
         for stop in ends:
             chance, *where = self.rng.random(3).tolist()
-            is_even = is_city_wide and chance < self.even_share
-            moved.append(
-                at(stop.id, *(self.corner + self.size * where).tolist()) if is_even else stop
-            )
-        if self.rng.random() < self.depot_freight_share and kind == "freight":
-            nearest = min(depots, key=lambda depot: math.hypot(*self._km_between(depot, moved[1])))
-            moved[0] = at(moved[0].id, *_degrees(nearest))
+            if is_city_wide and chance < self.values["even_share"]:
+                stop = at(stop.id, *(self.corner + self.size * where).tolist())
+            moved.append(stop)
+        if self.rng.random() < self.values["depot_freight_share"] and kind == "freight":
+            nearest = min(depots, key=lambda depot: self._km_between(depot, moved[1]))
+            moved[0] = replace(nearest, id=moved[0].id)
         return moved
 
-    def with_unservable(self, requests: list[Request]) -> list[Request]:
-        """The first few are due at 0:00, before any platform can have picked them up."""
-        first, rest = requests[: self.unservable], requests[self.unservable :]
-        return [replace(r, dropoff=replace(r.dropoff, window=(0, 0))) for r in first] + rest
-
-    def _km_between(self, a: Location, b: Location) -> tuple[float, float]:
-        """To the north, and to the east."""
-        north, east = np.subtract(_degrees(b), _degrees(a)) * KM_A_DEGREE
-        return north, east * self._narrowing()
-
-    def _narrowing(self) -> float:
-        """A degree of longitude is shorter than one of latitude."""
-        return math.cos(math.radians(self.centre[0]))
+    def _km_between(self, a: Location, b: Location) -> float:
+        return math.hypot(*(_degrees(b) - _degrees(a)) * self.km_a_degree)
 
 
-def _degrees(place: Location) -> tuple[float, float]:
-    return place.lat or 0, place.lon or 0
+def _degrees(place: Location) -> Matrix:
+    return np.array([place.lat, place.lon])

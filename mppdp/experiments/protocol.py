@@ -15,8 +15,6 @@ from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, shown, unknown
 
 PRESETS = ("paper", "default")
-# The sections of every study:
-COMMON = ("costs", "model", "demand", "readings", "windows", "map", "places")
 ASSUMPTIONS = ("model", "demand", "readings")  # the sections whose values can be given a range
 BUNDLED = Path(__file__).with_name("settings.toml")
 FITTED = BUNDLED.with_name("fitted.toml")
@@ -33,8 +31,7 @@ Changes = str | os.PathLike[str] | Mapping[str, Mapping[str, Any]] | None
 
 def load(changes: Changes = None) -> Protocol:
     """The bundled values, changed by a file or by a mapping of sections."""
-    entries = _entries(changes)
-    return {name: {k: e["value"] for k, e in section.items()} for name, section in entries.items()}
+    return _values(_entries(changes))
 
 
 def settings_table(settings: Changes = None) -> pd.DataFrame:
@@ -52,12 +49,9 @@ def changed(protocol: Protocol, **sections: Mapping[str, Any]) -> Protocol:
     return {name: {**section, **sections.get(name, {})} for name, section in protocol.items()}
 
 
-def changes_in(path: Path) -> Protocol:
-    """The values that a settings file changes."""
-    own, changes = load(path), Protocol()
-    for section, key in (place.split(".", 1) for place in departures(own, load())):
-        changes.setdefault(section, {})[key] = own[section][key]
-    return changes
+def fitted() -> Protocol:
+    """The few values that were fitted to the paper."""
+    return _values(read_toml(FITTED, SETTINGS_FORMAT))
 
 
 def section_of(protocol: Protocol, name: str) -> str:
@@ -80,13 +74,17 @@ def departures(protocol: Protocol, usual: Protocol) -> list[str]:
     ]
 
 
+def _values(entries: dict[str, dict[str, Any]]) -> Protocol:
+    return {name: {k: e["value"] for k, e in section.items()} for name, section in entries.items()}
+
+
 def _entries(changes: Changes) -> dict[str, dict[str, Any]]:
     entries = read_toml(BUNDLED, SETTINGS_FORMAT)
     is_file = isinstance(changes, str | os.PathLike)
     given = read_toml(Path(changes), SETTINGS_FORMAT) if is_file else changes or {}  # type: ignore[arg-type]
     if not isinstance(given, Mapping):
         raise InputError(f"settings: must be a path or a mapping of sections, not {shown(given)}")
-    problems = list(_merge(entries, copy.deepcopy(given))) or list(_conflicts(entries))
+    problems = list(_merge(entries, copy.deepcopy(given))) or list(_conflicts(_values(entries)))
     refuse(f"{changes if is_file else 'settings'}: {problem}" for problem in problems)
     return entries
 
@@ -141,26 +139,25 @@ def _misfits(place: str, value: Any, usual: Any) -> Iterator[str]:
         yield from values.count(place, value, low=0 if may_be_zero else 1)
 
 
-def _conflicts(entries: dict[str, Any]) -> Iterator[str]:
-    for key, entry in entries["map"].items():
-        for name in entry["value"]:
-            if name not in entries["places"]:
-                yield f"map.{key}: {unknown('place', name, entries['places'])}"
+def _conflicts(protocol: Protocol) -> Iterator[str]:
+    sites = protocol["map"]
+    for key, names in sites.items():
+        for name in names:
+            if name not in protocol["places"]:
+                yield f"map.{key}: {unknown('place', name, protocol['places'])}"
     for key in SHARES:
-        yield from values.number(f"readings.{key}", entries["readings"][key]["value"], high=1)
-    for key, entry in entries["ranges"].items():
-        low, high = entry["value"]
+        yield from values.number(f"readings.{key}", protocol["readings"][key], high=1)
+    for key, (low, high) in protocol["ranges"].items():
         yield from values.number(f"ranges.{key}[1]", high, low, 1 if key in SHARES else math.inf)
     for key, least in (("depots", 3), ("service_depots", 5)):
-        if len(entries["map"][key]["value"]) < least:
+        if len(sites[key]) < least:
             yield f"map.{key}: the studies need at least {least}"
     for study in ("scenarios", "sensitivity", "causes"):
-        for key, entry in entries[study].items():
-            listed = entries["map"].get(key.removeprefix("side_"))
-            if listed and entry["value"] > len(listed["value"]):
-                yield f"{study}.{key}: the map has only {len(listed['value'])}"
-    trials = [(p, {k: e["value"] for k, e in entries[p].items()}) for p in ("paper", "default")]
-    trials += [("grid", {k: v}) for k, entry in entries["grid"].items() for v in entry["value"]]
+        for key, value in protocol[study].items():
+            if (listed := sites.get(key.removeprefix("side_"))) and value > len(listed):
+                yield f"{study}.{key}: the map has only {len(listed)}"
+    trials = [(preset, protocol[preset]) for preset in PRESETS]
+    trials += [("grid", {key: value}) for key, own in protocol["grid"].items() for value in own]
     for section, trial in trials:
         try:
             Settings(**trial)

@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 from tqdm import tqdm
@@ -17,7 +18,7 @@ from tqdm import tqdm
 from mppdp._version import __version__
 from mppdp.engine.workers import cores, pool
 from mppdp.experiments.journal import Journal, Key, Record, name_of, record_of, solution_of
-from mppdp.experiments.protocol import Protocol
+from mppdp.experiments.protocol import PRESETS, Protocol
 from mppdp.problem.errors import InputError
 from mppdp.problem.instance import Instance
 from mppdp.problem.result import Result
@@ -27,6 +28,17 @@ from mppdp.solving import solve
 LAYOUT = "{percentage:3.0f}%|{bar:20}| {n}/{total} runs, {elapsed} gone, {remaining} left"
 
 Work = Callable[[Protocol, Key, Solution | None], Result]
+
+
+class Options(NamedTuple):
+    """What the caller of `reproduce` or `tune` chose."""
+
+    quick: bool
+    workers: int | None
+    scheduler: str | None
+    progress: bool
+    presets: tuple[str, ...] = PRESETS
+    side_studies: bool = True
 
 
 class Job(NamedTuple):
@@ -130,25 +142,22 @@ def conventional_first(work: Work, protocol: Protocol, runner: Runner, keys: Seq
     """Make these runs. Each that can swap starts from the best conventional plan of its day."""
     runner.expect(len(keys))
     cold = [key for key in keys if _is_cold(key)]
+    records = runner.run(Job(work, protocol, key) for key in cold)
     best: dict[str, Record] = {}
-    for record in runner.run(Job(work, protocol, key) for key in cold):
+    for record in sorted(records, key=lambda record: record["figures"]["objective"]):
         if record["key"]["part"] != "fleet-first":
-            rival = best.setdefault(_day(record["key"]), record)
-            if record["figures"]["objective"] < rival["figures"]["objective"]:
-                best[_day(record["key"])] = record
+            best.setdefault(_day(record["key"]), record)
     # The best of an incomplete set would make the results depend on which run had failed.
     for key in cold:
         if name_of(key) in runner.failures and key["part"] != "fleet-first":
             best.pop(_day(key), None)
-    warm = [Job(work, protocol, key) for key in keys if not _is_cold(key)]
-    for job in warm:
-        if _day(job.key) not in best:
-            runner.fail(job, "a conventional run that it starts from failed")
-    runner.run(
-        job._replace(start=solution_of(best[_day(job.key)]))
-        for job in warm
-        if _day(job.key) in best
-    )
+    warm = []
+    for key in filterfalse(_is_cold, keys):
+        if start := best.get(_day(key)):
+            warm.append(Job(work, protocol, key, solution_of(start)))
+        else:
+            runner.fail(Job(work, protocol, key), "a conventional run that it starts from failed")
+    runner.run(warm)
 
 
 def _is_cold(key: Key) -> bool:

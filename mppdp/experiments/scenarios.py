@@ -9,23 +9,23 @@ Every run belongs to a `part`:
     sensitivity  one assumed value changed
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from mppdp.experiments.claims import RULES, fleets, judged, percent
 from mppdp.experiments.demand import KM_A_DEGREE, PATTERNS, generate, with_prices_following
-from mppdp.experiments.design import FIGURE_DPI, Design, Results
 from mppdp.experiments.journal import Key
-from mppdp.experiments.protocol import PRESETS, Protocol, changed
-from mppdp.experiments.runner import Runner, conventional_first, search
-from mppdp.experiments.tables import Table
+from mppdp.experiments.protocol import Protocol
+from mppdp.experiments.runner import Options, Runner, conventional_first, search
+from mppdp.experiments.tables import Results, Table
 from mppdp.problem import values
 from mppdp.problem.checker import check
 from mppdp.problem.errors import InputError, refuse, shown
@@ -33,11 +33,12 @@ from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Costs
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution
+from mppdp.views import style
+from mppdp.views.layout import Layout
+from mppdp.views.maps import Map
+from mppdp.views.symbols import legend_entries
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
+SECTIONS = ("scenarios", "paper", "default")
 QUICK = {
     "scenarios": {"requests": 40, "runs": 1},
     "paper": {"min_iterations": 400, "max_iterations": 400},
@@ -51,18 +52,6 @@ FLEET_WEIGHT = 1_000  # how much more the fleet counts than the driving, once th
 
 MEANS = ["objective", "platforms", "modules", "swaps", "unserved", "km", "duration_min", "seconds"]
 
-TITLES = {
-    3: "The three patterns of demand",
-    4: "Cost by term (euros)",
-    5: "Modules",
-    6: "Platforms",
-    7: "Distance (km)",
-    8: "Duration (minutes)",
-    9: "Platforms by number of service depots",
-    10: "Swaps per platform by number of service depots",
-}
-COLUMNS = {5: "modules", 6: "platforms", 7: "km", 8: "duration_min", 9: "platforms", 10: "rate"}
-UNITS = {4: "euros", 5: "modules", 6: "platforms", 7: "km", 8: "min", 9: "platforms", 10: "swaps"}
 TERMS = {
     "platform": "platforms",
     "module": "modules",
@@ -71,9 +60,19 @@ TERMS = {
     "module_change": "swaps",
     "unserved": "unserved",
 }
-FLEETS = (  # each with its bars' shift, hatching and place in the palette
-    ("conventional", -0.2, "", 5),
-    ("multi-purpose", 0.2, "//", 4),
+FIGURES = {  # by the paper's numbers: the title, the unit, and the columns of the runs
+    3: ("The three patterns of demand", "", []),
+    4: ("Cost by term (euros)", "euros", [f"cost_{term}" for term in TERMS]),
+    5: ("Modules", "modules", ["modules"]),
+    6: ("Platforms", "platforms", ["platforms"]),
+    7: ("Distance (km)", "km", ["km"]),
+    8: ("Duration (minutes)", "min", ["duration_min"]),
+    9: ("Platforms by number of service depots", "platforms", ["platforms"]),
+    10: ("Swaps per platform by number of service depots", "swaps", ["rate"]),
+}
+FLEETS = (  # each with its bars' shift, hatching and colour
+    ("conventional", -0.2, "", style.COLOURS[5]),
+    ("multi-purpose", 0.2, "//", style.COLOURS[4]),
 )
 
 Rows = Iterator[dict[str, object]]
@@ -108,11 +107,10 @@ def _fleet_first(
     return replace(routes, report=report, runtime=fleet.runtime + routes.runtime)
 
 
-def carry_out(
-    protocol: Protocol, runner: Runner, quick: bool, presets: tuple[str, ...], side: bool = True
-) -> None:
+def carry_out(protocol: Protocol, runner: Runner, options: Options) -> None:
     """Make every run."""
-    keys = [key for p in presets for key in _keys(protocol["scenarios"], p, side and not quick)]
+    side = options.side_studies and not options.quick
+    keys = [key for preset in options.presets for key in _keys(protocol["scenarios"], preset, side)]
     conventional_first(work, protocol, runner, keys)
 
 
@@ -180,9 +178,8 @@ def tables(protocol: Protocol, runs: pd.DataFrame) -> dict[str, Table]:
 
 
 def _control(runs: pd.DataFrame) -> Rows:
-    for (preset, windows), control in runs[runs["part"] == "control"].groupby(
-        ["preset", "windows"]
-    ):
+    controls = runs[runs["part"] == "control"]
+    for (preset, windows), control in controls.groupby(["preset", "windows"]):
         conventional, multi_purpose = fleets(runs[runs["preset"] == preset], str(windows))
         yield {
             "preset": preset,
@@ -241,134 +238,90 @@ def _sensitivity(protocol: Protocol, runs: pd.DataFrame) -> Rows:
         }
 
 
-def paper_figure(results: Results, number: int | None, preset: str) -> Figure:
-    """Our counterpart of one of the paper's Figs. 3 to 10, from the main runs of one preset."""
-    if preset not in _presets(results.runs):
-        raise InputError(f"this study has no scenario runs of the preset {shown(preset)}")
-    refuse(values.count("number", number, min(TITLES), max(TITLES)))
-    runs = results.runs.query("part == 'main' and preset == @preset")
-    source = results.source + f" ({preset} preset)" * (number != 3)
-    return _draw(int(number or 0), results.protocol, runs, source)
-
-
 def files(results: Results) -> dict[str, bytes]:
     """Every figure, for each preset that was run."""
-    from mppdp.views.style import as_picture
-
-    pictures = {}
-    for preset, number in product(_presets(results.runs), TITLES):
-        figure = paper_figure(results, number, preset)
-        pictures[f"fig{number:02}-{preset}.png"] = as_picture(figure, FIGURE_DPI)
-    return pictures
+    return {
+        f"fig{number:02}-{preset}.png": style.as_picture(draw(results, number, preset))
+        for preset, number in product(results.runs["preset"].unique(), FIGURES)
+    }
 
 
-def _presets(runs: pd.DataFrame) -> list[str]:
-    return [preset for preset in PRESETS if preset in set(runs["preset"])]
-
-
-def _draw(number: int, protocol: Protocol, runs: pd.DataFrame, source: str) -> Figure:
-    from matplotlib.patches import Patch
-
-    from mppdp.views import style
-
+def draw(results: Results, number: int | None, preset: str) -> Figure:
+    """Our counterpart of one of the paper's Figs. 3 to 10, from the main runs of one preset."""
+    if preset not in list(results.runs["preset"]):
+        raise InputError(f"this study has no scenario runs of the preset {shown(preset)}")
+    refuse(values.count("number", number, min(FIGURES), max(FIGURES)))
+    number = int(number or 0)
+    title, unit, columns = FIGURES[number]
+    source = results.source + f" ({preset} preset)" * bool(columns)
     figure = style.new_figure(11, 4.3)
-    figure.suptitle(f"After Fig. {number}: {TITLES[number]}\n{source}", fontsize=11)
-    panels = figure.subplots(1, 3, sharey=number != 3)
-    if number == 3:
-        _demand(figure, panels, protocol)
+    figure.suptitle(f"After Fig. {number}: {title}\n{source}", fontsize=11)
+    if not columns:
+        _demand(figure, results.protocol)
         return figure
+    runs = results.runs.query("part == 'main' and preset == @preset")
     runs = runs.assign(rate=runs["swaps"] / runs["platforms"])
+    chart = _bars if number < 9 else _lines
+    panels = figure.subplots(1, 3, sharey=True)
     for ax, windows in zip(panels, WINDOWS, strict=True):
         ax.set_title(f"{'no' if windows == 'none' else windows} windows", fontsize=10)
-        ax.use_sticky_edges = False  # or an empty term on top of a bar would end the axis there
-        own = runs[runs["windows"] == windows]
-        if number < 9:
-            _bars(ax, own, [f"cost_{term}" for term in TERMS] if number == 4 else [COLUMNS[number]])
-        else:
-            _lines(ax, own, COLUMNS[number])
-    panels[0].set_ylim(bottom=0)
-    panels[0].set_ylabel(f"{UNITS[number]}, mean ± standard deviation")
-    key = [
-        Patch(
-            fc="white" if number == 4 else style.COLOURS[colour],
-            ec="black",
-            hatch=hatch,
-            label=name,
-        )
-        for name, _, hatch, colour in FLEETS
-    ]
-    if number == 4:
-        key += [Patch(fc=c, label=t) for c, t in zip(style.COLOURS, TERMS.values(), strict=False)]
-    style.legend_below(figure, key if number < 9 else panels[0].get_legend_handles_labels()[0], 8)
+        key = chart(ax, runs[runs["windows"] == windows], columns)
+    panels[0].set(ylim=(0, None), ylabel=f"{unit}, mean ± standard deviation")
+    style.legend_below(figure, key, 8)
     return figure
 
 
-def _demand(figure: Figure, panels: Sequence[Axes], protocol: Protocol) -> None:
-    from mppdp.views import style
-    from mppdp.views.layout import Layout
-    from mppdp.views.maps import Panel
-    from mppdp.views.symbols import legend_entries
-
+def _demand(figure: Figure, protocol: Protocol) -> None:
+    """A map of each pattern, with the service depots in their order."""
     usual = {"windows": "tight", "service_depots": 5, "sample": 0, "varied": ""}
-    instances = [instance_of(protocol, usual | {"pattern": pattern}) for pattern in PATTERNS]
-    for ax, pattern, instance in zip(panels, PATTERNS, instances, strict=True):
-        layout = Layout(instance)
-        layout.points = Layout(instances[1]).points  # the widest pattern frames all three
-        panel = Panel(ax, instance, layout, len(instance.requests))
-        panel.requests(instance.requests)
+    days = {pattern: instance_of(protocol, usual | {"pattern": pattern}) for pattern in PATTERNS}
+    widest = Layout(days["distributed"])
+    for ax, (pattern, day) in zip(figure.subplots(1, 3), days.items(), strict=True):
+        panel = Map(ax, day, Layout(day), len(day.requests))
+        panel.requests(day.requests)
         panel.depots()
-        for order, depot in enumerate(instance.service_depots[:5], start=1):
-            x, y = layout.at[depot.location]
+        for order, depot in enumerate(day.service_depots[:5], start=1):
+            x, y = widest.at[depot.location]
             ax.text(x, y, str(order), ha="center", va="center", size=8, zorder=8)
-        panel.finish(pattern, is_main=False)
+        ax.set_title(pattern, fontsize=9)
+        widest.frame(ax, labelled=False)
         ax.set_adjustable("box")  # the map then fills its frame
-    panels[1].set_xlabel(f"The stops span {_height_km(instances[1]):.0f} km from south to north.")
-    style.legend_below(figure, legend_entries(instances[0]), 6)
+    km = KM_A_DEGREE * np.ptp(widest.points[:, 1])
+    figure.axes[1].set_xlabel(f"The stops span {km:.0f} km from south to north.")
+    style.legend_below(figure, legend_entries(day), 6)
 
 
-def _height_km(instance: Instance) -> float:
-    return KM_A_DEGREE * float(np.ptp([place.lat or 0 for place in instance.locations]))
-
-
-def _bars(ax: Axes, runs: pd.DataFrame, columns: list[str]) -> None:
-    """For each pattern, the two fleets side by side, with the columns stacked."""
-    from mppdp.views import style
-
-    for swaps, (_, shift, hatch, own_colour) in enumerate(FLEETS):
+def _bars(ax: Axes, runs: pd.DataFrame, columns: list[str]) -> Sequence[Artist]:
+    """For each pattern, the two fleets side by side, with the columns stacked. Gives the key."""
+    is_stacked = len(columns) > 1
+    key = []
+    for swaps, (name, shift, hatch, own_colour) in enumerate(FLEETS):
         own = runs[(runs["service_depots"] > 0) == swaps]
         means = own.groupby("pattern")[columns].mean().reindex(PATTERNS)
         spread = own[columns].sum(axis=1).groupby(own["pattern"]).std().reindex(PATTERNS)
         x = np.arange(len(PATTERNS)) + shift
         bottom = np.zeros(len(PATTERNS))
-        colours = style.COLOURS if len(columns) > 1 else [style.COLOURS[own_colour]]
+        colours = style.COLOURS if is_stacked else [own_colour]
         for column, colour in zip(columns, colours, strict=False):
             ax.bar(x, means[column], 0.38, bottom, fc=colour, ec="black", lw=0.4, hatch=hatch)
             bottom = bottom + means[column].to_numpy()
         ax.errorbar(x, bottom, spread.fillna(0), fmt="none", color="black", capsize=3)
+        fill = "white" if is_stacked else own_colour
+        key.append(Patch(fc=fill, ec="black", hatch=hatch, label=name))
     ax.set_xticks(range(len(PATTERNS)), PATTERNS)
+    ax.use_sticky_edges = False  # or an empty term on top of a bar would end the axis there
+    if is_stacked:
+        key += [Patch(fc=c, label=t) for c, t in zip(style.COLOURS, TERMS.values(), strict=False)]
+    return key
 
 
-def _lines(ax: Axes, runs: pd.DataFrame, column: str) -> None:
-    from mppdp.views import style
-
+def _lines(ax: Axes, runs: pd.DataFrame, columns: list[str]) -> Sequence[Artist]:
+    """For each pattern, a line over the number of service depots. Gives the key."""
     for i, pattern in enumerate(PATTERNS):
-        by_depots = runs[runs["pattern"] == pattern].groupby("service_depots")[column]
+        by_depots = runs[runs["pattern"] == pattern].groupby("service_depots")[columns[0]]
         mean = by_depots.mean()
         look = {"color": style.COLOURS[i], "marker": style.MARKERS[i]}
         x = mean.index + 0.08 * (i - 1)  # equal lines would hide each other
         ax.errorbar(x, mean, by_depots.std().fillna(0), label=pattern, capsize=2, **look)  # type: ignore[arg-type]
     ax.set(xlabel="service depots", xticks=range(6))
-
-
-DESIGN = Design(
-    sections=("scenarios", "paper", "default"),
-    shortened=lambda protocol: changed(protocol, **QUICK),
-    sample=SAMPLE,
-    instance_of=instance_of,
-    work=work,
-    carry_out=carry_out,
-    options=("presets", "side"),
-    tables=tables,
-    figure=paper_figure,
-    files=files,
-)
+    return ax.get_legend_handles_labels()[0]

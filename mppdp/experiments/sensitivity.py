@@ -4,30 +4,26 @@ Each point of a Sobol' sequence sets every value in `[ranges]`, and has its own 
 A linear regression over the points then ranks the assumptions by their effect.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from mppdp.experiments.demand import PATTERNS, generate, with_prices_following
-from mppdp.experiments.design import FIGURE_DPI, Design, Results
 from mppdp.experiments.journal import Key
-from mppdp.experiments.protocol import Protocol, assumption, changed, section_of
-from mppdp.experiments.runner import Runner, conventional_first, search
-from mppdp.experiments.tables import Table, scipy_stats, t_95
+from mppdp.experiments.protocol import Protocol, assumption, section_of
+from mppdp.experiments.runner import Options, Runner, conventional_first, search
+from mppdp.experiments.tables import Results, Table, scipy_stats, t_95
 from mppdp.problem.errors import InputError
 from mppdp.problem.instance import Instance
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution
+from mppdp.views import style
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
+SECTIONS = ("sensitivity", "ranges", "default")
 QUICK = {
     "sensitivity": {"points": 32, "requests": 40},
     "default": {"min_iterations": 1_500, "max_iterations": 1_500},
@@ -78,7 +74,14 @@ def work(protocol: Protocol, key: Key, start: Solution | None) -> Result:
     return search(instance_of(protocol, key), protocol, key, start)
 
 
-def carry_out(protocol: Protocol, runner: Runner, quick: bool) -> None:
+def prepare(protocol: Protocol, options: Options) -> None:
+    """Refuse what this study cannot do."""
+    if "default" not in options.presets:
+        raise InputError("preset: the sensitivity study uses only the default preset")
+    scipy_stats()
+
+
+def carry_out(protocol: Protocol, runner: Runner, options: Options) -> None:
     """One conventional and one multi-purpose run at each point."""
     keys = [
         point | {"part": "main", "preset": "default", "seed": 0, "service_depots": count}
@@ -181,17 +184,13 @@ def _fifths(protocol: Protocol, name: str, points: pd.DataFrame) -> Iterator[dic
 
 def files(results: Results) -> dict[str, bytes]:
     """The figure, if there is enough to draw it."""
-    from mppdp.views.style import as_picture
-
     if len(effects(results.protocol, savings(results.protocol, results.runs))) < 2:
         return {}
-    return {"sensitivity.png": as_picture(draw(results), FIGURE_DPI)}
+    return {"sensitivity.png": style.as_picture(draw(results))}
 
 
 def draw(results: Results, number: int | None = None, preset: str = "default") -> Figure:
     """The ranking of the assumptions, beside every point over the two weightiest."""
-    from mppdp.views import style
-
     if number is not None:
         raise InputError("number: the sensitivity study has one figure, so give none")
     protocol = results.protocol
@@ -209,8 +208,6 @@ def draw(results: Results, number: int | None = None, preset: str = "default") -
 
 
 def _ranking(ax: Axes, protocol: Protocol, ranked: pd.DataFrame) -> None:
-    from mppdp.views import style
-
     names = [
         "{}, {:g} to {:g}".format(WORDS.get(name, name), *protocol["ranges"][name])
         for name in ranked.index
@@ -226,8 +223,6 @@ def _ranking(ax: Axes, protocol: Protocol, ranked: pd.DataFrame) -> None:
 
 
 def _map(ax: Axes, protocol: Protocol, points: pd.DataFrame, x: str, y: str) -> None:
-    from mppdp.views import style
-
     saved = points["cost saved (%)"]
     pays, does_not = points[saved > PAYS], points[saved <= PAYS]
     look = {"cmap": "viridis_r", "vmin": 0, "edgecolors": style.GREY, "linewidths": 0.3}
@@ -241,18 +236,3 @@ def _map(ax: Axes, protocol: Protocol, points: pd.DataFrame, x: str, y: str) -> 
     ax.figure.colorbar(dots, ax=ax, label="saving (%)")
     ax.set(xlabel=WORDS.get(x, x), ylabel=WORDS.get(y, y))
     ax.set_title(f"Where it pays: {len(points)} days, on which all assumptions vary", fontsize=10)
-
-
-DESIGN = Design(
-    sections=("sensitivity", "ranges", "default"),
-    shortened=lambda protocol: changed(protocol, **QUICK),
-    sample=SAMPLE,
-    instance_of=instance_of,
-    work=work,
-    carry_out=carry_out,
-    presets=("default",),
-    needs_scipy=True,
-    tables=tables,
-    figure=draw,
-    files=files,
-)

@@ -1,6 +1,20 @@
-"""Running a study, and reading its results. What sets the studies apart is in their `DESIGN`."""
+"""Running a study, and reading its results.
 
-from __future__ import annotations
+What sets a study apart is in its own module, its design. That has:
+
+    SECTIONS       those of the settings file that it reads, besides the common ones
+    QUICK, SAMPLE  the settings of its quick sample, and that sample in words
+    instance_of    the instance of a run
+    carry_out      makes every run
+    tables         its summaries, by name
+
+and, if it needs them:
+
+    thinned        cuts the quick sample's settings down further
+    prepare        refuses or compiles, before anything is run or written
+    draw           one of its figures, by number and preset
+    files          what is saved besides the tables, by name
+"""
 
 import os
 import tempfile
@@ -8,19 +22,20 @@ from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from types import ModuleType
+from typing import cast
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from mppdp._version import __version__
 from mppdp.alns.run import prepare_all
 from mppdp.experiments import causes, scenarios, sensitivity, table5, tuning
 from mppdp.experiments.demand import generate
-from mppdp.experiments.design import Design, Results
 from mppdp.experiments.journal import Journal, solution_of
-from mppdp.experiments.protocol import COMMON, PRESETS, Changes, Protocol, departures, load
-from mppdp.experiments.runner import Runner, workforce
-from mppdp.experiments.tables import Table, scipy_stats
+from mppdp.experiments.protocol import PRESETS, Changes, Protocol, changed, departures, load
+from mppdp.experiments.runner import Options, Runner, workforce
+from mppdp.experiments.tables import Results, Table
 from mppdp.io.text import write_bytes
 from mppdp.problem import values
 from mppdp.problem.checker import check
@@ -28,17 +43,15 @@ from mppdp.problem.display import Described, Facts, counted
 from mppdp.problem.errors import InputError, refuse, unknown, warn
 from mppdp.problem.report import Report
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-DESIGNS: dict[str, Design] = {
-    "table5": table5.DESIGN,
-    "scenarios": scenarios.DESIGN,
-    "causes": causes.DESIGN,
-    "sensitivity": sensitivity.DESIGN,
-    "tuning": tuning.DESIGN,
+DESIGNS: dict[str, ModuleType] = {
+    "table5": table5,
+    "scenarios": scenarios,
+    "causes": causes,
+    "sensitivity": sensitivity,
+    "tuning": tuning,
 }
 REPRODUCED = ("table5", "scenarios", "causes", "sensitivity")  # `tune` runs the other
+COMMON = ("costs", "model", "demand", "readings", "windows", "map", "places")  # sections
 REPLICATION = "A replication on our own seeded instances, not the paper's data"
 
 Folder = str | os.PathLike[str]
@@ -55,11 +68,14 @@ class Study(Described):
         self.failures = dict(failures)
         """The cause for each run that failed in the call that made this object."""
         self._design = DESIGNS[self.name]
-        self._protocol = header["settings"]
+        # Version 0.1 had no readings and no limit on rides, which are off unless they are set.
+        stored = header["settings"]
+        usual = changed(load(), **stored)
+        self._protocol = stored | {"model": usual["model"], "readings": usual["readings"]}
         self._records = sorted(journal.records.values(), key=lambda r: repr(r["key"]))
         changes = header.get("changed", [])
         caveats = (
-            (header["quick"], "quick sample", f"a quick sample of {self._design.sample}"),
+            (header["quick"], "quick sample", f"a quick sample of {self._design.SAMPLE}"),
             (changes, "changed settings", f"with other values of {', '.join(changes)}"),
             (not journal.is_packed, "unfinished", "the study is unfinished"),
         )
@@ -87,30 +103,22 @@ class Study(Described):
 
         The sensitivity study has one figure, which takes no number.
         """
-        if self._design.figure is None or not self._records:
+        if not hasattr(self._design, "draw") or not self._records:
             raise InputError("this study has no figures; they need scenario or sensitivity runs")
-        return self._design.figure(self._results, number, preset)
+        return cast(Figure, self._design.draw(self._results, number, preset))
 
     @property
     def _results(self) -> Results:
-        return Results(
-            self._protocol,
-            self._measured,
-            source=", ".join([REPLICATION, *self._caveats]),
-            is_quick="quick sample" in self._caveats,
-            has_failures=bool(self.failures),
-        )
-
-    @property
-    def _measured(self) -> pd.DataFrame:
-        """The runs, with their durations by the clock that the settings choose."""
-        if self._protocol.get("readings", {}).get("clock_from_midnight"):
-            return self.runs.assign(duration_min=self.runs["from_midnight_min"])
-        return self.runs
+        runs = self.runs
+        if self._protocol["readings"]["clock_from_midnight"]:
+            runs = runs.assign(duration_min=runs["from_midnight_min"])
+        source = ", ".join([REPLICATION, *self._caveats])
+        is_quick = "quick sample" in self._caveats
+        return Results(self._protocol, runs, source, is_quick, bool(self.failures))
 
     @cached_property
     def _tables(self) -> dict[str, Table]:
-        made = self._design.tables(self._protocol, self._measured) if self._records else {}
+        made = self._design.tables(self._protocol, self._results.runs) if self._records else {}
         if self._caveats.keys() & {"quick sample", "unfinished"}:
             for _, frame in made.values():
                 frame[frame.filter(like="holds").columns] = "not judged"
@@ -132,7 +140,7 @@ class Study(Described):
             files |= {f"{name}.md": table.markdown(), f"{name}.tex": table.latex(name)}
         for name, text in files.items():
             write_bytes(folder / name, text.encode())
-        if self._records:
+        if self._records and hasattr(self._design, "files"):
             for name, content in self._design.files(self._results).items():
                 write_bytes(folder / name, content)
 
@@ -179,14 +187,9 @@ def reproduce(
         raise InputError(f"study: {unknown('study', study, REPRODUCED)}")
     if preset is not None and preset not in PRESETS:
         raise InputError(f"preset: {unknown('preset', preset, PRESETS)}")
-    design = DESIGNS[study]
-    if preset is not None and preset not in design.presets:
-        raise InputError(f"preset: the {study} study uses only the {design.presets[0]} preset")
-    if design.needs_scipy:
-        scipy_stats()  # now, and not when the runs are over
-    given = {"presets": design.presets if preset is None else (preset,), "side": side_studies}
-    choices = {option: given[option] for option in design.options}
-    return _run(study, out, settings, quick, workers, scheduler, progress, choices)
+    presets = PRESETS if preset is None else (preset,)
+    options = Options(bool(quick), workers, scheduler, progress, presets, side_studies)
+    return _run(study, out, settings, options)
 
 
 def tune(
@@ -202,14 +205,16 @@ def tune(
 
     The outcome is `search.toml` in `out`, which `solve` takes as its preset.
     """
-    return _run("tuning", out, settings, quick, workers, scheduler, progress, {})
+    return _run("tuning", out, settings, Options(bool(quick), workers, scheduler, progress))
 
 
 def _protocol(name: str, loaded: Protocol, quick: bool) -> Protocol:
     """Only the sections that bear on a study, so that a change to another does not bar resuming."""
     design = DESIGNS[name]
-    protocol = design.shortened(loaded) if quick else loaded
-    return {section: protocol[section] for section in (*COMMON, *design.sections)}
+    protocol = changed(loaded, **design.QUICK) if quick else loaded
+    if quick and hasattr(design, "thinned"):
+        protocol = design.thinned(protocol)
+    return {section: protocol[section] for section in (*COMMON, *design.SECTIONS)}
 
 
 def _changes(name: str, loaded: Protocol, quick: bool) -> list[str]:
@@ -222,35 +227,29 @@ def _changes(name: str, loaded: Protocol, quick: bool) -> list[str]:
     return used
 
 
-def _run(
-    name: str,
-    out: Folder | None,
-    settings: Changes,
-    quick: bool,
-    workers: int | None,
-    scheduler: str | None,
-    progress: bool,
-    choices: dict[str, Any],
-) -> Study:
+def _run(name: str, out: Folder | None, settings: Changes, options: Options) -> Study:
+    design = DESIGNS[name]
+    quick, workers, scheduler, progress, *_ = options
     refuse(() if workers is None else values.count("workers", workers, 1, 1024))
     if workers is not None and scheduler is not None:
         raise InputError("workers: has no use with a scheduler, whose cluster has its own")
     loaded = load(settings)
-    protocol = _protocol(name, loaded, bool(quick))
-    header = {"study": name, "version": __version__, "quick": bool(quick), "settings": protocol}
-    header["changed"] = _changes(name, loaded, bool(quick))
+    protocol = _protocol(name, loaded, quick)
+    header = {"study": name, "version": __version__, "quick": quick, "settings": protocol}
+    header["changed"] = _changes(name, loaded, quick)
     # A mistake in the settings should be one message now, and not a failure of every run.
     generate(protocol, "central", "tight", 2, 3, 5, [0])
+    if hasattr(design, "prepare"):
+        design.prepare(protocol, options)
     if scheduler is None:
         prepare_all()  # once, and not in every worker at the same time
-        DESIGNS[name].warm_up(protocol)
     with ExitStack() as stack:
         force = stack.enter_context(workforce(workers and int(workers), scheduler))
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
         journal = Journal.begin(folder, header)
         runner = Runner(journal, force, progress)
         stack.callback(lambda: runner.bar.close())
-        DESIGNS[name].carry_out(protocol, runner, bool(quick), **choices)
+        design.carry_out(protocol, runner, options)
         if not runner.failures:
             journal.pack()
         study = Study(journal, runner.failures)

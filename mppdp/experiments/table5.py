@@ -9,16 +9,16 @@ import pandas as pd
 from mppdp.exact.branch_and_price import pricing
 from mppdp.exact.solvers.choice import with_solver
 from mppdp.experiments.demand import PATTERNS, generate
-from mppdp.experiments.design import Design
 from mppdp.experiments.journal import Key
 from mppdp.experiments.protocol import PRESETS, Protocol, changed
-from mppdp.experiments.runner import Job, Runner
+from mppdp.experiments.runner import Job, Options, Runner
 from mppdp.experiments.tables import Table
 from mppdp.problem.instance import Instance
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution
 from mppdp.solving import solve
 
+SECTIONS = ("table5", "paper", "default")
 QUICK = {"table5": {"runs": 2, "time_limit": 10.0, "milp_time_limit": 3.0, "milp_requests": 4}}
 SAMPLE = "12 of the 118 problems (4, 8, 16 and 24 requests, narrow windows), with 2 runs each"
 
@@ -60,31 +60,28 @@ def work(protocol: Protocol, key: Key, _: Solution | None) -> Result:
     return solve(instance, "exact", time_limit=own["time_limit"], alns_start=False, **options)
 
 
-def warm_up(protocol: Protocol) -> None:
+def prepare(protocol: Protocol, options: Options) -> None:
     """Compile the exact method's pricing, and refuse a solver that is not there."""
-    with_solver(protocol["table5"]["solver"], lambda _: pricing.warm_up())
+    if options.scheduler is None:  # a cluster has its own
+        with_solver(protocol["table5"]["solver"], lambda _: pricing.warm_up())
 
 
-def carry_out(protocol: Protocol, runner: Runner, quick: bool, presets: tuple[str, ...]) -> None:
+def carry_out(protocol: Protocol, runner: Runner, options: Options) -> None:
     """Make every run."""
-    jobs = [Job(work, protocol, key) for key in _keys(protocol["table5"], quick, presets)]
+    jobs = [Job(work, protocol, key) for key in _keys(protocol["table5"], options)]
     runner.expect(len(jobs))
     runner.run(jobs)
 
 
-def _keys(own: Key, quick: bool, presets: tuple[str, ...]) -> Iterator[Key]:
-    searches = [*presets, *[DROPPING] * ("paper" in presets)]
+def _keys(own: Key, options: Options) -> Iterator[Key]:
+    searches = [*options.presets, *[DROPPING] * ("paper" in options.presets)]
     for number, (requests, windows, depots) in enumerate(SUITE, start=1):
-        if not quick or (windows == "narrow" and requests in (4, 8, 16, 24)):
-            problem = {
-                "problem": number,
-                "requests": requests,
-                "windows": windows,
-                "depots": depots,
-            }
-            runs = [("exact", 0), *product(searches, range(own["runs"]))]
-            runs += [("milp", 0)] * (requests <= own["milp_requests"])
-            yield from (problem | {"method": method, "seed": seed} for method, seed in runs)
+        if options.quick and (windows != "narrow" or requests not in (4, 8, 16, 24)):
+            continue
+        problem = {"problem": number, "requests": requests, "windows": windows, "depots": depots}
+        runs = [("exact", 0), *product(searches, range(own["runs"]))]
+        runs += [("milp", 0)] * (requests <= own["milp_requests"])
+        yield from (problem | {"method": method, "seed": seed} for method, seed in runs)
 
 
 def tables(protocol: Protocol, runs: pd.DataFrame) -> dict[str, Table]:
@@ -186,16 +183,3 @@ def _claim(runs: pd.DataFrame, each: int) -> dict[str, str]:
         verdict = "yes" if count >= PAPERS_COUNT else "no"
         row[f"holds, {preset}"] = verdict if problems == len(SUITE) else "not judged"
     return row
-
-
-DESIGN = Design(
-    sections=("table5", "paper", "default"),
-    shortened=lambda protocol: changed(protocol, **QUICK),
-    sample=SAMPLE,
-    instance_of=instance_of,
-    work=work,
-    carry_out=carry_out,
-    options=("presets",),
-    warm_up=warm_up,
-    tables=tables,
-)

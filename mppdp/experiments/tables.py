@@ -1,4 +1,4 @@
-"""A study's tables: the confidence intervals in them, and their Markdown and LaTeX.
+"""A study's results as tables: the confidence intervals in them, and their Markdown and LaTeX.
 
 The writers of pandas are not used, since they need tabulate and Jinja2.
 """
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from mppdp.experiments.protocol import Protocol
 from mppdp.problem.errors import InputError
 
 LATEX = {
@@ -18,6 +19,16 @@ LATEX = {
     "±": r"$\pm$",
     **{sign: "\\" + sign for sign in "&%$#_{}"},
 }
+
+
+class Results(NamedTuple):
+    """What a study's figures and files are made from."""
+
+    protocol: Protocol
+    runs: pd.DataFrame
+    source: str  # where the runs come from, in a few words for a figure's title
+    is_quick: bool
+    has_failures: bool
 
 
 class Table(NamedTuple):
@@ -67,11 +78,11 @@ def _column(cells: "pd.Series[float]") -> list[str]:
 
 
 def scipy_stats() -> Any:
-    """Only the studies that draw the demand many times need SciPy."""
+    """Only the tuner's test, and the studies that draw the demand many times, need SciPy."""
     try:
         from scipy import stats
     except ImportError:
-        raise InputError("this study needs SciPy; run 'pip install scipy'") from None
+        raise InputError("the statistics need SciPy; run 'pip install scipy'") from None
     return stats
 
 

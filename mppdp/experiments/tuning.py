@@ -9,17 +9,17 @@ import pandas as pd
 
 from mppdp.alns.settings import Settings
 from mppdp.experiments.demand import PATTERNS, generate
-from mppdp.experiments.design import Design, Results
 from mppdp.experiments.journal import Key, name_of
-from mppdp.experiments.protocol import Protocol, changed
-from mppdp.experiments.runner import Job, Runner
-from mppdp.experiments.tables import Table
+from mppdp.experiments.protocol import Protocol
+from mppdp.experiments.runner import Job, Options, Runner
+from mppdp.experiments.tables import Results, Table
 from mppdp.io.settings import search_toml
 from mppdp.problem.instance import Instance
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Solution
 from mppdp.solving import solve
 
+SECTIONS = ("tuning", "grid", "paper")
 QUICK = {
     "tuning": {"instances": 6, "judging_runs": 2},
     "paper": {"min_iterations": 300, "max_iterations": 300},
@@ -34,10 +34,9 @@ Choice = dict[str, float]
 """The settings that differ from the preset's."""
 
 
-def shortened(protocol: Protocol) -> Protocol:
-    """The settings of the quick sample."""
-    grid = {name: protocol["grid"][name][::3] for name in QUICK_PARAMETERS}
-    return changed(protocol, **QUICK) | {"grid": grid}
+def thinned(protocol: Protocol) -> Protocol:
+    """The same settings with the quick sample's grid."""
+    return protocol | {"grid": {name: protocol["grid"][name][::3] for name in QUICK_PARAMETERS}}
 
 
 def instance_of(protocol: Protocol, key: Key) -> Instance:
@@ -56,7 +55,7 @@ def work(protocol: Protocol, key: Key, _: Solution | None) -> Result:
     return solve(instance, preset="paper", settings=settings, seed=key["seed"], progress=False)
 
 
-def carry_out(protocol: Protocol, runner: Runner, quick: bool) -> None:
+def carry_out(protocol: Protocol, runner: Runner, options: Options) -> None:
     """Tune, and then judge the outcome on instances that had no say in it."""
     own, usual, chosen = protocol["tuning"], protocol["paper"], Choice()
     others = sum(len(set(values) - {usual[name]}) for name, values in protocol["grid"].items())
@@ -117,9 +116,7 @@ def tables(protocol: Protocol, runs: pd.DataFrame) -> dict[str, Table]:
             change = 100 * (costs[name_of(chosen)] / costs["{}"] - 1)
             spread = {"change in cost (%)": change.mean(), "standard error": change.sem()}
             counts = {"better on": (change < -1e-9).sum(), "worse on": (change > 1e-9).sum()}
-            rows.append(
-                {"instances": words, **{k: round(v, 2) for k, v in spread.items()}, **counts}
-            )
+            rows.append({"instances": words, **spread, **counts})
     return {
         "steps": Table(
             "Each parameter in turn. A gap is the mean excess over the best plans of that step.",
@@ -127,7 +124,7 @@ def tables(protocol: Protocol, runs: pd.DataFrame) -> dict[str, Table]:
         ),
         "verdict": Table(
             "The tuned settings against the paper preset. Only unseen instances are a fair test.",
-            pd.DataFrame(rows),
+            pd.DataFrame(rows).round(2),
         ),
     }
 
@@ -141,15 +138,3 @@ def files(results: Results) -> dict[str, bytes]:
     if results.is_quick:  # the short runs were the sample's, and no finding
         tuned |= {name: getattr(Settings(), name) for name in QUICK["paper"]}
     return {"search.toml": search_toml("paper", tuned).encode()}
-
-
-DESIGN = Design(
-    sections=("tuning", "grid", "paper"),
-    shortened=shortened,
-    sample=SAMPLE,
-    instance_of=instance_of,
-    work=work,
-    carry_out=carry_out,
-    tables=tables,
-    files=files,
-)

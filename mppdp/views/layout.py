@@ -53,19 +53,12 @@ class Layout:
             self.labels = ("laid out from the distances", "")
             self.is_invented = True
         self.points = points
+        room = 0.07 * np.ptp(points, axis=0)  # for labels
+        self.low: Matrix = points.min(axis=0) - room
+        self.high: Matrix = points.max(axis=0) + room
         self.at = {place.id: point for place, point in zip(places, points, strict=True)}
         self._places = {place.id: place for place in places}
         self._ways: dict[tuple[str, str], Matrix] = {}
-
-    @property
-    def low(self) -> Matrix:
-        """The map's lower left corner, with room for labels."""
-        return np.array(self.points.min(axis=0) - 0.07 * np.ptp(self.points, axis=0))
-
-    @property
-    def high(self) -> Matrix:
-        """Its upper right corner."""
-        return np.array(self.points.max(axis=0) + 0.07 * np.ptp(self.points, axis=0))
 
     def way(self, origin: str, destination: str) -> Matrix:
         """The points of a leg: along the streets, or else just its two ends."""

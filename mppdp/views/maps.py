@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from mppdp.problem.display import counted, description
@@ -15,20 +16,9 @@ from mppdp.problem.parts import Depot, Request, ServiceDepot
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
 from mppdp.problem.schedule import Schedule
-from mppdp.views import style
-from mppdp.views.canvas import AxesCanvas, Canvas, Look
+from mppdp.views import style, symbols
 from mppdp.views.layout import NAME, Layout, along, draw_ground, draw_labels
-from mppdp.views.symbols import (
-    CLOSED,
-    DEPOT,
-    SERVICE_DEPOT,
-    SWAP,
-    UNSERVED,
-    closed_sites,
-    legend_entries,
-    legs_of,
-    stop_look,
-)
+from mppdp.views.symbols import CLOSED, DEPOT, SERVICE_DEPOT, SWAP, UNSERVED, Look, legend_entries
 
 MOST_NAMED = 24  # more places than this get no labels
 MOST_ON_ONE_MAP = 12  # more requests than this get a panel for each platform
@@ -40,7 +30,7 @@ def plot_instance(instance: Instance, *, ax: Axes | None = None) -> Figure:
     """Draw the depots, and each request as an arrow from its pickup to its drop-off."""
     require_instance(instance)
     figure, ax = style.axes_for(ax, 6.5, 6)
-    panel = Panel(ax, instance, Layout(instance), len(instance.requests))
+    panel = Map(ax, instance, Layout(instance), len(instance.requests))
     for kind in instance.kinds:
         requests = [request for request in instance.requests if request.kind == kind]
         legs = [(request.pickup.location, request.dropoff.location) for request in requests]
@@ -72,7 +62,7 @@ def plot_routes(
     else:
         figure, ax = style.axes_for(ax, 6.5, 6)
         style.legend_below(ax, legend_entries(instance, report), columns=3)
-    panel = Panel(ax, instance, layout, min(len(instance.requests), 100))
+    panel = Map(ax, instance, layout, min(len(instance.requests), 100))
     is_tangle = len(instance.requests) > MOST_UNTANGLED and len(instance.kinds) > 1
     others = numbers[1:] if is_tangle and platforms is None else []
     panel.plan(report, numbers, others)
@@ -107,13 +97,14 @@ def plot_fleets(conventional: Report, multi_purpose: Report) -> Figure:
 
 
 class Map:
-    """What is on a map, on any canvas. It gets finer as its `crowd` of requests grows."""
+    """A map in a figure or in a widget. It gets finer as its `crowd` of requests grows."""
 
-    def __init__(self, canvas: Canvas, instance: Instance, layout: Layout, crowd: int) -> None:
-        self.canvas = canvas
+    def __init__(self, ax: Axes, instance: Instance, layout: Layout, crowd: int) -> None:
+        self.ax = ax
         self.instance = instance
         self.layout = layout
         self.size = float(np.clip(2 / max(crowd, 1) ** 0.25, 0.35, 1.2))
+        self.has_arrows = self.size > 0.5
 
     def plan(self, report: Report, numbers: Iterable[int], as_dots: Collection[int] = ()) -> None:
         """These platforms' routes, or for some only dots; what is unserved; and the depots."""
@@ -125,7 +116,7 @@ class Map:
         unserved = [self.instance.index.request[name] for name in report.unserved]
         self.requests(unserved, style.GREY)
         self.marks([request.pickup.location for request in unserved], UNSERVED.look)
-        self.depots(closed_sites(report))
+        self.depots(symbols.closed_sites(report))
 
     def route(self, schedule: Schedule, number: int) -> None:
         """A platform's legs, stops and swaps."""
@@ -140,7 +131,7 @@ class Map:
     def legs(self, schedule: Schedule, colour: str | None = None) -> None:
         """A platform's legs, in this colour or else in their own."""
         alike: dict[tuple[str, bool], list[Matrix]] = {}
-        for leg in legs_of(schedule, self.instance, self.layout):
+        for leg in symbols.legs_of(schedule, self.instance, self.layout):
             alike.setdefault((leg.colour, leg.is_dotted), []).append(leg.way)
         for (own_colour, is_dotted), ways in alike.items():
             self.lines(ways, colour or own_colour, dotted=is_dotted)
@@ -164,60 +155,42 @@ class Map:
     def lines(
         self, ways: list[Matrix], colour: str, width: float = 1, dotted: bool = False
     ) -> None:
-        """Lines, with a `width` in proportion to that of a leg."""
-        self.canvas.lines(ways, colour, LEG_WIDTH * self.size * width, dotted)
+        """Lines, with an arrowhead on each that is long enough. A leg has a `width` of 1."""
+        look: Look = {"color": colour, "lw": LEG_WIDTH * self.size * width}
+        self.ax.add_collection(LineCollection(ways, ls=":" if dotted else "-", **look))
+        shortest = 0.06 * np.ptp(self.layout.points, axis=0).max()
+        # An open head, since a filled one would look like the triangle of a freight stop.
+        head = {"arrowstyle": "->", "mutation_scale": 15 * self.size, "shrinkA": 0, "shrinkB": 0}
+        for way in ways if self.has_arrows else ():
+            if np.hypot(*(way[-1] - way[0])) > shortest:
+                tip = tuple(along(way, 0.62))
+                base = tuple(along(way, 0.61))
+                self.ax.annotate("", tip, base, arrowprops=head | look)
 
     def requests(self, requests: Sequence[Request], colour: str | None = None) -> None:
         """Both stops of each."""
         for kind in dict.fromkeys(request.kind for request in requests):
-            alike = [request for request in requests if request.kind == kind]
             for end in ("dropoff", "pickup"):
-                self.stops(alike, end, colour)
+                places = [getattr(r, end).location for r in requests if r.kind == kind]
+                self.stops(places, kind, end, colour)
 
-    def stops(self, alike: Sequence[Request], end: str, colour: str | None = None) -> None:
-        """The "pickup" or the "dropoff" of each of some requests, which are of one kind."""
-        look = stop_look(self.instance, alike[0].kind, end, colour) | {"ms": 7 * self.size}
-        locations = [getattr(request, end).location for request in alike]
-        self.marks(locations, look, [f"{end} {request.id}" for request in alike])
+    def stops(self, places: Sequence[str], kind: str, end: str, colour: str | None = None) -> None:
+        """The mark of a "pickup" or a "dropoff" of one kind, at each of these places."""
+        look = symbols.stop_look(self.instance, kind, end, colour)
+        self.marks(places, look | {"ms": 7 * self.size})
 
     def depots(self, closed: Collection[str] = ()) -> None:
         """Every depot and service depot, used or not. Those that stay `closed` are pale."""
-        for symbol in (CLOSED, SERVICE_DEPOT):
-            sites = [
-                s for s in self.instance.service_depots if (s.id in closed) == (symbol is CLOSED)
-            ]
-            tips = [f"service depot {site.id}" for site in sites]
-            self.marks([site.location for site in sites], symbol.look, tips)
+        sites = self.instance.service_depots
+        self.marks([site.location for site in sites if site.id in closed], CLOSED.look)
+        self.marks([site.location for site in sites if site.id not in closed], SERVICE_DEPOT.look)
         self.marks([depot.location for depot in self.instance.depots], DEPOT.look)
 
-    def marks(self, locations: Sequence[str], look: Look, tips: Sequence[str] = ()) -> None:
-        """The same mark at several locations."""
-        if locations:
-            points = np.array([self.layout.at[location] for location in locations])
-            self.canvas.marks(points, {"zorder": 4, **look}, tips)
-
-
-class Panel(Map):
-    """A map in a figure, which has room for arrowheads, axes and the names of places."""
-
-    def __init__(self, ax: Axes, instance: Instance, layout: Layout, crowd: int) -> None:
-        super().__init__(AxesCanvas(ax), instance, layout, crowd)
-        self.ax = ax
-
-    def lines(
-        self, ways: list[Matrix], colour: str, width: float = 1, dotted: bool = False
-    ) -> None:
-        """Lines, with an arrowhead on each that is long enough for one."""
-        super().lines(ways, colour, width, dotted)
-        shortest = 0.06 * np.ptp(self.layout.points, axis=0).max()
-        # An open head, since a filled one would look like the triangle of a freight stop.
-        head = {"arrowstyle": "->", "color": colour, "mutation_scale": 15 * self.size}
-        head |= {"lw": LEG_WIDTH * self.size * width, "shrinkA": 0, "shrinkB": 0}
-        for way in ways if self.size > 0.5 else ():
-            if np.hypot(*(way[-1] - way[0])) > shortest:
-                tip = tuple(along(way, 0.62))
-                base = tuple(along(way, 0.61))
-                self.ax.annotate("", tip, base, arrowprops=head)
+    def marks(self, places: Sequence[str], look: Look) -> None:
+        """The same mark at several places."""
+        if places:
+            x, y = np.transpose([self.layout.at[place] for place in places])
+            self.ax.plot(x, y, linestyle="none", **{"zorder": 4, **look})
 
     def finish(self, title: str, is_main: bool = True) -> None:
         """The title, the frame, and the names of the places or candidate sites if there is room."""
@@ -252,15 +225,13 @@ def _with_panels(report: Report, layout: Layout, numbers: Sequence[int]) -> tupl
         schedule = report.schedules[number - 1]
         calls = Counter(call.type for call in schedule.calls)
         ax = figure.add_subplot(grid[i // columns, 1 + i % columns])
-        panel = Panel(ax, report.instance, layout, calls["pickup"] * rows * 2)
+        panel = Map(ax, report.instance, layout, calls["pickup"] * rows * 2)
         panel.route(schedule, number)
         panel.marks([schedule.calls[0].location], DEPOT.look)
         swaps = f", {counted(calls['swap'], 'swap')}" if calls["swap"] else ""
-        name = style.literal(style.platform_name(report, number), 30) + (
-            ":\n" if schedule.platform_type else ": "
-        )
-        title = f"{name}{counted(calls['pickup'], 'request')}{swaps}"
-        panel.finish(title, is_main=False)
+        name = style.literal(style.platform_name(report, number), 30)
+        gap = "\n" if schedule.platform_type else " "
+        panel.finish(f"{name}:{gap}{counted(calls['pickup'], 'request')}{swaps}", is_main=False)
     return figure, figure.add_subplot(grid[:, 0])
 
 
@@ -268,10 +239,7 @@ def headline(report: Report, name: str) -> str:
     """A map's title, in two lines."""
     price = f"cost {report.objective:,.2f}" if report.feasible else "infeasible"
     mix = " + ".join(f"{n} {own}" for own, n in report.platforms_by_type.items() if n)
-    facts = [
-        style.literal(mix, 40) or counted(report.platforms, "platform"),
-        counted(report.swaps, "swap"),
-    ]
-    facts.append(f"{report.duration_min:,.0f} min, {report.empty_min:,.0f} of them empty")
+    fleet = style.literal(mix, 40) or counted(report.platforms, "platform")
+    time = f"{report.duration_min:,.0f} min, {report.empty_min:,.0f} of them empty"
     unserved = f", {len(report.unserved):,} unserved" if report.unserved else ""
-    return f"{name}: {price}{unserved}\n{', '.join(facts)}"
+    return f"{name}: {price}{unserved}\n{fleet}, {counted(report.swaps, 'swap')}, {time}"

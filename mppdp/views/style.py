@@ -54,12 +54,10 @@ def new_figure(width: float, height: float) -> Figure:
 def axes_for(ax: Axes | None, width: float, height: float) -> tuple[Figure, Axes]:
     """The caller's axes, or new ones, and their figure."""
     ax = new_figure(width, height).add_subplot() if ax is None else ax
-    figure = ax.figure.figure  # the root, if the axes are on a subfigure
-    assert isinstance(figure, Figure)
-    return figure, ax
+    return ax.figure.figure, ax  # the root, if the axes are on a subfigure
 
 
-def as_picture(figure: Figure, dpi: int, file_type: str = "png") -> bytes:
+def as_picture(figure: Figure, dpi: int = 110, file_type: str = "png") -> bytes:
     """The content of a picture file. The figure is closed."""
     figure.savefig(picture := io.BytesIO(), format=file_type, dpi=dpi)
     plt.close(figure)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.lines import Line2D
 
@@ -11,8 +11,10 @@ from mppdp.problem.matrices import Matrix
 from mppdp.problem.report import Report
 from mppdp.problem.schedule import Schedule
 from mppdp.views import style
-from mppdp.views.canvas import Look
 from mppdp.views.layout import Layout
+
+Look = dict[str, Any]
+"""A mark by Matplotlib's names: `marker`, its size `ms`, fill `mfc`, edge `mec`, and so on."""
 
 
 class Symbol(NamedTuple):
@@ -88,12 +90,7 @@ def kind_symbols(instance: Instance) -> list[Symbol]:
     return symbols
 
 
-def map_legend(instance: Instance, *reports: Report) -> list[Symbol]:
-    """With one kind, colour tells the platforms apart, and so the kind is left out."""
-    kinds = kind_symbols(instance) if len(instance.kinds) > 1 else []
-    return kinds + symbols_on(instance, *reports)
-
-
 def legend_entries(instance: Instance, *reports: Report) -> list[Line2D]:
-    """The same for a figure."""
-    return [symbol.entry() for symbol in map_legend(instance, *reports)]
+    """For a map. With one kind, colour tells the platforms apart, and so the kind is left out."""
+    kinds = kind_symbols(instance) if len(instance.kinds) > 1 else []
+    return [symbol.entry() for symbol in kinds + symbols_on(instance, *reports)]

@@ -3,21 +3,24 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from mppdp.alns.plan import Plan
 from mppdp.problem.display import counted
 from mppdp.problem.report import Report
 from mppdp.problem.schedule import Call
 from mppdp.views import style
-from mppdp.views.canvas import AxesCanvas, Box, Canvas
 from mppdp.views.symbols import SWAP
 
 # Widths count in columns, of which a stop with its name takes one.
 MOST_COLUMNS = 30  # in a figure
 NARROWEST = 0.13
-NAMED_FROM = 0.85
+NAMED_FROM = 0.79
+GAP = 0.06
+HEIGHT = 0.78  # of a row
 FAINT = 0.2
 SIGNS = {"pickup": "+", "dropoff": "−"}
 
@@ -37,9 +40,7 @@ def plot_change(before: Plan, after: Plan, title: str = "") -> Figure:
         report = timeline.report
         facts = f"{counted(report.swaps, 'swap')}, {len(report.unserved)} unserved"
         ax.set_title(f"{name}: cost {report.objective:,.2f}, {facts}", loc="left", fontsize=10)
-        ax.set(xlim=(-0.1, columns + 0.1), ylim=(timeline.rows - 0.5, -0.5))
-        ax.set_axis_off()
-        timeline.draw(AxesCanvas(ax))
+        timeline.draw(ax)
     return figure
 
 
@@ -47,9 +48,7 @@ class Cell(NamedTuple):
     """A stop's place in a timeline."""
 
     call: Call
-    row: int
-    left: float
-    width: float
+    box: Bbox
     is_marked: bool
 
 
@@ -76,24 +75,35 @@ class Timeline:
                 if left + width > columns + 1e-6:
                     left = 0
                     row += 1
-                self.cells.append(Cell(call, row, left, width, is_marked))
+                box = Bbox.from_bounds(left + GAP / 2, row - HEIGHT / 2, width - GAP, HEIGHT)
+                self.cells.append(Cell(call, box, is_marked))
                 left += width
             row += 1
         self.rows = max(row, 1)
 
-    def draw(self, canvas: Canvas, framed: Collection[str] = ()) -> None:
+    def draw(self, ax: Axes, framed: Collection[str] = ()) -> None:
         """Marked stops are in full colour, and those of the `framed` requests get a frame."""
+        ax.set(xlim=(-0.1, self.columns + 0.1), ylim=(self.rows - 0.5, -0.5))
+        ax.set_axis_off()
         for number, row in enumerate(self.first_rows, start=1):
-            canvas.text(-self.columns / 150, row, f"platform {number}", 9, "right")
-        for call, row, left, width, is_marked in self.cells:
-            middle = left + width / 2
+            ax.text(-self.columns / 150, row, f"platform {number}", size=9, ha="right", va="center")
+        stops = [cell for cell in self.cells if cell.call.type != "swap"]
+        boxes = PolyCollection(
+            [cell.box.corners()[[0, 1, 3, 2]] for cell in stops],
+            facecolors=[self._colour(cell) for cell in stops],
+            edgecolors=["black" if cell.call.id in framed else "none" for cell in stops],
+            linewidths=2,
+        )
+        ax.add_collection(boxes)
+        for call, box, is_marked in self.cells:
+            x, y = box.corners().mean(axis=0)
             if call.type == "swap":
-                canvas.marks(np.array([(middle, row)]), SWAP.look)
-                continue
-            place = left + 0.03, row - 0.39, width - 0.06, 0.78
-            colour = style.colour_of(self.report.instance, call.module)
-            alpha = 1 if is_marked else FAINT
-            canvas.box(Box(*place, colour, alpha, call.id in framed, f"{call.type} {call.id}"))
-            if width >= NAMED_FROM:
-                name = SIGNS[call.type] + style.shortened(call.id, 5)
-                canvas.text(middle, row, name, 7.5, "center", "white" if is_marked else "black")
+                ax.plot(x, y, **SWAP.look)
+            elif box.width >= NAMED_FROM:
+                name = SIGNS[call.type] + style.literal(call.id, 5)
+                ink = "white" if is_marked else "black"
+                ax.text(x, y, name, size=7.5, color=ink, ha="center", va="center")
+
+    def _colour(self, cell: Cell) -> tuple[str, float]:
+        colour = style.colour_of(self.report.instance, cell.call.module)
+        return colour, 1 if cell.is_marked else FAINT

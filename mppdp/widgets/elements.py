@@ -34,14 +34,6 @@ def price_slider(label: str, price: float, usual: float, times: int = 4) -> Widg
     )
 
 
-def heading(words: str) -> Widget:
-    """A bold label at the start of a row."""
-    made = pane("label")
-    made.value = f"<b>{escape(words)}</b>"
-    made.layout.width = "120px"
-    return made
-
-
 def switch(label: str, value: bool, explanation: str = "") -> tuple[Widget, Widget]:
     """A checkbox, and the same with its label. A checkbox's own label would be read as maths."""
     box = ipywidgets.Checkbox(value, indent=False, layout={"width": "22px"})
@@ -53,8 +45,9 @@ def switch(label: str, value: bool, explanation: str = "") -> tuple[Widget, Widg
 
 def group(title: str, *children: Widget) -> Widget:
     """Controls beside their heading."""
-    label = heading(title)
-    label.layout.flex = "none"
+    label = pane("label")
+    label.value = f"<b>{escape(title)}</b>"
+    label.layout = {"width": "120px", "flex": "none"}
     return ipywidgets.HBox([label, row(*children)])
 
 

@@ -6,11 +6,9 @@ from html import escape
 from typing import NamedTuple
 
 import ipywidgets
-import numpy as np
 
 from mppdp.problem.display import clock
 from mppdp.problem.instance import Instance
-from mppdp.problem.parts import Request
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
 from mppdp.problem.schedule import Call, Schedule
@@ -20,15 +18,11 @@ from mppdp.views.maps import Map
 from mppdp.views.style import GREY, colour_of
 from mppdp.views.symbols import SWAP, UNSERVED, Symbol, closed_sites, kind_symbols, symbols_on
 from mppdp.widgets.elements import Widget, pane, row
-from mppdp.widgets.svg import SvgMaps, legend_html
+from mppdp.widgets.svg import SvgMaps, legend_svg, svg, tips_on
 
 MOST_LISTED = 20
 ZOOM = 1.4
-PLATFORM = Symbol(
-    "platform, with its number",
-    "",
-    {"marker": "o", "ms": 13, "mec": "black", "mfc": GREY, "zorder": 7},
-)
+PLATFORM = Symbol("platform, with its number", "", {"marker": "o", "ms": 13, "color": GREY})
 
 
 class Moment(NamedTuple):
@@ -73,16 +67,17 @@ def playback(plan: Instance | Result | Report) -> Widget:
     # Only what moves is sent again: the streets of a city would be too much for each frame.
     below.value = _background(maps, report)
     below.layout.grid_area = above.layout.grid_area = "1 / 1"
-    symbols = [s for s in symbols_on(report.instance, report) if s is not UNSERVED]
-    key.value = legend_html([*kind_symbols(report.instance), *symbols, PLATFORM])
+    symbols = [*kind_symbols(report.instance), *symbols_on(report.instance, report), PLATFORM]
+    key.value = legend_svg([symbol.entry() for symbol in symbols if symbol is not UNSERVED])
 
     def show(_: object = None) -> None:
         now = [moment(schedule, time.value) for schedule in report.schedules]
-        canvas = maps.canvas(clock(time.value))
-        layer = maps.map_on(canvas, report.instance)
+        layer = maps.blank(report.instance, clock(time.value))
         _draw_stops_to_come(layer, report, time.value)
         _draw_platforms(layer, now)
-        above.value = canvas.svg(ZOOM, paper="border: 1px solid transparent")
+        figure = layer.ax.figure.figure
+        figure.set_facecolor("none")
+        above.value = svg(figure, tips_on(layer), zoom=ZOOM)
         lines = [f"<b>{clock(time.value)}</b>"]
         for number, m in enumerate(now[:MOST_LISTED], start=1):
             ink = colour_of(report.instance, m.module)
@@ -97,24 +92,23 @@ def playback(plan: Instance | Result | Report) -> Widget:
 
 def _background(maps: SvgMaps, report: Report) -> str:
     """The streets, the routes faintly, and the depots."""
-    canvas = maps.canvas()
-    layer = maps.map_on(canvas, report.instance)
+    layer = maps.blank(report.instance)
     for schedule in report.schedules:
         layer.legs(schedule)
-    routes = [(order, f'<g opacity="0.25">{element}</g>') for order, element in canvas.elements]
-    canvas.elements = maps.ground + routes
+    for legs in layer.ax.collections:
+        legs.set_alpha(0.25)
     layer.depots(closed_sites(report))
-    return canvas.svg(ZOOM)
+    return svg(layer.ax.figure.figure, below=maps.ground, zoom=ZOOM)
 
 
 def _draw_stops_to_come(layer: Map, report: Report, time: float) -> None:
-    alike: dict[tuple[str, str], list[Request]] = {}
+    alike: dict[tuple[str, str], list[str]] = {}
     for call in (call for schedule in report.schedules for call in schedule.calls):
         if call.type in ("pickup", "dropoff") and call.departure >= time:
-            request = report.instance.index.request[call.id]
-            alike.setdefault((request.kind, call.type), []).append(request)
-    for (_, end), requests in alike.items():
-        layer.stops(requests, end)
+            kind = report.instance.index.request[call.id].kind
+            alike.setdefault((kind, call.type), []).append(call.location)
+    for (kind, end), places in alike.items():
+        layer.stops(places, kind, end)
 
 
 def _draw_platforms(layer: Map, now: list[Moment]) -> None:
@@ -122,6 +116,6 @@ def _draw_platforms(layer: Map, now: list[Moment]) -> None:
         x, y = along(layer.layout.way(m.last.location, m.next.location), m.share)
         if m.doing.startswith("swap"):
             layer.marks([m.last.location], SWAP.look | {"ms": 30})
-        look = PLATFORM.look | {"mfc": colour_of(layer.instance, m.module)}
-        layer.canvas.marks(np.array([(x, y)]), look)
-        layer.canvas.text(x, y, str(number), 9, "center", "white")
+        fill = colour_of(layer.instance, m.module)
+        layer.ax.plot(x, y, mfc=fill, mec="black", zorder=7, **PLATFORM.look)
+        layer.ax.text(x, y, str(number), size=9, color="white", ha="center", va="center", zorder=7)

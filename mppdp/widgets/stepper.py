@@ -6,24 +6,25 @@ from html import escape
 from typing import Any
 
 import ipywidgets
+from matplotlib.patches import Patch
 
 from mppdp.alns.history import Step
+from mppdp.alns.plan import Plan
 from mppdp.problem import values
 from mppdp.problem.errors import refuse
 from mppdp.problem.instance import Instance
 from mppdp.problem.report import Report
 from mppdp.solving import solve
-from mppdp.views.style import COST_TERMS, GREY, colour_of
-from mppdp.views.symbols import SWAP, Symbol
+from mppdp.views.style import COST_TERMS, GREY, colour_of, literal
+from mppdp.views.symbols import SWAP
 from mppdp.views.timelines import FAINT, Timeline
 from mppdp.widgets.elements import Widget, button, pane, row
-from mppdp.widgets.svg import SvgCanvas, legend_html
+from mppdp.widgets.svg import legend_svg, picture, svg
 
 MOST_NAMED = 12
 MOST_STEPS = 5_000
 COLUMNS = 25  # of a timeline, whose sizes in points follow
 WIDTH = 750
-LEFT = 60
 ROW_HEIGHT = 19.5
 
 
@@ -37,9 +38,7 @@ def stepper(
     refuse(values.count("iterations", iterations, 1, MOST_STEPS))
     steps: list[Step] = []
     solve(instance, preset=preset, iterations=iterations, callback=steps.append, **options)
-    pictures = pane("timelines")
-    story = pane("story")
-    legend = pane("legend")
+    pictures, story, legend = map(pane, ("timelines", "story", "legend"))
     legend.value = _legend(instance)
     number = ipywidgets.IntSlider(1, min=1, max=len(steps), description="Iteration")
 
@@ -96,32 +95,31 @@ def timeline_svg(
 ) -> str:
     """A row for each platform. The `marked` requests stand out, and the `moved` get a frame."""
     timeline = Timeline(report, marked, COLUMNS)
-    scale = (WIDTH - LEFT - 4) / COLUMNS, ROW_HEIGHT
-    canvas = SvgCanvas(WIDTH, ROW_HEIGHT * timeline.rows + 20, (LEFT, 28), scale)
-    canvas.caption(6, 9, title)
-    timeline.draw(canvas, framed=moved)
-    return canvas.svg()
+    height = ROW_HEIGHT * timeline.rows + 20
+    figure = picture(WIDTH, height, title)
+    ax = figure.add_axes((0.08, 0, 0.915, 1 - 20 / height))
+    timeline.draw(ax, framed=moved)
+    tips = [(box.transformed(ax.transData), f"{c.type} {c.id}") for c, box, _ in timeline.cells]
+    return svg(figure, tips)
 
 
 def _legend(instance: Instance) -> str:
-    box = {"marker": "s", "ms": 11, "color": GREY, "mew": 0}
-    looks = {kind: box | {"color": colour_of(instance, kind)} for kind in instance.kinds}
-    symbols = [Symbol(kind, "", look) for kind, look in looks.items()]
-    symbols += [
-        Symbol("+ pickup, − drop-off", "", {}),
-        SWAP,
-        Symbol("stayed", "", box | {"alpha": FAINT}),
-        Symbol("taken out, or put in", "", box),
-        Symbol("now on another platform", "", box | {"mec": "black", "mew": 2}),
+    kinds = [Patch(fc=colour_of(instance, k), label=literal(k, 20)) for k in instance.kinds]
+    marks = [
+        Patch(fc="none", label="+ pickup, − drop-off"),
+        SWAP.entry(),
+        Patch(fc=GREY, alpha=FAINT, label="stayed"),
+        Patch(fc=GREY, label="taken out, or put in"),
+        Patch(fc=GREY, ec="black", lw=2, label="now on another platform"),
     ]
-    return legend_html(symbols)
+    return legend_svg([*kinds, *marks])
 
 
 def _stacked(parts: list[str]) -> str:
     return "".join(f"<div>{part}</div>" for part in parts)
 
 
-def _routes_of(plan: Any) -> dict[str, int]:
+def _routes_of(plan: Plan) -> dict[str, int | None]:
     return {plan.instance.requests[request].id: plan.last_route(request) for request in plan.served}
 
 

@@ -1,12 +1,11 @@
 """The tuner: change the search, watch it run, and compare over several seeds."""
 
 import inspect
-import math
 import os
 import time
 from collections.abc import Mapping, Sequence
 from html import escape
-from itertools import chain, combinations, count
+from itertools import chain, count
 from pathlib import Path
 from statistics import fmean, stdev
 from threading import Event
@@ -17,20 +16,23 @@ import numpy as np
 
 from mppdp.alns.history import Step, weights_at
 from mppdp.alns.run import customised, prepare_all
+from mppdp.experiments.tables import scipy_stats
 from mppdp.io.text import write_bytes
 from mppdp.problem.display import counted, table
 from mppdp.problem.errors import InputError
 from mppdp.problem.instance import Instance, require_instance
+from mppdp.problem.matrices import Matrix
 from mppdp.solving import solve
-from mppdp.views.style import COLOURS, PALE
-from mppdp.views.symbols import map_legend
+from mppdp.views.style import COLOURS, literal
+from mppdp.views.symbols import legend_entries
 from mppdp.widgets.elements import Background, Widget, button, frame_html, pane, row
-from mppdp.widgets.svg import SIDE, SvgCanvas, SvgMaps, legend_html
+from mppdp.widgets.svg import SIDE, SvgMaps, legend_svg, picture, svg
 from mppdp.widgets.tuner_controls import Controls
 
-REDRAW_SECONDS = 0.25
+REDRAW_SECONDS = 0.5  # between pictures; the search waits while one is drawn
 POINTS = 250  # of a curve
 LEVEL = 0.05
+MOST_DEALS = 20_000  # all that there are for 8 seeds of each trial, and a sample for more
 FEWEST_SEEDS = 4  # with three on each side, no outcome is rarer than one in ten
 
 Curve = tuple[list[int], list[float]]
@@ -120,8 +122,9 @@ class Tuner:
             self.status.value = escape(f'Saved. Use it with solve(instance, preset="{path}").')
 
     def _trial(self, label: str, arguments: dict[str, Any], seeds: range, stop: Event) -> None:
+        watch = Watch(self, arguments["iterations"], stop)
         for seed in seeds:
-            watch = Watch(self, seed, arguments["iterations"], stop)
+            watch.begin(seed)
             result = solve(self.instance, seed=seed, callback=watch, progress=False, **arguments)
             if result.iterations < arguments["iterations"]:
                 self.status.value = f"Stopped at iteration {result.iterations:,} of seed {seed}, "
@@ -130,6 +133,7 @@ class Tuner:
             self.earlier[label, seed] = (watch.iterations, watch.best)
             self.costs.setdefault(label, {})[seed] = result.objective
             self._show_trials()
+        watch.draw()
         self.status.value = f"Finished {counted(len(seeds), 'seed')}."
 
     def _show_trials(self) -> None:
@@ -146,30 +150,35 @@ class Tuner:
 
 
 class Watch:
-    """The callback of one run: it samples the costs, redraws now and then, and passes on a stop."""
+    """The callback of a trial: it samples the costs, redraws now and then, and passes on a stop."""
 
-    def __init__(self, owner: Tuner, seed: int, length: int, stop: Event) -> None:
+    def __init__(self, owner: Tuner, length: int, stop: Event) -> None:
         self.owner = owner
-        self.seed = seed
         self.length = length
         self.stop = stop
+        self.due = 0.0
+
+    def begin(self, seed: int) -> None:
+        """Start the curves of another run."""
+        self.seed = seed
         self.iterations: list[int] = []
         self.current: list[float] = []
         self.best: list[float] = []
-        self.due = 0.0
 
     def __call__(self, step: Step) -> bool:
-        is_last = step.iteration == self.length
-        if is_last or step.iteration % (self.length // POINTS or 1) == 0 or not self.best:
+        self.step = step
+        if step.iteration % (self.length // POINTS or 1) == 0 or not self.best:
             self.iterations.append(step.iteration)
             self.current.append(step.current.cost)
             self.best.append(step.best.cost)
-        if is_last or time.monotonic() >= self.due:
-            self._draw(step)
+        if time.monotonic() >= self.due:
+            self.draw()
             self.due = time.monotonic() + REDRAW_SECONDS
         return self.stop.is_set()
 
-    def _draw(self, step: Step) -> None:
+    def draw(self) -> None:
+        """Show the latest step."""
+        step = self.step
         owner = self.owner
         report = step.best.report()
         fleet = f"{counted(report.platforms, 'platform')}, {counted(report.swaps, 'swap')}"
@@ -177,53 +186,39 @@ class Watch:
             self._costs(),
             _weights(weights_at(step)),
             owner.maps.plan(report, f"best plan: {fleet}"),
-            legend_html(map_legend(report.instance, report)),
+            legend_svg(legend_entries(report.instance, report)),
         ]
         owner.live.value = " ".join(pictures)
         done = f"iteration {step.iteration:,} of {self.length:,}"
         owner.status.value = f"Seed {self.seed}: {done}, best {step.best.cost:,.2f}"
 
     def _costs(self) -> str:
-        """The curves on a unit square. What is above its top is cut off."""
-        earlier = list(self.owner.earlier.values())
-        curves = [(curve, "#BBBBBB", 0.8) for curve in earlier]
-        curves.append(((self.iterations, self.current), COLOURS[5], 0.8))
-        curves.append(((self.iterations, self.best), COLOURS[1], 2))
-        bests = [self.best, *(costs for _, costs in earlier)]
-        least = min(best[-1] for best in bests)
-        most = max(best[0] for best in bests)
-        low = least - 0.03 * (most - least)
-        span = 1.13 * (most - least) or 1
-        last = max(iterations[-1] for (iterations, _), _, _ in curves)
-        canvas = SvgCanvas(SIDE, SIDE, origin=(44, SIDE - 24), scale=(SIDE - 53, 45 - SIDE))
-        canvas.caption(6, 9, "cost: best (thick), current (thin), earlier runs (grey)")
-        canvas.text(0, -0.05, "0", 9, "left")
-        canvas.text(1, -0.05, f"iteration {last:,}", 9, "right")
-        for height in (0, 0.5, 1):
-            canvas.lines([np.array([(0, height), (1, height)])], PALE, 0.8, dotted=False)
-            canvas.text(-0.015, height, f"{low + height * span:,.0f}", 9, "right")
-        for (iterations, costs), colour, width in curves:
-            heights = np.clip((np.array(costs) - low) / span, 0, 1)
-            way = np.column_stack([np.array(iterations) / last, heights])
-            canvas.lines([way], colour, width, dotted=False)
-        return canvas.svg()
+        figure = picture(SIDE, SIDE, "cost: best (thick), current (thin), earlier runs (grey)")
+        ax = figure.add_axes((0.19, 0.14, 0.76, 0.78), xlabel="iteration", xmargin=0)
+        for curve in list(self.owner.earlier.values()):
+            ax.plot(*curve, color="#BBBBBB", linewidth=0.8)
+        ax.plot(self.iterations, self.best, color=COLOURS[1], linewidth=2, zorder=3)
+        ax.set_ylim(ax.get_ylim())  # the current plan may cost many times the best
+        ax.plot(self.iterations, self.current, color=COLOURS[5], linewidth=0.8)
+        ax.locator_params(nbins=4)
+        ax.yaxis.set_major_formatter("{x:,.0f}")
+        return svg(figure)
 
 
 def _weights(roles: Mapping[str, Mapping[str, float]]) -> str:
-    """Each role's weights as bars, against its own largest."""
-    row_height = min(18, (SIDE - 15) / sum(len(weights) + 1.3 for weights in roles.values()))
-    canvas = SvgCanvas(195, SIDE, origin=(116, 9), scale=(52, row_height))
-    y = 0.0
-    for (role, weights), colour in zip(roles.items(), COLOURS[2:], strict=False):
-        canvas.text(-2.1, y, f"{role} weights", 9, "left")
-        for name, weight in weights.items():
-            y += 1
-            length = weight / (max(weights.values()) or 1)
-            canvas.text(-0.07, y, name.replace("_", " "), 9, "right")
-            canvas.lines([np.array([(0, y), (length, y)])], colour, 9, dotted=False)
-            canvas.text(length + 0.06, y, f"{weight:.1f}", 9, "left")
-        y += 1.3
-    return canvas.svg()
+    """Each role's weights as bars."""
+    figure = picture(195, SIDE)
+    room = {"left": 0.6, "right": 0.85, "bottom": 0.02, "top": 0.93}
+    axes = figure.subplots(2, height_ratios=[len(own) for own in roles.values()], gridspec_kw=room)
+    for ax, (role, weights), colour in zip(axes, roles.items(), COLOURS[2:], strict=False):
+        names = [literal(name.replace("_", " ")) for name in weights]
+        bars = ax.barh(names, list(weights.values()), 0.6, color=colour)
+        ax.bar_label(bars, fmt="{:.1f}", padding=3, size=9)
+        ax.set(xticks=[], frame_on=False)
+        ax.set_title(f"{role} weights", size=9, x=-2.2, y=1, pad=2, ha="left")
+        ax.tick_params(length=0, labelsize=9)
+        ax.invert_yaxis()
+    return svg(figure)
 
 
 def p_value(first: Sequence[float], second: Sequence[float]) -> float:
@@ -231,14 +226,13 @@ def p_value(first: Sequence[float], second: Sequence[float]) -> float:
     which the means are at least as far apart as they were.
 
     Costs cluster by fleet size, so a test that assumes a normal distribution would mislead.
-    SciPy has this test too, but the tuner must work without it.
     """
-    costs = [*first, *second]
-    size = len(first)
-    expected = size * fmean(costs)
-    observed = abs(sum(first) - expected) - 1e-9
-    as_far = sum(abs(sum(dealt) - expected) >= observed for dealt in combinations(costs, size))
-    return as_far / math.comb(len(costs), size)
+
+    def apart(a: Matrix, b: Matrix, axis: int) -> Any:
+        return np.abs(a.mean(axis) - b.mean(axis)).round(9)  # ties must stay ties
+
+    options = {"alternative": "greater", "n_resamples": MOST_DEALS, "random_state": 0}
+    return float(scipy_stats().permutation_test((first, second), apart, **options).pvalue)
 
 
 def verdict(first: Sequence[float], second: Sequence[float]) -> str:

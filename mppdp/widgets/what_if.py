@@ -1,6 +1,5 @@
 """What-if: change the world, and see both fleets answer."""
 
-import dataclasses
 import math
 from dataclasses import replace
 from html import escape
@@ -14,21 +13,21 @@ from mppdp.problem import values
 from mppdp.problem.display import counted
 from mppdp.problem.errors import refuse
 from mppdp.problem.instance import Instance, planning_rules, require_instance
-from mppdp.problem.parts import PAPER_PRICES, Costs, PlatformType, Request, ServiceDepot, Visit
+from mppdp.problem.parts import Costs, PlatformType, Request, ServiceDepot, Visit
 from mppdp.views.style import COST_TERMS
-from mppdp.views.symbols import map_legend
+from mppdp.views.symbols import legend_entries
 from mppdp.widgets.elements import (
     Background,
     Widget,
     frame_html,
-    heading,
+    group,
     pane,
     price_slider,
     row,
     slider,
     switch,
 )
-from mppdp.widgets.svg import SvgMaps, legend_html
+from mppdp.widgets.svg import SvgMaps, legend_svg
 
 PRICE_LABELS = {
     "platform": "Platform (€)",
@@ -58,12 +57,9 @@ def widened(instance: Instance, minutes: float) -> list[Request]:
         opens, closes = visit.window
         half = max(minutes, opens - closes) / 2 if closes - opens < 1440 else 0
         opens = max(opens - half, 0)
-        return dataclasses.replace(visit, window=(opens, max(closes + half, opens)))
+        return replace(visit, window=(opens, max(closes + half, opens)))
 
-    return [
-        dataclasses.replace(r, pickup=wider(r.pickup), dropoff=wider(r.dropoff))
-        for r in instance.requests
-    ]
+    return [replace(r, pickup=wider(r.pickup), dropoff=wider(r.dropoff)) for r in instance.requests]
 
 
 class WhatIf:
@@ -76,26 +72,16 @@ class WhatIf:
         self.sites = instance.service_depots or [
             ServiceDepot(d.id, d.location) for d in instance.depots
         ]
-        self.prices = {
-            name: price_slider(
-                PRICE_LABELS[name],
-                getattr(instance.costs, name),
-                getattr(Costs, name),
-                40 if name == "module_change" else 4,
-            )
-            for name in PAPER_PRICES
-        }
+        self.prices = {}
+        for name, label in PRICE_LABELS.items():
+            price = getattr(instance.costs, name)
+            times = 40 if name == "module_change" else 4
+            self.prices[name] = price_slider(label, price, getattr(Costs, name), times)
         self.planning = PlanningControls(instance, len(self.sites))
         self.widen = slider(ipywidgets.IntSlider, "Windows ± min", 0, min=-60, max=480, step=10)
         self.usual_swap = minutes = self.sites[0].service_min
-        self.swap = slider(
-            ipywidgets.FloatSlider,
-            "Swap time (min)",
-            minutes,
-            max=max(240, minutes),
-            step=5,
-            readout_format=".0f",
-        )
+        limits = {"max": max(240, minutes), "step": 5, "readout_format": ".0f"}
+        self.swap = slider(ipywidgets.FloatSlider, "Swap time (min)", minutes, **limits)
         self.open, labelled = zip(*(switch(site.id, True) for site in self.sites), strict=True)
         self.status = pane("status")
         self.fleets = pane("fleets")
@@ -103,7 +89,7 @@ class WhatIf:
         sliders = [*self.prices.values(), self.widen, self.swap]
         for control in (*sliders, *self.open, *self.planning.controls):
             control.observe(lambda _: self.answer(), "value")
-        depots = row(heading("Service depots"), *labelled)
+        depots = group("Service depots", *labelled)
         self.view = ipywidgets.VBox(
             [row(*sliders), depots, self.planning.view, self.status, self.fleets]
         )
@@ -116,7 +102,7 @@ class WhatIf:
         changed = self.instance.replace(
             costs=Costs(**{name: control.value for name, control in self.prices.items()}),
             requests=widened(self.instance, self.widen.value),
-            service_depots=[dataclasses.replace(site, **swap) for site in sites],
+            service_depots=[replace(site, **swap) for site in sites],
         )
         return self.planning.applied_to(changed)
 
@@ -133,16 +119,14 @@ class WhatIf:
         if stop.is_set():
             return
         panels = []
-        for name, result in vars(both).items():
-            plan = result.report
+        plans = {name.replace("_", "-"): result.report for name, result in vars(both).items()}
+        for name, plan in plans.items():
             fleet = f"{counted(plan.platforms, 'platform')}, {counted(plan.swaps, 'swap')}"
-            title = f"{name.replace('_', '-')}: {fleet}, {len(plan.unserved)} unserved"
+            title = f"{name}: {fleet}, {len(plan.unserved)} unserved"
             panels.append(f"<div>{self.maps.plan(plan, title, zoom=0.9)}</div>")
         flex = '<div style="display: flex; flex-wrap: wrap; gap: 6px">'
         costs = frame_html(both.table().rename(COST_TERMS).rename_axis(None))
-        legend = legend_html(
-            map_legend(instance, both.conventional.report, both.multi_purpose.report)
-        )
+        legend = legend_svg(legend_entries(instance, *plans.values()))
         choices = "".join(f"<div><b>{a}</b>: {escape(b)}</div>" for a, b in choices_in(both))
         self.fleets.value = f"{flex}{''.join(panels)}{costs}</div>{legend}{choices}"
         effort_spent = f"one run of {self.iterations:,} iterations for each fleet"
@@ -167,14 +151,10 @@ class PlanningControls:
         self.more_stock = slider(ipywidgets.IntSlider, "Stock ± modules", 0, min=-5, max=10)
         self.prices = {}
         self.counts = {}
+        stock = [self.more_stock] if fleet.stock else []
         rows = [
-            row(heading("Sites"), self.opening, self.most_open),
-            row(
-                heading("Modules"),
-                self.rebalance,
-                *[self.more_stock] * bool(fleet.stock),
-                reuse,
-            ),
+            group("Sites", self.opening, self.most_open),
+            group("Modules", self.rebalance, *stock, reuse),
         ]
         for own in fleet.types:
             price = instance.specification(own.id).costs.platform
@@ -182,7 +162,7 @@ class PlanningControls:
             self.counts[own.id] = _count_slider(
                 "At most", own.count, min(len(instance.requests), 30)
             )
-            rows.append(row(heading(f"Type {own.id}"), self.prices[own.id], self.counts[own.id]))
+            rows.append(group(f"Type {own.id}", self.prices[own.id], self.counts[own.id]))
         self.view = ipywidgets.VBox(rows)
 
     @property

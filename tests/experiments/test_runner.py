@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+import tomllib
 
 import pytest
 
@@ -32,6 +33,12 @@ def findings(study):
     return study.runs.drop(columns="seconds")
 
 
+@pytest.fixture(scope="module")
+def undisturbed():
+    """What the tiny study finds on one worker."""
+    return findings(tune(settings=tomllib.loads(TINY), quick=True, workers=1, progress=False))
+
+
 def saved(folder):
     path = folder / "journal.jsonl"
     return path.read_bytes().count(b"\n") if path.exists() else 0
@@ -44,13 +51,12 @@ def wait_for(condition):
         time.sleep(0.005)
 
 
-def test_results_do_not_depend_on_the_workers(tiny):
-    alone, shared = (findings(tune(workers=workers, **tiny)) for workers in (1, 2))
-    assert (alone["part"] == "tuning").sum() == RUNS_FOR_TUNING
-    assert alone.equals(shared)
+def test_results_do_not_depend_on_the_workers(tiny, undisturbed):
+    assert (undisturbed["part"] == "tuning").sum() == RUNS_FOR_TUNING
+    assert findings(tune(workers=2, **tiny)).equals(undisturbed)
 
 
-def test_a_killed_study_resumes_with_nothing_lost_or_repeated(tiny, tmp_path):
+def test_a_killed_study_resumes_with_nothing_lost_or_repeated(tiny, undisturbed, tmp_path):
     out = tmp_path / "out"
     flags = ["--quick", "--settings", tiny["settings"], "--out", out, "--workers", "1"]
     process = subprocess.Popen([sys.executable, "-m", "mppdp", "tune", *flags])
@@ -63,7 +69,7 @@ def test_a_killed_study_resumes_with_nothing_lost_or_repeated(tiny, tmp_path):
     (out / "journal.jsonl").write_text("\n".join([*lines, '{"key": {"pa']))
     resumed = tune(out, **tiny)
     assert 3 <= (resumed.runs["seconds"] == -1).sum() == len(records) < len(resumed.runs)
-    assert findings(resumed).equals(findings(tune(**tiny)))
+    assert findings(resumed).equals(undisturbed)
     assert read_study(out).runs.equals(resumed.runs)
     assert mppdp.solve(mppdp.example(), preset=out / "search.toml").options["preset"] == "paper"
 
@@ -96,7 +102,7 @@ def test_a_failure_or_a_dead_process_costs_only_its_own_run(tmp_path):
     }
 
 
-def test_a_cluster_survives_a_killed_worker(tiny, tmp_path):
+def test_a_cluster_survives_a_killed_worker(tiny, undisturbed, tmp_path):
     distributed = pytest.importorskip("distributed", reason="needs the extra 'cluster'")
     import psutil  # comes with Dask
 
@@ -113,7 +119,7 @@ def test_a_cluster_survives_a_killed_worker(tiny, tmp_path):
         study = tune(tmp_path / "out", scheduler=cluster.scheduler_address, **tiny)
         killer.join()
     assert 3 <= killed_at[0] < len(study.runs) and not study.failures
-    assert findings(study).equals(findings(tune(**tiny)))
+    assert findings(study).equals(undisturbed)
 
 
 def test_a_study_with_a_failed_run_is_unfinished_until_that_is_made(tiny, tmp_path, monkeypatch):

@@ -8,8 +8,8 @@ from matplotlib.colors import to_hex
 
 import mppdp
 from mppdp import Fleet, InputError, Request, views
+from mppdp.course import plot_change
 from mppdp.views.layout import from_distances
-from mppdp.views.timelines import plot_change
 from tests.cases import case, street
 
 
@@ -92,5 +92,5 @@ def test_the_names_of_places_that_lie_close_do_not_overprint():
 def test_a_change_stands_out_in_the_timeline():
     plan = mppdp.alns.Plan(street(), mppdp.solve(street(), "exhaustive").solution)
     before, after = plot_change(plan, plan.without([0])).axes
-    assert [box.get_facecolor()[3] for box in before.patches] == [1, 1, 0.2, 0.2]
+    assert before.collections[0].get_facecolor()[:, 3].tolist() == [1, 1, 0.2, 0.2]
     assert [text.get_text() for text in after.texts] == ["platform 1", "+p", "−p"]

@@ -2,6 +2,7 @@
 
 import re
 from html import unescape
+from itertools import combinations
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -17,7 +18,7 @@ pytest.importorskip("ipywidgets", reason="needs the extra 'notebooks'")
 from mppdp.alns.presets import OPERATORS
 from mppdp.widgets.playback import moment
 from mppdp.widgets.stepper import WIDTH, timeline_svg
-from mppdp.widgets.svg import SvgMaps
+from mppdp.widgets.svg import SIDE, SvgMaps
 from mppdp.widgets.tuner import Tuner, p_value, verdict
 from mppdp.widgets.tuner_controls import OPERATOR_LABELS
 from mppdp.widgets.what_if import WhatIf
@@ -117,24 +118,33 @@ def test_a_timeline_names_every_marked_stop_however_long_the_route():
     assert len(boxes) >= 200 and max(float(x) + float(width) for x, width in boxes) < WIDTH
 
 
-def test_the_permutation_test_agrees_with_scipys():
-    stats = pytest.importorskip("scipy.stats", reason="needs the extra 'studies'")
+def test_the_permutation_test_counts_every_deal_and_its_ties():
     first, second = [3, 1, 4, 1.5, 9], [2, 6, 5, 35, 8, 9.5]
-    theirs = stats.permutation_test(
-        (first, second), lambda a, b: abs(a.mean() - b.mean()), alternative="greater"
-    )
-    assert p_value(first, second) == pytest.approx(theirs.pvalue)
+    costs = [*first, *second]
+    apart = [abs(sum(dealt) - 5 * np.mean(costs)) for dealt in combinations(costs, 5)]
+    assert p_value(first, second) == pytest.approx(np.mean(np.array(apart) >= apart[0] - 1e-9))
+    assert p_value([5123.37] * 5, [5123.37] * 7) == 1
+    # With more seeds it samples the deals, and still gives one answer.
+    assert p_value(range(10), range(2, 12)) == p_value(range(10), range(2, 12))
 
 
 def test_a_widgets_map_has_the_marks_and_the_legs_of_a_figures():
     report = mppdp.solve(street(), "exhaustive").report
-    maps = SvgMaps(report.instance)
-    picture = maps.plan(report, "")
+    picture = SvgMaps(report.instance).plan(report, "")
     ax = mppdp.views.plot_routes(report).axes[0]
     plt.close("all")
-    theirs = maps.canvas().placed(np.concatenate([line.get_xydata() for line in ax.lines]))
-    ours = np.array(re.findall(r"translate\(([\d.]+) ([\d.]+)\)", picture), float)
-    assert np.sort(ours, axis=0) == pytest.approx(np.sort(theirs, axis=0), abs=0.06)
-    colours = [to_hex(legs.get_color()[0]).upper() for legs in ax.collections]
-    assert re.findall(r'<path d="[^"]*" fill="none" stroke="(#\w+)"', picture) == colours
-    assert picture.count("<title>") == 5  # four stops and a service depot
+    km = np.concatenate([line.get_xdata() for line in ax.lines])
+    marks = np.array(re.findall(r'<use [^>]* x="([\d.]+)"', picture), float)
+    across = (km + 5) / 60 * SIDE  # the street's 50 km, with a tenth of that to either side
+    assert np.sort(marks) == pytest.approx(np.sort(across), abs=0.06)
+    colours = [to_hex(legs.get_color()[0]) for legs in ax.collections for _ in legs.get_segments()]
+    assert re.findall(r'"fill: none;[^"]* stroke: (#\w+)', picture) == colours
+    tips = re.findall(r'<rect x="([\d.]+)"[^>]*><title>(.*?)<', picture)
+    assert len(tips) == 5  # four stops and a service depot
+    assert (f"{35 / 60 * SIDE - 4:.1f}", "service depot S") in tips
+
+
+def test_a_widget_leaves_matplotlib_as_it_was():
+    before = plt.rcParams["svg.fonttype"], plt.get_fignums()
+    mppdp.widgets.stepper(street(), iterations=1)
+    assert (plt.rcParams["svg.fonttype"], plt.get_fignums()) == before
