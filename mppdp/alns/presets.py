@@ -48,7 +48,7 @@ DEFAULT = Preset(
         squeeze_share=0.45,
         loose_share=0.92,
         recombinations=2,
-        reheats=8,
+        reheats=1,
         quench=0.01,
         max_string_length=7,
     ),

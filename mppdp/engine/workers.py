@@ -9,7 +9,7 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any
 
@@ -38,7 +38,14 @@ def run_highs(highs: Any) -> None:
             highs.resetGlobalScheduler(False)  # or Windows may hang as the thread ends
 
     with ThreadPoolExecutor(1) as apart:
-        apart.submit(run).result()
+        wait_for(apart.submit(run))
+
+
+def wait_for(job: Future[Any]) -> None:
+    """Wait in short spells, as not every interrupt wakes a thread that waits."""
+    while not job.done():
+        wait([job], timeout=0.1)
+    job.result()
 
 
 def pool(workers: int) -> Executor:

@@ -1,17 +1,17 @@
 """What the default preset adds, on instances whose answers can be worked out by hand."""
 
-import os
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
 import mppdp
+from benchmarks.instances import deliveries
 from mppdp import Costs, Depot, Fleet, Instance, Request, Route, Solution, Visit, alns
 from mppdp.alns import Plan, history
-from mppdp.alns.default.recombination import RoutePool
-from mppdp.engine import routes
-from tests.cases import case, expected, random_instance, with_missing_legs, with_short_cuts
+from mppdp.alns.default import recombination
+from mppdp.engine import routes, workers
+from tests.cases import FULL, case, expected, random_instance, with_missing_legs, with_short_cuts
 
 
 def line(jobs, platforms=None):
@@ -75,17 +75,35 @@ def test_ejection_keeps_plans_feasible_and_serves_as_many(seed):
         assert len(plan.served) == served
 
 
-def test_recombination_joins_the_good_halves_of_two_plans():
+def pool_of_two_halves():
     later = {name.upper(): (km, minute + 500) for name, (km, minute) in CROSSED.items()}
     instance = line(CROSSED | later)
     first, second = (
         plan_of(instance, "ac", "bd", "AD", "BC"),
         plan_of(instance, "ad", "bc", "AC", "BD"),
     )
-    pool = RoutePool(first)
+    pool = recombination.RoutePool(first)
     pool.note(first)
     pool.note(second)
+    return pool, first
+
+
+def test_recombination_joins_the_good_halves_of_two_plans():
+    pool, first = pool_of_two_halves()
     assert names(pool.recombined(first, 10_000, 10)) == ["AC", "BD", "ac", "bd"]
+
+
+def test_recombination_keeps_to_its_work_and_so_repeats_without_a_clock(monkeypatch):
+    instance, work = deliveries(120, per_route=5, seed=1), []
+
+    def run_highs(model):
+        workers.run_highs(model)
+        work.append(model.getInfo().simplex_iteration_count * model.getNumCol())
+
+    monkeypatch.setattr(recombination, "run_highs", run_highs)
+    first = mppdp.solve(instance, iterations=10_000)
+    assert 0 < sum(work) <= 2 * recombination.WORK * 10_000
+    assert mppdp.solve(instance, iterations=10_000).solution == first.solution
 
 
 def test_the_squeeze_saves_a_platform_that_the_operators_cannot():
@@ -116,22 +134,23 @@ def test_medium_cases_reach_their_best_known_values(name, best_known):
     assert mppdp.solve(case(name), iterations=5000).objective <= best_known + 1e-4
 
 
-def test_reheats_find_the_optimum_that_one_short_cooling_misses():
+def test_many_short_coolings_find_the_optimum_that_one_long_cooling_misses():
     instance = mppdp.experiments.stockholm(16, windows="hour", service_depots=1)
     bound = mppdp.solve(instance, "exact", solver="highs", gap=0, alns_start=False).bound
-    short = {"min_iterations": 0, "span": 1}
-    assert mppdp.solve(instance, settings=short | {"reheats": 0}).objective > bound + 0.01
-    result = mppdp.solve(instance, settings=short)
-    assert result.objective == pytest.approx(bound, abs=1e-3)
-    assert (result.stopped_by, result.history["phase"].iloc[-1]) == ("convergence", "reheat")
+    one, many = (
+        mppdp.solve(instance, iterations=3000, runs=10, settings={"reheats": on}) for on in (0, 1)
+    )
+    assert many.runs["objective"].max() == pytest.approx(bound, abs=1e-3)
+    assert one.runs["objective"].max() > bound + 0.01
+    assert ["reheat" in set(result.history["phase"]) for result in (one, many)] == [False, True]
 
 
-def test_reheats_keep_to_every_limit():
+def test_a_search_without_a_limit_ends_by_eq_52_or_at_its_cap():
     instance = mppdp.experiments.stockholm(16, windows="hour", service_depots=1)
-    capped = mppdp.solve(instance, settings={"min_iterations": 200, "max_iterations": 700})
+    converged = mppdp.solve(instance, settings={"min_iterations": 2000})
+    assert converged.stopped_by == "convergence" and 2000 <= converged.iterations < 3000
+    capped = mppdp.solve(instance, settings={"min_iterations": 900, "max_iterations": 700})
     assert (capped.stopped_by, capped.iterations) == ("iterations", 700)
-    counted = mppdp.solve(instance, iterations=700, settings={"min_iterations": 200})
-    assert "reheat" not in set(counted.history["phase"])
 
 
 def test_recombination_hands_the_kernel_the_integers_that_it_was_compiled_for(monkeypatch):
@@ -142,22 +161,19 @@ def test_recombination_hands_the_kernel_the_integers_that_it_was_compiled_for(mo
         made = array(items, *more, **options)
         return made.astype(np.int32) if made.dtype == np.int64 and not (more or options) else made
 
-    def load_route(*arguments, real=routes.load_route):
+    def load_route(*arguments):
         loaded.append(arguments[-1].dtype)
-        real(*arguments)
+        routes.load_route(*arguments)
 
+    pool, first = pool_of_two_halves()
     monkeypatch.setattr(np, "array", as_on_windows)
-    monkeypatch.setattr(routes, "load_route", load_route)
-    one_kind = random_instance(3, 60).replace(
-        fleet=mppdp.Fleet(None, dict.fromkeys(["passenger", "freight", "post"], 4)),
-        costs=mppdp.Costs(0, 0, 1, 0, 0, 100),
-    )
-    mppdp.solve(one_kind, iterations=1000, settings={"recombinations": 10})
+    monkeypatch.setattr(recombination, "load_route", load_route)
+    pool.recombined(first, 10_000, 10)
     assert set(loaded) == {np.dtype(np.int64)}
 
 
 def test_the_search_agrees_with_enumeration_where_detours_are_short_cuts():
-    for seed in range(1000, 1500 if os.environ.get("MPPDP_FULL") else 1080):
+    for seed in range(1000, 1500 if FULL else 1025):
         instance = with_short_cuts(seed)
         instance = with_missing_legs(instance, seed, 0.15) if seed % 5 == 0 else instance
         optimum = mppdp.solve(instance, "exhaustive").objective

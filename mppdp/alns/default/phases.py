@@ -62,8 +62,7 @@ class DefaultSearch:
         self.threads = Threads(self.loop, workers) if is_shared else None
         self.batches = self._batches()
         self.left_in_batch = 0
-        self.ends: set[float] = set()  # the costs at which coolings have ended
-        self.in_vain = 0  # coolings since the last gain
+        self.phase = "anneal"  # or "reheat", after the first cooling
 
     @property
     def best(self) -> Plan:
@@ -94,35 +93,30 @@ class DefaultSearch:
         return None
 
     def reason_to_stop(self) -> str | None:
-        """Why the search should end now, if it should.
-
-        A small instance is reheated after Eq. 52 is met. The more different costs its coolings
-        have ended at, the more local optima are likely to be unseen.
-        """
+        """Why the search should end now, if it should. Eq. 52 is tested between batches."""
         if self.left_in_batch and self.budget.is_open:
             return None if self.budget.iterations_left(self.history.iterations) else "iterations"
-        reason = self.budget.reason_to_stop(self.history)
-        is_due = self.in_vain < self.settings.reheats * max(len(self.ends), 1)
-        is_small = 0 < self.loop.data.n <= SMALL
-        return None if reason == "convergence" and is_small and is_due else reason
+        return self.budget.reason_to_stop(self.history)
 
     def _batches(self) -> Iterator[Batch]:
         loop, unit = self.loop, unit_cost(self.best)
+        if loop.data.n <= SMALL:  # here no operator takes long, so each gets its turn
+            for odds in loop.wheels.odds:
+                odds.clip(min=0.3, out=odds)
         while self.progress() < FIRST_ANNEALING or not self.history.iterations:
             yield Batch("anneal", FIRST_TEMPERATURE * unit)
-        if self.settings.squeeze_share and loop.data.n > TINY:
+        if self.settings.squeeze_share:
             yield from Race(loop, self.progress).batches()
         while True:
-            before = loop.best_cost
             yield from self._cooling()
-            self.ends.add(round(loop.value_under(loop.penalties), 6))
-            self.in_vain = 0 if loop.best_cost < before - 1e-6 else self.in_vain + 1
+            self.phase = "reheat"
 
     def _cooling(self) -> Iterator[Batch]:
         """Simulated annealing from the best plan. The last cooling takes all that is left."""
         n, left = max(self.loop.data.n, 1), self._iterations_left()
         length = min(max(n**3 / 12, 8 * n), LONGEST * n)
-        is_last = left < 1.5 * length and self.progress() < 1
+        is_alone = not self.settings.reheats and n > TINY
+        is_last = (is_alone or left < 1.5 * length) and self.progress() < 1
         length = max(left, 1) if is_last else length
         began, first = self.progress(), self.history.iterations
 
@@ -148,7 +142,7 @@ class DefaultSearch:
         quench_at = settings.loose_share if loose else 1 - QUENCH_SHARE
         while (share := cooled() / quench_at) < 1:
             heat = hot ** (1 - share) * cold**share
-            yield loose.batch(heat, share) if loose else Batch(self._phase(), heat)
+            yield loose.batch(heat, share) if loose else Batch(self.phase, heat)
             if pool and due:
                 pool.note(loop.current)
                 if cooled() / quench_at >= due[-1]:
@@ -157,7 +151,7 @@ class DefaultSearch:
         self._restart()
         while cooled() < 1:
             share = (cooled() - quench_at) / (1 - quench_at)
-            yield Batch(self._phase(), cold * settings.quench**share)
+            yield Batch(self.phase, cold * settings.quench**share)
 
     def _temperatures(self, each: float) -> tuple[float, float]:
         """The first and the last, for a cooling of so many iterations for each request."""
@@ -180,7 +174,7 @@ class DefaultSearch:
             if not data.metric and rng.random() < 0.7:
                 per_excess = max(data.unserved, unit) * 10 ** rng.uniform(-3, 0)
         cooling = (0.2 * cold / hot) ** (1 / length) if hot else 1
-        return Batch(self._phase(), hot, cooling, per_excess=per_excess, iterations=length)
+        return Batch(self.phase, hot, cooling, per_excess=per_excess, iterations=length)
 
     def _recombine(self, pool: RoutePool, iterations: int) -> None:
         pool.note(self.best)
@@ -191,9 +185,6 @@ class DefaultSearch:
     def _restart(self) -> None:
         self.loop.penalties[:] = self.loop.data.unserved
         self.loop.go_to(self.best)
-
-    def _phase(self) -> str:
-        return "reheat" if self.ends else "anneal"
 
     def _iterations_left(self) -> float:
         """As far as can be told."""

@@ -5,7 +5,6 @@ import os
 import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -131,13 +130,6 @@ def library(name: str, otherwise: str) -> Any:
     except ImportError:
         advice = f"Run 'pip install {name}', {otherwise}"
         raise Unavailable(f"{name} is not installed", advice) from None
-
-
-def wait_for(solving: Future[Any]) -> None:
-    """Wait in short spells, as not every interrupt wakes a thread that waits."""
-    while not solving.done():
-        wait([solving], timeout=0.1)
-    solving.result()
 
 
 def model_path(path: str | os.PathLike[str]) -> Path:

@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from mppdp.engine.workers import wait_for
 from mppdp.exact.clock import Clock
-from mppdp.exact.solvers.base import STRICT, Model, Outcome, Unavailable, Var, library, wait_for
+from mppdp.exact.solvers.base import STRICT, Model, Outcome, Unavailable, Var, library
 
 RESTRICTED_SIZE = 2_000  # variables, and constraints, under the licence that comes with gurobipy
 TOO_LARGE = 10010

@@ -11,7 +11,6 @@ import tempfile
 import time
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -142,8 +141,7 @@ class PulpModel(Model):
 
 class _HighsApart(pulp.HiGHS):  # type: ignore[misc]
     def callSolver(self, lp: Any, **_: Any) -> None:
-        with ThreadPoolExecutor(1) as thread:
-            base.wait_for(thread.submit(run_highs, lp.solverModel))
+        run_highs(lp.solverModel)
 
 
 class HighsModel(PulpModel):
