@@ -6,7 +6,7 @@ from types import MappingProxyType
 from mppdp.alns import destroy, repair
 from mppdp.alns.default import destroy as our_destroy
 from mppdp.alns.default import repair as our_repair
-from mppdp.alns.default.loop import as_operator
+from mppdp.alns.default.batches import as_operator
 from mppdp.alns.settings import Preset, Settings
 
 string_removal = as_operator(our_destroy.string_removal)

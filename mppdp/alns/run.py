@@ -12,7 +12,7 @@ import numpy as np
 from tqdm import tqdm
 
 from mppdp.alns import plan
-from mppdp.alns.default import phases as default
+from mppdp.alns.default import search as default
 from mppdp.alns.history import Step, names_of
 from mppdp.alns.plan import Operator, Plan
 from mppdp.alns.presets import PRESETS

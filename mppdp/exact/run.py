@@ -37,7 +37,7 @@ def prove(
         with deferred_interrupt() as interrupt:
             return solve_paper_model(instance, solver, gap, Clock(time_limit, interrupt), path)
 
-    from mppdp.alns.default.phases import warm_up  # Numba is slow to import
+    from mppdp.alns.default.search import warm_up  # Numba is slow to import
     from mppdp.exact.branch_and_price import pricing, tree
 
     tree.refuse_unsuited(instance)

@@ -98,3 +98,10 @@ def test_so_they_do_from_a_folder_that_the_administrator_chose(run, tmp_path):
     chosen = str(tmp_path / "for-the-class")
     assert run(cache=chosen) == "9 1"
     assert run(READ_ONLY.format(["__pycache__", "for-the-class"]), cache=chosen) == "9 0"
+
+
+def test_a_kernel_compiles_where_numba_has_dropped_its_undocumented_options(run):
+    dropped = "from numba.core.cpu import CPUTargetOptions as Known\n"
+    dropped += "del Known.__bases__[0]._nrt, Known.__bases__[0].no_cfunc_wrapper\n"
+    dropped += "from mppdp.engine.compiler import OPTIONS\nprint(*OPTIONS)\n"
+    assert run(dropped).splitlines() == ["error_model", "9 1"]

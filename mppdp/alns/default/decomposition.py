@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from mppdp.alns.acceptance import BEST, BETTER
-from mppdp.alns.default.loop import Batch, Loop
+from mppdp.alns.default.batches import Batch, Loop
 from mppdp.alns.default.penalties import CENT
 from mppdp.alns.plan import Plan, route_of, with_state
 from mppdp.engine.arrays import BANKED, NONE, Array, copy_state, empty_state

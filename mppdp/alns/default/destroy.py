@@ -1,6 +1,6 @@
 """The default search's destroy operators, which work round one place and time of day.
 
-Each is compiled, and changes a plan's arrays in place. `loop.as_operator` makes that same code
+Each is compiled, and changes a plan's arrays in place. `batches.as_operator` makes that same code
 a function of a plan and a random generator, for you to call.
 """
 

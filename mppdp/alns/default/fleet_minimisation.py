@@ -17,7 +17,7 @@ from statistics import fmean
 
 import numpy as np
 
-from mppdp.alns.default.loop import Batch, Loop
+from mppdp.alns.default.batches import Batch, Loop
 from mppdp.alns.default.penalties import CENT, Penalties, fleet_cost
 from mppdp.alns.plan import Plan, Trip, with_state
 from mppdp.engine.arrays import NONE, Array, copy_state

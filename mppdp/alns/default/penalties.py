@@ -9,7 +9,7 @@ the absence counters of Christiaens & Vanden Berghe (2020).
 
 import math
 
-from mppdp.alns.default.loop import Batch, Loop
+from mppdp.alns.default.batches import Batch, Loop
 from mppdp.alns.plan import Plan
 from mppdp.engine.arrays import BANKED
 

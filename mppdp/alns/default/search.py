@@ -14,9 +14,9 @@ from numpy.random import Generator
 
 from mppdp.alns.acceptance import scale_of, temperature
 from mppdp.alns.default import repair
+from mppdp.alns.default.batches import Batch, Loop, as_operator
 from mppdp.alns.default.decomposition import Threads
 from mppdp.alns.default.fleet_minimisation import Race
-from mppdp.alns.default.loop import Batch, Loop, as_operator
 from mppdp.alns.default.penalties import LooseCooling, is_tight, unit_cost
 from mppdp.alns.default.recombination import RoutePool, is_worth_recombining
 from mppdp.alns.history import History, Step
