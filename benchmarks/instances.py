@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mppdp import Costs, Depot, Fleet, Instance, Request, ServiceDepot, Visit
+from mppdp import Costs, Depot, Fleet, Instance, PlatformType, Request, ServiceDepot, Visit
 
 
 def city(requests: int, windows: str, service_depots: int, seed: int) -> Instance:
@@ -88,3 +88,17 @@ def deliveries(customers: int, per_route: int, seed: int) -> Instance:
         fleet=Fleet(capacity={"goods": 10 * per_route}),
         costs=Costs(0, 0, 1, 0, 0, 10_000),
     )
+
+
+def fleet_mix(customers: int, seed: int) -> Instance:
+    """Deliveries by four sizes of vehicle, whose prices are roughly in proportion to their size."""
+    rng = np.random.default_rng(seed)
+    sizes = np.cumprod([30, *rng.uniform(1.3, 2, 3)]).round()
+    prices = (sizes * rng.choice([1, 4, 16]) * rng.uniform(0.85, 1.15, 4)).round()
+    per_km = (sizes / 30) ** rng.choice([0, 0.4, 0.7])
+    types = [
+        PlatformType(f"{s:g}", capacity={"goods": s}, costs={"platform": p, "per_km": k})
+        for s, p, k in np.column_stack([sizes, prices, per_km]).tolist()
+    ]
+    fleet = Fleet(capacity={"goods": float(sizes[-1])}, types=types)
+    return deliveries(customers, 1, seed).replace(fleet=fleet, costs=Costs(0, 0, 1, 0, 0, 100_000))
