@@ -1,78 +1,81 @@
-"""What each part of the default search is worth, at equal time, on generated instances."""
+"""What each part of the default search is worth, on the family of instances that it is there for.
 
+Each instance is solved twice in the same time: by the whole search, and with one part left out.
+"""
+
+import sys
 from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
-from bench import Row, measure, parser, publish
-from instances import city, classic, deliveries
+from bench import ROOT, Row, measure, parser, publish
+from instances import classic, deliveries, fleet_mix
+from scipy.stats import wilcoxon
 
 import mppdp
 from mppdp import alns
 from mppdp.experiments import stockholm
 
-SECONDS, SAMPLES = 1, 20
-DEFAULT = alns.PRESETS["default"]
-# The seeds differ from those that the search was tuned on.
+sys.path.append(str(ROOT))
+from tests.cases import random_instance
+
+FIRST_SEED = 1_000  # the search was tuned on lower ones
 FAMILIES = {
-    "Tight": lambda seed: stockholm(pattern=["central", "cluster"][seed % 2], seed=seed),
-    "Open": lambda seed: city(60, "peak", 3, seed),
-    "One kind": lambda seed: classic(100, 400, 40, seed),
-    "Short rounds": lambda seed: deliveries(150, 6, seed),
-    "Long rounds": lambda seed: deliveries(200, 100, seed),
+    "100 requests, tight windows": lambda seed: stockholm(seed=seed),
+    "100 requests of one kind": lambda seed: classic(100, 400, 40, seed),
+    "200 requests of one kind": lambda seed: classic(200, 400, 40, seed),
+    "16 requests": lambda seed: stockholm(16, windows="hour", service_depots=1, seed=seed),
+    "200 deliveries, long rounds": lambda seed: deliveries(200, 100, seed),
+    "30 deliveries, mixed fleet": lambda seed: fleet_mix(30, seed),
+    "5 requests, awkward rules": random_instance,
 }
+TIGHT, ONE_KIND, LARGE, SMALL, LONG_ROUNDS, MIXED, TINY = FAMILIES
 
 
-def without(*operators: Any) -> dict[str, Any]:
-    """The options of `solve` that leave these operators out."""
+def without(operator: Any) -> dict[str, Any]:
+    """The options of `solve` that leave this operator out."""
     return {
-        role: [op for op in getattr(DEFAULT, role) if op not in operators]
+        role: [own for own in getattr(alns.PRESETS["default"], role) if own is not operator]
         for role in ("destroy", "repair")
     }
 
 
-CHANGES = {
-    "Nothing": {},
-    "The squeeze": {"settings": {"squeeze_share": 0}},
-    "Loose penalties": {"settings": {"loose_share": 0}},
-    "Recombination": {"settings": {"recombinations": 0}},
-    "The quench": {"settings": {"quench": 1}},
-    "Ejection": without(alns.ejection),
-    "Tail exchange": without(alns.tail_exchange),
-    "Segment reversal": without(alns.segment_reversal),
-    "Depot moves": without(alns.depot_move),
-    "Blinking insertion": without(alns.blinking_insertion),
-    "Everything: the paper preset": {"preset": "paper"},
+# For each part: the options that leave it out, the family, the instances, and a run's seconds.
+TRIALS = {
+    "Fleet minimisation": ({"settings": {"squeeze_share": 0}}, ONE_KIND, 20, 1),
+    "Loose penalties": ({"settings": {"loose_share": 0}}, ONE_KIND, 40, 1),
+    "Repeated coolings": ({"settings": {"reheats": 0}}, SMALL, 200, 0.1),
+    "Ejection": (without(alns.ejection), LARGE, 80, 1),
+    "Tail exchange": (without(alns.tail_exchange), LONG_ROUNDS, 40, 0.5),
+    "Depot moves": (without(alns.depot_move), MIXED, 200, 0.2),
+    "Blinking insertion": (without(alns.blinking_insertion), TINY, 400, 0.02),
+    "Everything: the paper preset": ({"preset": "paper"}, TIGHT, 20, 1),
 }
 
 
-def ablation(change: str, family: str, sample: int) -> Row:
-    """One run."""
-    options = {"seed": sample, "time_limit": SECONDS, **CHANGES[change]}
-    report = mppdp.solve(FAMILIES[family](100 + sample), **options).report
-    running = report.cost_terms["per_km"] + report.cost_terms["per_hour"]
-    return {"steps": round(report.objective - running, 2), "running": running}
+def ablation(part: str, sample: int) -> Row:
+    """By what share the plan is dearer without a part."""
+    options, family, _, seconds = TRIALS[part]
+    instance = FAMILIES[family](FIRST_SEED + sample)
+    whole, rest = (
+        mppdp.solve(instance, seed=sample, time_limit=seconds, progress=False, **own).objective
+        for own in ({}, options)
+    )
+    return {"excess": round(rest / whole - 1, 9)}
 
 
-def table(runs: pd.DataFrame) -> Iterator[list[str]]:
-    """Each run against the whole search's on the same instance: the fleet, and then the rest."""
-    whole = runs[runs["change"] == "Nothing"]
-    pairs = runs.merge(whole, on=["family", "sample"], suffixes=("", "_whole"))
-    pairs["excess"] = 100 * (pairs["running"] / pairs["running_whole"] - 1)
-    yield ["Left out", "Dearer fleet", "Cheaper fleet", *FAMILIES]
-    for change, own in list(pairs.groupby("change", sort=False))[1:]:
-        more = own["steps"] - own["steps_whole"]
-        same = [own["excess"][(more == 0) & (own["family"] == family)] for family in FAMILIES]
-        cells = [f"{s.mean():+.1f}% ± {s.sem():.1f}" if len(s) > 2 else "" for s in same]
-        yield [change, str((more > 0).sum()), str((more < 0).sum()), *cells]
+def table(runs: pd.DataFrame) -> Iterator[list[object]]:
+    """The p-value is that of Wilcoxon's two-sided signed-rank test."""
+    yield ["Left out", "Family", "Seconds", "Instances", "Dearer", "Cheaper", "Mean change", "p"]
+    for part, excess in runs.groupby("part", sort=False)["excess"]:
+        _, family, samples, seconds = TRIALS[part]
+        p = wilcoxon(excess[excess != 0]).pvalue if excess.any() else 1
+        counts = (excess > 0).sum(), (excess < 0).sum()
+        chance = f"{p:.3f}" if p >= 0.001 else "below 0.001"
+        yield [part, family, seconds, samples, *counts, f"{excess.mean():+.2%}", chance]
 
 
 if __name__ == "__main__":
-    options = parser(__doc__).parse_args()
-    jobs = [
-        {"change": change, "family": family, "sample": sample}
-        for sample in range(SAMPLES)
-        for family in FAMILIES
-        for change in CHANGES
-    ]
+    options = parser(__doc__.splitlines()[0]).parse_args()
+    jobs = [{"part": part, "sample": k} for part, trial in TRIALS.items() for k in range(trial[2])]
     publish("ablation", table(measure(ablation, jobs, options)), options)

@@ -62,8 +62,7 @@ def solve(
             file that the tuning or the tuner saved.
         seed: The same seed and `iterations` give the same plan.
         iterations: Run exactly this many, unless `time_limit` comes first.
-        time_limit: Seconds. With neither limit, the search stops by the paper's Eq. 52; on 13
-            to 40 requests the default preset then reheats.
+        time_limit: Seconds. With neither limit, the search stops by the paper's Eq. 52.
         initial: A feasible solution to start from.
         settings: Changes to the preset's numbers, such as `{"decay": 0.8}`.
         destroy: Operators to use in place of the preset's.

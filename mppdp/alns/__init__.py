@@ -19,7 +19,6 @@ from mppdp.alns.presets import (
     depot_move,
     ejection,
     insertion_with_swaps,
-    segment_reversal,
     string_removal,
     tail_exchange,
 )
@@ -41,7 +40,6 @@ __all__ = [
     "module_removal",
     "platform_removal",
     "random_removal",
-    "segment_reversal",
     "service_depot_removal",
     "shaw_removal",
     "string_removal",

@@ -12,7 +12,6 @@ from mppdp.alns.settings import Preset, Settings
 string_removal = as_operator(our_destroy.string_removal)
 ejection = as_operator(our_destroy.ejection)
 tail_exchange = as_operator(our_destroy.tail_exchange)
-segment_reversal = as_operator(our_destroy.segment_reversal)
 depot_move = as_operator(our_destroy.depot_move)
 insertion_with_swaps = as_operator(our_repair.insertion_with_swaps)
 blinking_insertion = as_operator(our_repair.blinking_insertion)
@@ -33,7 +32,7 @@ PAPER = Preset(
 
 DEFAULT = Preset(
     construct=insertion_with_swaps,
-    destroy=(string_removal, ejection, tail_exchange, segment_reversal, depot_move),
+    destroy=(string_removal, ejection, tail_exchange, depot_move),
     repair=(insertion_with_swaps, blinking_insertion),
     settings=Settings(
         score_accepted=1,
@@ -47,16 +46,13 @@ DEFAULT = Preset(
         max_removed=15,
         squeeze_share=0.45,
         loose_share=0.92,
-        recombinations=2,
         reheats=1,
-        quench=0.01,
         max_string_length=7,
     ),
     _odds={
         "ejection": 0.3,
         "tail_exchange": 0.12,
         "depot_move": 0.1,
-        "segment_reversal": 0.1,
         # The paper's run in Python, which takes longer. They are here for those who add them.
         "random_removal": 0.05,
         "module_removal": 0.005,

@@ -1,6 +1,5 @@
 """When the search ends, and how far along it is until then."""
 
-import math
 import sys
 import time
 from collections.abc import Sequence
@@ -54,13 +53,6 @@ class Budget:
         if self.is_open:
             return self.settings.max_iterations - done
         return sys.maxsize if self.iterations is None else int(self.iterations) - done
-
-    def share(self, part: float) -> float:
-        """The seconds that a side job may take. Where iterations are counted, seeds must repeat."""
-        if self.time_limit is None:
-            return math.inf
-        left = self.time_limit - self.elapsed()
-        return left if self.iterations is not None else min(part * self.time_limit, left)
 
     def reason_to_stop(self, history: History) -> str | None:
         """Why the search should end now, if it should."""

@@ -22,7 +22,6 @@ from mppdp.engine.links import (
     set_depot,
     start_of,
     swap_site,
-    unlink,
     unlink_stops,
     withdraw,
 )
@@ -131,29 +130,6 @@ def _cross(state: State, a: int, b: int) -> None:
     stops = state.stops
     stops[a].next, stops[b].next = stops[b].next, stops[a].next
     stops[stops[a].next].prev, stops[stops[b].next].prev = a, b
-
-
-@helper
-def reverse_between(data: Data, state: State, a: int, b: int) -> bool:
-    """2-opt: make two stops of a route neighbours, by reversing from behind one up to the other.
-
-    The segment must be all drop-offs or all pickups, so that every pickup stays before its
-    drop-off and no load rises. Says whether there was such a segment.
-    """
-    stops = state.stops
-    if stops[a].head_km > stops[b].head_km:
-        a, b = b, a
-    side, stop = stops[b].site // data.n, stops[a].next
-    while stop != b and stops[stop].site // data.n == side:
-        stop = stops[stop].next
-    if stop != b or stops[a].next == b or data.has_ride_limits:
-        return False
-    state.routes[stops[a].route].changed = STALE
-    while stops[a].next != b:
-        stop = stops[a].next
-        unlink(stops, stop)
-        link(stops, stop, b)
-    return True
 
 
 @kernel

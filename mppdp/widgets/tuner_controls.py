@@ -91,7 +91,6 @@ OPERATOR_LABELS = {
     "string_removal": ("Strings", "Removes consecutive stops from routes near each other."),
     "ejection": ("Ejection", "Makes room for an unserved request by removing another."),
     "tail_exchange": ("Tail exchange", "Two routes trade the rest of their days."),
-    "segment_reversal": ("Reversal", "A run of deliveries is driven the other way round."),
     "depot_move": ("Depot move", "Moves a route to another depot, or a swap to another site."),
     "first_fit_insertion": ("First fit", "Gives each request the first feasible position."),
     "inter_route_insertion": (

@@ -6,11 +6,8 @@ import numpy as np
 import pytest
 
 import mppdp
-from benchmarks.instances import deliveries
 from mppdp import Costs, Depot, Fleet, Instance, Request, Route, Solution, Visit, alns
 from mppdp.alns import Plan, history
-from mppdp.alns.default import recombination
-from mppdp.engine import routes, workers
 from tests.cases import FULL, case, expected, random_instance, with_missing_legs, with_short_cuts
 
 
@@ -75,37 +72,6 @@ def test_ejection_keeps_plans_feasible_and_serves_as_many(seed):
         assert len(plan.served) == served
 
 
-def pool_of_two_halves():
-    later = {name.upper(): (km, minute + 500) for name, (km, minute) in CROSSED.items()}
-    instance = line(CROSSED | later)
-    first, second = (
-        plan_of(instance, "ac", "bd", "AD", "BC"),
-        plan_of(instance, "ad", "bc", "AC", "BD"),
-    )
-    pool = recombination.RoutePool(first)
-    pool.note(first)
-    pool.note(second)
-    return pool, first
-
-
-def test_recombination_joins_the_good_halves_of_two_plans():
-    pool, first = pool_of_two_halves()
-    assert names(pool.recombined(first, 10_000, 10)) == ["AC", "BD", "ac", "bd"]
-
-
-def test_recombination_keeps_to_its_work_and_so_repeats_without_a_clock(monkeypatch):
-    instance, work = deliveries(120, per_route=5, seed=1), []
-
-    def run_highs(model):
-        workers.run_highs(model)
-        work.append(model.getInfo().simplex_iteration_count * model.getNumCol())
-
-    monkeypatch.setattr(recombination, "run_highs", run_highs)
-    first = mppdp.solve(instance, iterations=10_000)
-    assert 0 < sum(work) <= 2 * recombination.WORK * 10_000
-    assert mppdp.solve(instance, iterations=10_000).solution == first.solution
-
-
 def test_the_squeeze_saves_a_platform_that_the_operators_cannot():
     def nothing(plan, rng):
         return plan
@@ -152,25 +118,6 @@ def test_a_search_without_a_limit_ends_by_eq_52_or_at_its_cap():
     assert converged.stopped_by == "convergence" and 2000 <= converged.iterations < 3000
     capped = mppdp.solve(instance, settings={"min_iterations": 900, "max_iterations": 700})
     assert (capped.stopped_by, capped.iterations) == ("iterations", 700)
-
-
-def test_recombination_hands_the_kernel_the_integers_that_it_was_compiled_for(monkeypatch):
-    """With NumPy 1 on Windows, an array made from Python's integers has 32 bits."""
-    array, loaded = np.array, []
-
-    def as_on_windows(items, *more, **options):
-        made = array(items, *more, **options)
-        return made.astype(np.int32) if made.dtype == np.int64 and not (more or options) else made
-
-    def load_route(*arguments):
-        loaded.append(arguments[-1].dtype)
-        routes.load_route(*arguments)
-
-    pool, first = pool_of_two_halves()
-    monkeypatch.setattr(np, "array", as_on_windows)
-    monkeypatch.setattr(recombination, "load_route", load_route)
-    pool.recombined(first, 10_000, 10)
-    assert set(loaded) == {np.dtype(np.int64)}
 
 
 def test_the_search_agrees_with_enumeration_where_detours_are_short_cuts():

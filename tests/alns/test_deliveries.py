@@ -5,7 +5,7 @@ import pytest
 
 import mppdp
 from benchmarks.instances import deliveries
-from mppdp import Costs, Fleet, PlatformType, Request, Route, Solution, Visit, alns
+from mppdp import Costs, Fleet, PlatformType, Request, Route, Solution, Visit
 from mppdp.alns import Plan
 from mppdp.alns.presets import OPERATORS
 from tests.cases import TIMES
@@ -68,13 +68,6 @@ def rounds(places, *orders, capacity=9):
     )
     stops = ([*map(mppdp.pickup, order), *map(mppdp.dropoff, order)] for order in orders)
     return Plan(instance, Solution(Route("D", own) for own in stops))
-
-
-def test_reversing_a_segment_uncrosses_a_round():
-    # Round the rectangle is 4 + 3 + 3 + 4 + 3 + 3 km. This order takes two diagonals.
-    plan = rounds({"a": (4, 0), "b": (4, 3), "c": (4, 6), "d": (0, 6), "e": (0, 3)}, "adcbe")
-    results = [alns.segment_reversal(plan, np.random.default_rng(seed)) for seed in range(30)]
-    assert min(result.cost for result in results) == pytest.approx(20)
 
 
 def test_exchanging_tails_moves_the_loads_too():

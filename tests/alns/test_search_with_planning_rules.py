@@ -58,7 +58,7 @@ def test_the_compiled_loop_keeps_the_rules_and_the_checkers_price(seed):
 
 
 @pytest.mark.parametrize("seed", range(6 * TIMES))
-def test_recombination_and_a_team_keep_the_rules(seed):
+def test_one_thread_or_two_keep_the_rules_on_a_larger_day(seed):
     city = stockholm(44, windows="narrow", service_depots=2, seed=seed)
     instance = with_planning_rules(
         city.replace(fleet=Fleet(capacity={"passenger": 4, "freight": 4})), seed

@@ -10,7 +10,7 @@ from mppdp.alns.default.workspace import Workspace, draw, draw_below
 from mppdp.engine.arrays import BANKED, NONE, OPENED, Data, Record, State
 from mppdp.engine.compiler import helper, inlined, pasted
 from mppdp.engine.links import dropoff_of, start_of
-from mppdp.engine.moves import begin_elsewhere, cross_routes, eject_among, reverse_between
+from mppdp.engine.moves import begin_elsewhere, cross_routes, eject_among
 from mppdp.engine.removal import STALE, mend_stale, unlink_string
 from mppdp.engine.summary import minutes_between
 
@@ -85,22 +85,6 @@ def tail_exchange(data: Data, state: State, work: Workspace) -> bool:
 
 
 @pasted
-def segment_reversal(data: Data, state: State, work: Workspace) -> bool:
-    """Drive a run of deliveries, or of collections, the other way round (2-opt).
-
-    The run ends at two stops that lie near each other, and these become neighbours.
-    """
-    control = work.control[0]
-    request = draw_below(control, data.n)
-    a = request if draw(control) < 0.5 else dropoff_of(data, request)
-    rank = int(draw(control) ** 2 * min(work.neighbours.shape[1], 16))
-    b = int(work.neighbours[state.stops[a].site, rank])
-    if a == b or state.stops[a].route == NONE or state.stops[a].route != state.stops[b].route:
-        return False
-    return reverse_between(data, state, a, b)
-
-
-@pasted
 def depot_move(data: Data, state: State, work: Workspace) -> bool:
     """Move a swap or a route's base elsewhere, and remove the requests next to it.
 
@@ -116,7 +100,7 @@ def depot_move(data: Data, state: State, work: Workspace) -> bool:
     return True
 
 
-OPERATORS = string_removal, ejection, tail_exchange, segment_reversal, depot_move
+OPERATORS = string_removal, ejection, tail_exchange, depot_move
 
 
 @pasted
@@ -127,8 +111,7 @@ def destroy(data: Data, state: State, work: Workspace, number: int) -> None:
     has_worked = (
         (number == 1 and ejection(data, state, work))
         or (number == 2 and tail_exchange(data, state, work))
-        or (number == 3 and segment_reversal(data, state, work))
-        or (number == 4 and depot_move(data, state, work))
+        or (number == 3 and depot_move(data, state, work))
     )
     if not has_worked:
         string_removal(data, state, work)

@@ -18,7 +18,6 @@ from mppdp.alns.default.batches import Batch, Loop, as_operator
 from mppdp.alns.default.decomposition import Threads
 from mppdp.alns.default.fleet_minimisation import Race
 from mppdp.alns.default.penalties import LooseCooling, is_tight, unit_cost
-from mppdp.alns.default.recombination import RoutePool, is_worth_recombining
 from mppdp.alns.history import History, Step
 from mppdp.alns.plan import TOY, Plan
 from mppdp.alns.settings import Preset, Settings
@@ -31,13 +30,11 @@ TINY, SMALL = 12, 40  # requests
 # In iterations for each request:
 AMPLE = 300  # with fewer, a cooling could not recover from its hottest start
 LONGEST = 700  # two coolings of this length find more than one of twice the length
-QUENCH_SHARE = 0.08  # of a cooling, where penalties are not loose
 
 
 def has_phases(settings: Settings) -> bool:
     """Whether these settings switch on anything that the paper's loop lacks."""
-    switches = settings.squeeze_share, settings.loose_share, settings.recombinations
-    return any(switches) or settings.reheats > 0 or settings.quench < 1
+    return bool(settings.squeeze_share or settings.loose_share or settings.reheats)
 
 
 class DefaultSearch:
@@ -134,24 +131,15 @@ class DefaultSearch:
     def _in_many_batches(
         self, hot: float, cold: float, cooled: Callable[[], float]
     ) -> Iterator[Batch]:
-        """Cool, and recombine towards the end. Then quench the best plan, at the real prices."""
-        loop, settings, first = self.loop, self.settings, self.history.iterations
-        loose = LooseCooling(loop) if settings.loose_share and is_tight(self.best) else None
-        pool = RoutePool(self.best) if is_worth_recombining(self.best) else None
-        due = np.linspace(1, 0.6, settings.recombinations, endpoint=False).tolist()
-        quench_at = settings.loose_share if loose else 1 - QUENCH_SHARE
-        while (share := cooled() / quench_at) < 1:
+        """A cooling under loose penalties ends with the best plan, at the real prices."""
+        loose_share = self.settings.loose_share if is_tight(self.best) else 0
+        loose = LooseCooling(self.loop) if loose_share else None
+        while (share := cooled() / (loose_share or 1)) < 1:
             heat = hot ** (1 - share) * cold**share
             yield loose.batch(heat, share) if loose else Batch(self.phase, heat)
-            if pool and due:
-                pool.note(loop.current)
-                if cooled() / quench_at >= due[-1]:
-                    due.pop()
-                    self._recombine(pool, self.history.iterations - first)
         self._restart()
         while cooled() < 1:
-            share = (cooled() - quench_at) / (1 - quench_at)
-            yield Batch(self.phase, cold * settings.quench**share)
+            yield Batch(self.phase, cold)
 
     def _temperatures(self, each: float) -> tuple[float, float]:
         """The first and the last, for a cooling of so many iterations for each request."""
@@ -176,12 +164,6 @@ class DefaultSearch:
         cooling = (0.2 * cold / hot) ** (1 / length) if hot else 1
         return Batch(self.phase, hot, cooling, per_excess=per_excess, iterations=length)
 
-    def _recombine(self, pool: RoutePool, iterations: int) -> None:
-        pool.note(self.best)
-        better = pool.recombined(self.best, iterations, self.budget.share(0.04))
-        if better is not self.best:
-            self.loop.go_to(better)
-
     def _restart(self) -> None:
         self.loop.penalties[:] = self.loop.data.unserved
         self.loop.go_to(self.best)
@@ -202,6 +184,5 @@ class DefaultSearch:
 def warm_up() -> None:
     """Compile what this search needs, or load it from the cache, before any clock starts."""
     plan = as_operator(repair.insertion_with_swaps)(Plan(TOY), np.random.default_rng(0))
-    RoutePool(plan).note(plan)
     routes.reprice(plan.data, plan.state)
     Plan(TOY, plan.solution()).tidy()
