@@ -24,6 +24,7 @@ COURSE = ROOT / "my-course"  # git ignores it
 NO_NEWS = VENV / "share/jupyter/lab/settings/overrides.d/mppdp.json"  # or JupyterLab would ask
 READY = VENV / "mppdp-ready"  # holds the fingerprint of the last finished install
 INSTALLING = VENV / "mppdp-installing"  # is there while an install is under way
+ON_SEVERAL_CORES = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadscope"]
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -45,7 +46,7 @@ def main(arguments: Sequence[str]) -> int:
     if not arguments:
         return open_notebook()
     if arguments[0] == "test":
-        return run(["pytest", *arguments[1:]], cwd=ROOT)
+        return run(["pytest", *ON_SEVERAL_CORES, *arguments[1:]], cwd=ROOT)
     return run(["mppdp", *arguments])
 
 

@@ -33,7 +33,7 @@ def test_it_installs_once_and_again_when_the_dependencies_change(calls):
     assert calls[3] == ["mppdp", "solve", "x"]
     calls.clear()
     start.main(["test", "-q"])
-    assert calls == [["pytest", "-q"]]
+    assert calls == [["pytest", *start.ON_SEVERAL_CORES, "-q"]]
     (start.ROOT / "pyproject.toml").write_text("two")
     start.main(["test"])
     assert "install" in calls[1] and "--ignore-installed" not in calls[1]

@@ -97,7 +97,8 @@ def test_every_phase_keeps_plans_feasible_and_prices_them_as_the_checker_does(se
 
 @pytest.mark.parametrize(("name", "best_known"), expected("medium"))
 def test_medium_cases_reach_their_best_known_values(name, best_known):
-    assert mppdp.solve(case(name), iterations=5000).objective <= best_known + 1e-4
+    for seed in range(3):
+        assert mppdp.solve(case(name), iterations=20_000, seed=seed).objective <= best_known + 1e-4
 
 
 def test_a_small_instance_is_cooled_again_and_again_and_every_seed_finds_its_optimum():

@@ -20,9 +20,7 @@ from tests.cases import FULL
 
 HERE = Path(__file__).parent
 RELEASES = sorted(path.parent for path in HERE.glob("*/interface.json"))
-# The notebooks that are always run whole: the quick ones, and one each with a search, a study and
-# a rule beyond the paper.
-SAMPLE = ("0[0-356]*", "04b*", "12*", "043e8d3/*/07*", "cc4f774/*/08*", "cc4f774/*/13*")
+SAMPLE = ("0[0-356]*", "04b*", "12*")  # the quick notebooks, which are always run
 EVERY_NOTEBOOK = FULL or bool(os.environ.get("MPPDP_RELEASES"))
 
 
