@@ -38,6 +38,7 @@ from mppdp.engine.query import InsertionQuery, beats
 from mppdp.engine.rides import price_of_lone_ride
 from mppdp.engine.routes import refresh
 from mppdp.engine.summary import Summary, cost_on_to, drive, head, running_cost, visit
+from mppdp.problem.values import TOLERANCE
 
 MOST_MOVES_SAVED = 2  # one more trip can undo so many of the night's moves
 
@@ -67,14 +68,18 @@ def can_fill_trip(data: Data, state: State, after: int, kind: int) -> bool:
 
 @helper
 def as_new_trip(data: Data, state: State, query: InsertionQuery, route: int, best: Place) -> Place:
-    """Try the request on a trip of its own, wherever the platform is empty."""
+    """Try the request on a trip of its own, wherever the platform is empty at about that time."""
     kind, type = data.sites[query.request].kind, state.routes[route].type
     if not (data.types[type].swaps and can_carry(data, type, query.request)):
         return best
+    dropoff, late = data.sites[query.request + data.n], TOLERANCE if data.per_excess == inf else inf
+    deadline = min(data.sites[query.request].latest, dropoff.latest) + 2 * late
     start = after = start_of(data, route)
-    while after != start + 1:
+    while after != start + 1 and state.stops[after].head_finish <= deadline:
         stop = state.stops[after]
-        if stop.aboard == 0 and stop.module != NONE and can_fill_trip(data, state, after, kind):
+        is_free = stop.aboard == 0 and stop.module != NONE
+        is_free = is_free and state.stops[stop.next].tail_latest + 2 * late >= dropoff.earliest
+        if is_free and can_fill_trip(data, state, after, kind):
             # Cutting a trip in two takes a second module of its kind.
             cuts = is_request(data, after) and is_request(data, stop.next)
             if not cuts or may_have_module(data, state, stop.module):

@@ -18,6 +18,7 @@ from mppdp.engine.query import InsertionQuery
 from mppdp.engine.routes import sum_routes
 
 NEAR_ROUTES = 4  # that a request is tried on, beside those that the iteration has touched
+MOST_ROUTES = 50  # that it is tried on with a swap, or with another type
 MOST_WAITING = 10  # of the requests that were left out before, in one iteration
 
 
@@ -134,7 +135,17 @@ def _cheapest_place(
     for i in range(count):
         best = on_route(data, state, query, work.routes[i], best)
     spare = spare if spare < len(state.routes) else NONE
-    return with_more_fleet(data, state, query, range(state.counts[OPENED]), spare, True, best)
+    routes = _share_of_fleet(state, work, query)
+    return with_more_fleet(data, state, query, routes, spare, True, best)
+
+
+@inlined
+def _share_of_fleet(state: State, work: Workspace, query: InsertionQuery) -> range:
+    """The routes to try a swap or another type on. In a large fleet, they are a random share."""
+    opened = state.counts[OPENED]
+    shares = 1 if work.control[0].is_alone else 1 + opened // MOST_ROUTES
+    share = query.seed % shares
+    return range(opened * share // shares, opened * (share + 1) // shares)
 
 
 @inlined
