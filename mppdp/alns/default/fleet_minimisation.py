@@ -27,6 +27,7 @@ FIRST_TURN, LATER_TURN, ENDS = 0.02, 0.05, 0.8  # as shares of the run
 GROWTH, TEMPERATURE = 0.08, 0.3  # in unit costs
 TIRING = 3.0  # what the whole run spent on an attempt would add to its mean of requests left out
 HOPEFUL = 3  # an attempt that leaves out no more requests than this, on average, is taken up again
+FAR_BEHIND = 5  # platforms more than the best plan has
 
 Groups = list[list[int]]
 """Some groups of requests. An attempt takes one of them away."""
@@ -138,6 +139,10 @@ class Race:
         if known and fleet_cost(known) < fleet_cost(plan) + CENT:
             return False
         self.cheapest[_size(plan)] = plan
+        # A plan is large, so those that have been left far behind are forgotten.
+        most = len(self.loop.best.routes) + FAR_BEHIND
+        self.cheapest = {size: own for size, own in self.cheapest.items() if size[0] <= most}
+        self.attempts = self._hopeful()
         self.last_gain = self.progress()
         return True
 
