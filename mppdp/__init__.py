@@ -20,6 +20,7 @@ from mppdp.io.formats import example, read, write
 from mppdp.io.roads import with_roads
 from mppdp.io.tables.read_tables import read_tables
 from mppdp.io.tables.write_tables import to_tables, write_tables
+from mppdp.io.variants import vrp
 from mppdp.problem.checker import check
 from mppdp.problem.errors import InputError, InputWarning
 from mppdp.problem.instance import Instance
@@ -84,6 +85,7 @@ __all__ = [
     "swap",
     "to_tables",
     "views",
+    "vrp",
     "widgets",
     "with_roads",
     "write",

@@ -92,7 +92,8 @@ class Plan:
     @property
     def cost(self) -> float:
         """The objective of Eq. 1."""
-        return self._totals()[0] + self.data.unserved * int(self.state.counts[BANKED])
+        of_routes, _, _, penalties = self._totals()
+        return of_routes + penalties
 
     @property
     def running_cost(self) -> float:
@@ -102,7 +103,7 @@ class Plan:
     @property
     def fixed_cost(self) -> float:
         """The part that comes from platforms, modules, swaps, opening and rebalancing."""
-        of_routes, running, _ = self._totals()
+        of_routes, running, *_ = self._totals()
         return of_routes - running
 
     @property
@@ -174,7 +175,7 @@ class Plan:
         removal.removal_savings(self.data, self.state, served, saved)
         # The kernel passes where a swap or another request would go too. Those are tried out.
         for i in np.isnan(saved).nonzero()[0]:
-            saved[i] = self.cost - self.without([served[i]]).cost + self.data.unserved
+            saved[i] = self.cost - self.without([served[i]]).cost + self.data.unserved[served[i]]
         return saved
 
     def find_insertion(
@@ -358,10 +359,10 @@ class Plan:
 
     def _changed(self) -> None:
         self._version = object()
-        self._sums: tuple[float, float, float] | None = None
+        self._sums: tuple[float, float, float, float] | None = None
         self._is_tidy = False
 
-    def _totals(self) -> tuple[float, float, float]:
+    def _totals(self) -> tuple[float, float, float, float]:
         self._sums = self._sums or routes.totals(self.data, self.state)
         return self._sums
 

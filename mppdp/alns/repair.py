@@ -55,9 +55,10 @@ def finished(plan: Plan) -> Plan:
     """
     plan.tidy()
     if plan.settings.drop_unprofitable:
-        routes, penalty = plan.state.routes, plan.instance.costs.unserved
-        for route in (routes["cost"] > penalty * routes["requests"]).nonzero()[0].tolist():
-            plan.remove(plan.requests_on(route).tolist())
+        for route in plan.routes.tolist():
+            requests = plan.requests_on(route)
+            if plan.state.routes["cost"][route] > plan.data.unserved[requests].sum():
+                plan.remove(requests.tolist())
     return plan
 
 

@@ -14,9 +14,9 @@ import numpy as np
 from mppdp.problem.display import clock, counted, table, told_apart
 from mppdp.problem.errors import refuse
 from mppdp.problem.fleets import Specification
-from mppdp.problem.instance import Instance
+from mppdp.problem.instance import Instance, penalty_of
 from mppdp.problem.matrices import Matrix
-from mppdp.problem.parts import Depot, Request, Site
+from mppdp.problem.parts import Depot, Request, where
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
 from mppdp.problem.values import TOLERANCE
@@ -124,7 +124,7 @@ class Limits:
             yield "window", late, f"by the quickest way it is {late:.4g} min late {where}"
             return
         if request.max_ride_min is not None:
-            ride, cause = self._shortest_ride(in_time[0], request)
+            ride, cause = min(self._shortest_ride(depot, request) for depot in in_time)
             if (over := ride - request.max_ride_min) > TOLERANCE:
                 minutes, most = told_apart(ride, request.max_ride_min, digits=4)
                 yield "ride-time", over, f"{cause} {minutes} min, and its limit is {most}"
@@ -156,8 +156,9 @@ class Limits:
         busy = 0.0
         finish = depot.window[0]
         latest = depot.window[1]
+        sites = depot, request.pickup, request.dropoff, depot
         legs = self._legs("minutes", depot, request)
-        for (before, site), leg in zip(_round_trip(depot, request), legs, strict=True):
+        for (before, site), leg in zip(pairwise(sites), legs, strict=True):
             busy += before.service_min + leg
             finish = max(finish + before.service_min + leg, site.window[0])
             latest = min(latest, site.window[1] - busy)
@@ -177,7 +178,7 @@ class Limits:
     def _legs(self, measure: str, depot: Depot, request: Request) -> list[float]:
         """The least that each leg can be. In a user's matrix a detour can be a short cut."""
         instance = self.instance
-        stops = [instance.index.row[s.location] for s in (depot, request.pickup, request.dropoff)]
+        stops = [instance.index.row[location] for location in _places(depot, request)]
         if instance.distance_km is None and instance.travel_min is None:
             return _direct_legs(instance, measure, depot, request)
         return [
@@ -206,13 +207,14 @@ class Trials:
 
     def reason(self, number: int, request: Request) -> Reason:
         """What stands in the way in this plan."""
-        penalty = self.report.instance.costs.unserved
+        penalty = penalty_of(self.report.instance, request)
         if place := self._plan.find_insertion(number, with_swaps=True):
             over = place.cost - penalty
             adds = f"Its cheapest place in this plan adds {place.cost:.2f}"
             if over >= -TOLERANCE:
                 more = f"which is {max(over, 0):.2f} more than its penalty of {penalty:.2f}"
-                words = f"{adds}, {more}. To have it served, raise cost_unserved."
+                key = "cost_unserved" if request.unserved_cost is None else "its unserved_cost"
+                words = f"{adds}, {more}. To have it served, raise {key}."
                 return Reason(request.id, "dearer", False, over, words)
             less = f"less than its penalty of {penalty:.2f}"
             words = f"{adds}, {less}; a longer search should serve it."
@@ -296,20 +298,20 @@ def _stocks_lifted(stock: Stock) -> Iterator[tuple[Stock, str]]:
         yield others, f"{place} has too few modules ({has})"
 
 
-def _round_trip(depot: Depot, request: Request) -> Iterator[tuple[Site, Site]]:
-    """The three legs that serve a request alone."""
-    return pairwise((depot, request.pickup, request.dropoff, depot))
+def _places(depot: Depot, request: Request) -> list[str]:
+    """The locations of the round trip that serves a request alone."""
+    return [where(site, depot) for site in (depot, request.pickup, request.dropoff, depot)]
 
 
 def _direct_legs(instance: Instance, measure: str, depot: Depot, request: Request) -> list[float]:
     """The "km" or "minutes" of each leg of the round trip."""
-    legs = (instance.leg(a.location, b.location) for a, b in _round_trip(depot, request))
+    legs = (instance.leg(a, b) for a, b in pairwise(_places(depot, request)))
     return [km if measure == "km" else minutes for km, minutes in legs]
 
 
 def _missing_leg(depot: Depot, request: Request, legs: list[float]) -> str:
     """The first of the three legs that has no way; or nothing."""
-    for (origin, destination), km in zip(_round_trip(depot, request), legs, strict=True):
+    for (origin, destination), km in zip(pairwise(_places(depot, request)), legs, strict=True):
         if km == np.inf:
-            return f"there is no way from {origin.location} to {destination.location}"
+            return f"there is no way from {origin} to {destination}"
     return ""

@@ -16,7 +16,7 @@ from mppdp.problem.display import clock
 from mppdp.problem.errors import InputError, refuse
 from mppdp.problem.instance import Instance, has_inventory, remarks_on, streets_of
 from mppdp.problem.matrices import CREDIT
-from mppdp.problem.report import Report
+from mppdp.problem.report import Report, as_shown, unserved_places
 from mppdp.problem.result import Result, report_of
 
 ENDINGS = (".csv", ".xlsx", ".geojson", ".html")
@@ -74,10 +74,10 @@ def _geojson_bytes(report: Report) -> bytes:
 
 def _features(report: Report) -> Iterator[dict[str, Any]]:
     at = {place.id: [place.lon, place.lat] for place in report.instance.locations}
-    for platform, schedule in enumerate(report.schedules, start=1):
+    for platform, schedule in enumerate(as_shown(report), start=1):
         calls = schedule.calls
         own = {"platform_type": schedule.platform_type} if schedule.platform_type else {}
-        ends = [i for i, call in enumerate(calls) if call.type not in ("pickup", "dropoff")]
+        ends = [i for i, call in enumerate(calls) if call.type in ("start", "swap", "end")]
         for trip, (first, last) in enumerate(pairwise(ends), start=1):
             line = _line(report.instance, [call.location for call in calls[first : last + 1]])
             parts = _cut_at_antimeridian(line)
@@ -87,9 +87,8 @@ def _features(report: Report) -> Iterator[dict[str, Any]]:
             stop = {"platform": platform, "stop": number, "action": call.type, "id": call.id}
             state = {"time": clock(call.start), "load": call.load}
             yield _feature("Point", at[call.location], **stop, **state)
-    for name in report.unserved:
-        pickup = report.instance.index.request[name].pickup
-        yield _feature("Point", at[pickup.location], action="unserved", id=name)
+    for name, place in unserved_places(report).items():
+        yield _feature("Point", at[place], action="unserved", id=name)
 
 
 def _line(instance: Instance, stops: list[str]) -> list[Any]:

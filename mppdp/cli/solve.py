@@ -53,7 +53,7 @@ def _add_solve(commands: Any) -> None:
     add("--gap", type=float, metavar="SHARE", help=share)
     add("--no-alns-start", action="store_true", help="let exact find its own first plan")
     add("--export", type=Path, metavar="FILE", help="save the model as .lp or .mps")
-    add("--out", type=Path, metavar="FILE", help="save the plan as JSON")
+    add("--out", type=Path, metavar="FILE", help="save the plan: JSON, or a benchmark's .sol")
     add("--save-instance", type=Path, metavar="FILE", help="save the instance as read, as JSON")
     add("--plot", type=Path, metavar="FILE", help="draw the routes: .png, .svg or .pdf")
     add("--timetable", type=Path, metavar="FILE", help="save each platform's day: .csv or .xlsx")
@@ -85,7 +85,7 @@ def _solve(options: argparse.Namespace) -> int:
     tell(f"Ran for {result.runtime:.2f} s{building}.")
     try:
         if options.out:
-            mppdp.write(with_flags_noted(result.solution, options), options.out)
+            mppdp.write(with_flags_noted(result.solution, options), options.out, instance)
         if options.plot:
             common.save_figure(lambda: mppdp.views.plot_routes(result), options.plot)
         for path in filter(None, (getattr(options, name) for name in EXPORTS)):

@@ -9,6 +9,8 @@ A route is a linked list of stops. With n requests, the stops are numbered:
 A stop points to its site, which holds the place, window and service time. Request stops have
 the site of their own number; then come the depots as starts, as ends, and the service depots.
 
+A request's site may be `at_depot`: its place is then that of the route's depot.
+
 In the classic VRP, everything is loaded at the depot as a route starts (`Data.loads_at_start`).
 Pickups then take no time and have no order, so they are left out of the lists. Stop r is the
 drop-off of request r, at site n + r, and is its only stop.
@@ -20,9 +22,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mppdp.problem.fleets import Specification
-from mppdp.problem.instance import Instance, has_inventory, module_places, planning_rules
+from mppdp.problem.instance import (
+    Instance,
+    has_inventory,
+    has_site_choice,
+    has_stops_at_any_depot,
+    module_places,
+    penalty_of,
+)
 from mppdp.problem.matrices import Matrix
-from mppdp.problem.parts import Site, Visit
+from mppdp.problem.parts import Depot, Site, where
 from mppdp.problem.values import TOLERANCE
 
 Array = Any  # the type checker cannot see the fields of a record array
@@ -41,7 +50,7 @@ def record_type(whole: str, real: str, unsigned: str = "") -> np.dtype[Any]:
 # A pickup's `longest_ride` runs from the start of its service, and includes the tolerance.
 # A depot's modules of each kind are counted in `State.stores`, from `store` on.
 SITE = record_type(
-    whole="kind store visits",
+    whole="kind store visits at_depot",
     real="earliest latest service quantity longest_ride opening",
     unsigned="place",
 )
@@ -89,7 +98,8 @@ class Data(NamedTuple):
     types: Array
     capacity: Array  # by type and kind; negative for a kind that the type cannot carry
     loads_at_start: bool
-    has_planning_rules: bool
+    has_stops_at_depot: bool  # that follow their route from one depot to another
+    has_shared_costs: bool  # of sites and modules, which tie one route's price to the others
     reuse: bool
     most_open: int  # service depots
     has_ride_limits: bool
@@ -100,7 +110,7 @@ class Data(NamedTuple):
     rebalance: float
     cheapest_route: float  # the least that a platform and its module cost
     cheapest_swap: float  # and a swap with its module
-    unserved: float
+    unserved: Array  # by request, the price of leaving it out
     per_excess: float  # for a minute or a km beyond a limit; infinite where none may be passed
 
 
@@ -126,11 +136,16 @@ def pack(instance: Instance) -> Data:
     modules = [own.costs.module * (not instance.fleet.reuse_modules) for own in types if own.swaps]
 
     def row(site: Site, service: float, kind: int = NONE, quantity: float = 0) -> tuple[Any, ...]:
-        times, place = (*site.window, service), instance.index.row[site.location]
-        return *times, quantity, math.inf, 0, kind, stores.get(site.location, NONE), 0, place
+        location = where(site, instance.depots[0])
+        amounts = *site.window, service, quantity, math.inf, 0
+        store, place = stores.get(location, NONE), instance.index.row[location]
+        return *amounts, kind, store, 0, site.location is None, place
 
     requests, fleet, costs = instance.requests, instance.fleet, instance.costs
     has_times = instance.travel_min is not None
+    loads_at_start = _loads_at_start(instance)
+    at_depot = has_stops_at_any_depot(instance) and len(instance.depots) > 1 and not loads_at_start
+    is_straight = instance.distance_km is None and not has_times
     sites = [
         *(row(r.pickup, r.pickup.service_min, kind[r.kind], r.quantity) for r in requests),
         *(row(r.dropoff, r.dropoff.service_min, kind[r.kind], -r.quantity) for r in requests),
@@ -147,19 +162,21 @@ def pack(instance: Instance) -> Data:
         pace=1.0 if has_times else 60 / instance.speed_kmh,
         types=np.array([_type_row(instance, own) for own in types], dtype=TYPE),
         capacity=np.array([[own.capacity.get(k, -1) for k in kind] for own in types], dtype=float),
-        loads_at_start=_loads_at_start(instance),
-        has_planning_rules=bool(planning_rules(instance)),
+        loads_at_start=loads_at_start,
+        has_stops_at_depot=at_depot,
+        has_shared_costs=has_inventory(instance) or has_site_choice(instance),
         reuse=fleet.reuse_modules,
         most_open=_at_most(fleet.max_service_depots, len(instance.service_depots)),
         has_ride_limits=instance.has_ride_limits,
         longest_km=max(float(row.max(where=row < np.inf, initial=0)) for row in instance.km),
-        metric=instance.distance_km is None and instance.travel_min is None,
+        # Another depot can make a ride too long, as losing a short cut can.
+        metric=is_straight and not (at_depot and instance.has_ride_limits),
         symmetric=_is_symmetric(instance.distance_km) and _is_symmetric(instance.travel_min),
         module_change=float(costs.module_change),
         rebalance=float(costs.rebalance),
         cheapest_route=float(min(own.first_trip for own in types)),
         cheapest_swap=float(min(modules, default=math.inf) + costs.module_change),
-        unserved=float(costs.unserved),
+        unserved=np.array([penalty_of(instance, r) for r in requests], dtype=float),
         per_excess=math.inf,
     )
     for site, depot in zip(data.sites[::-1], instance.service_depots[::-1], strict=False):
@@ -172,21 +189,39 @@ def pack(instance: Instance) -> Data:
                 data.sites[number], data.sites[data.n + number], request.max_ride_min, direct
             )
     if data.loads_at_start:
-        data.sites["latest"][2 * data.n] = instance.depots[0].window[0]
+        starts = data.sites["latest"][2 * data.n :][: data.depots]
+        starts.clip(max=requests[0].pickup.window[1], out=starts)
     return data
 
 
 def _loads_at_start(instance: Instance) -> bool:
     """Whether every pickup takes no time, and can be made only before the platform sets out."""
-    depot, *others = instance.depots
-    if others or depot.service_min or instance.service_depots or not instance.requests:
+    depots, requests = instance.depots, instance.requests
+    if (
+        instance.service_depots
+        or instance.has_ride_limits
+        or len({r.pickup for r in requests}) != 1
+    ):
         return False
-    opens = depot.window[0]
-    at_the_start = Visit(depot.location, (opens, opens))
-    return not instance.has_ride_limits and all(
-        # After a drop-off that takes no time at all, a platform could load again.
-        r.pickup == at_the_start and instance.direct_min(r) + r.dropoff.service_min > 2 * TOLERANCE
-        for r in instance.requests
+    loading = requests[0].pickup
+    opens, closes = loading.window
+    if any(r.dropoff.location is None for r in requests) or loading.service_min:
+        return False
+
+    def leaves_no_time_to_reload(depot: Depot) -> bool:
+        done, back = math.inf, math.inf
+        for stop in (request.dropoff for request in requests):
+            arrival = depot.window[0] + instance.leg(depot.location, where(stop, depot))[1]
+            done = min(done, max(arrival, stop.window[0]) + stop.service_min)
+            back = min(back, instance.leg(where(stop, depot), depot.location)[1])
+        return done + back > closes + 2 * TOLERANCE
+
+    return all(
+        where(loading, depot) == depot.location
+        and not depot.service_min
+        and opens <= depot.window[0] <= closes
+        and leaves_no_time_to_reload(depot)
+        for depot in depots
     )
 
 

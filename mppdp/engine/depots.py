@@ -13,9 +13,11 @@ from mppdp.engine.fleet import (
     may_start_at,
 )
 from mppdp.engine.links import (
+    base_of,
     end_site,
     is_swap,
     move_swap,
+    place_of,
     set_depot,
     start_of,
     start_site,
@@ -23,7 +25,16 @@ from mppdp.engine.links import (
     type_of,
 )
 from mppdp.engine.routes import refresh
-from mppdp.engine.summary import Summary, cost_on_to, drive, head, join, running_cost, visit
+from mppdp.engine.summary import (
+    Summary,
+    cost_on_to,
+    drive,
+    head,
+    join,
+    leg_into,
+    running_cost,
+    visit,
+)
 
 GAIN = 1e-7  # less is rounding
 
@@ -62,18 +73,17 @@ def cost_with_swap(data: Data, state: State, after: int, service_depot: int, bef
 
 @pasted
 def _choose_depot_and_type(data: Data, state: State, route: int, allowance: float) -> None:
-    start, record = start_of(data, route), state.routes[route]
-    first = last = state.stops[state.stops[start].next]
-    inner = visit(data.sites[first.site])
-    while last.next != start + 1:
-        following = state.stops[last.next]
-        inner = join(inner, last.leg_km, last.leg_min, visit(data.sites[following.site]))
-        last = following
+    record, own_depot = state.routes[route], depot_of(data, state, route)
     best, best_depot, best_type = record.running - GAIN, NONE, NONE
+    inner, first, last = _between_ends(data, state, route, base_of(data, state, route))
     for depot in range(data.depots):
         leave, back = data.sites[start_site(data, depot)], data.sites[end_site(data, depot)]
-        run = drive(data, visit(leave), leave.place, first.place, inner)
-        run = drive(data, run, last.place, back.place, visit(back))
+        if data.has_stops_at_depot:
+            if data.has_ride_limits and depot != own_depot:
+                continue  # a ride from there could be too long, which no summary tells
+            inner, first, last = _between_ends(data, state, route, leave.place)
+        run = drive(data, visit(leave), leave.place, first, inner)
+        run = drive(data, run, last, back.place, visit(back))
         cost, type = _best_type(data, state, route, depot, run, allowance)
         if cost < best:
             best, best_depot, best_type = cost, depot, type
@@ -81,6 +91,23 @@ def _choose_depot_and_type(data: Data, state: State, route: int, allowance: floa
         record.type = best_type
         set_depot(data, state, route, best_depot)
         refresh(data, state, route)
+
+
+@helper
+def _between_ends(data: Data, state: State, route: int, base: int) -> tuple[Summary, int, int]:
+    """A route without its start and end, if its depot were at `base`; its first and last place."""
+    stop = state.stops[state.stops[start_of(data, route)].next]
+    run = visit(data.sites[stop.site])
+    first = last = place_of(data.sites[stop.site], base)
+    while stop.next != start_of(data, route) + 1:
+        km, minutes = stop.leg_km, stop.leg_min
+        stop = state.stops[stop.next]
+        place = place_of(data.sites[stop.site], base)
+        if data.has_stops_at_depot:
+            km, minutes = leg_into(data, last, place)
+        run = join(run, km, minutes, visit(data.sites[stop.site]))
+        last = place
+    return run, first, last
 
 
 @pasted
@@ -111,7 +138,7 @@ def _choose_service_depot(data: Data, state: State, swap: int, allowance: float)
     for service_depot in range(len(state.visits_left)):
         if state.visits_left[service_depot] > 0 and swap_site(data, service_depot) != stop.site:
             cost, more = cost_with_swap(data, state, stop.prev, service_depot, stop.next), 0.0
-            if data.has_planning_rules:
+            if data.has_shared_costs:
                 opening = data.sites[swap_site(data, service_depot)].opening
                 opening *= not is_open(data, state, service_depot)
                 has_hope = cost + opening - saving < best

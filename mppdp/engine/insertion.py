@@ -18,11 +18,13 @@ from mppdp.engine.fleet import (
 )
 from mppdp.engine.links import (
     Place,
+    base_of,
     dropoff_of,
     is_alone_on_trip,
     is_request,
     link_request,
     nowhere,
+    place_of,
     start_of,
     type_of,
     withdraw,
@@ -230,7 +232,7 @@ def _on_empty_trip(
     if not (can_carry(data, type, request) and can_fill_trip(data, state, after, kind)):
         return best
     fixed = data.types[type].module + data.module_change
-    if data.has_planning_rules:
+    if data.has_shared_costs:
         place = Place(0.0, route, after, request, NONE, NONE, NONE, type)
         fixed = price_of_trip(data, state, request, place)
     return _with_pickup_after(data, state, query, after, fixed, True, best)
@@ -259,16 +261,18 @@ def _with_pickup_after(
     following = stops[after].next
     if stops[following].tail_latest + late < pickup.earliest:
         return best
-    km, minutes = leg_into(data, stops[after].place, pickup.place)
+    up = place_of(pickup, base_of(data, state, route))
+    down = place_of(dropoff, base_of(data, state, route))
+    km, minutes = leg_into(data, stops[after].place, up)
     run = join(head(stops[after]), km, minutes, visit(pickup))
-    last, place = query.request, pickup.place
+    last, place = query.request, up
     most_busy = run.busy + pickup.longest_ride + late
     while run.finish <= dropoff.latest + late and run.warp < late and run.busy <= most_busy:
         stop = stops[following]
         if stop.tail_latest + late >= dropoff.earliest:
-            km, minutes = leg_into(data, place, dropoff.place)
+            km, minutes = leg_into(data, place, down)
             cost = offset + cost_on_to(
-                data, own, join(run, km, minutes, visit(dropoff)), dropoff.place, stop
+                data, own, join(run, km, minutes, visit(dropoff)), down, stop
             )
             if beats(query, cost, best, after, last):
                 if data.has_ride_limits:
@@ -309,7 +313,9 @@ def _as_delivery(data: Data, state: State, query: InsertionQuery, route: int, be
     while stops[after].next != NONE and stops[after].head_finish <= site.latest + late:
         stop, following = stops[after], stops[stops[after].next]
         if following.tail_latest + late >= site.earliest:
-            price = _detour(data, own, stop, site, following, late, best.cost + waiting)[0]
+            price = _detour(
+                data, own, stop, site, site.place, following, late, best.cost + waiting
+            )[0]
             if beats(query, price - record.running, best, after, query.request):
                 cost = price - record.running
                 best = Place(cost, route, after, query.request, NONE, NONE, NONE, record.type)
@@ -329,6 +335,7 @@ def _with_lower_bounds(
     stops, record = state.stops, state.routes[route]
     pickup, dropoff = data.sites[query.request], data.sites[query.request + data.n]
     following = stops[start_of(data, route) + 1]
+    up, down = place_of(pickup, following.place), place_of(dropoff, following.place)
     own = type_of(data, state, route)
     room = data.capacity[record.type, pickup.kind] - pickup.quantity + TOLERANCE
     late = most_warp(data, record, best.cost)
@@ -347,18 +354,18 @@ def _with_lower_bounds(
             if not query.prune:
                 least_price = -inf
             elif following.tail_latest + late >= dropoff.earliest:
-                price, effort, _ = _detour(data, own, stop, dropoff, following, late, most)
+                price, effort, _ = _detour(data, own, stop, dropoff, down, following, late, most)
                 if price - record.running < best.cost:
                     is_here = True
                     least_price = min(least_price, price - record.running)
                     least_effort = min(least_effort, effort)
             if least_price < best.cost and stop.head_finish <= pickup.latest + late:
                 if query.prune:
-                    price, effort, km = _detour(data, own, stop, pickup, following, late, most)
+                    price, effort, km = _detour(data, own, stop, pickup, up, following, late, most)
                     apart = max(least_price + own.per_km * km, least_effort + effort - waiting)
                     is_here &= price - record.running < best.cost
                     is_later = max(apart, price - record.running) < best.cost
-                    is_later = is_later and not _may_load_after(data, pickup, following)
+                    is_later = is_later and not _may_load_after(data, pickup, up, following)
                 if is_here or is_later:
                     best = _with_pickup_after(data, state, query, after, 0.0, is_later, best)
             if not is_request(data, after):
@@ -368,9 +375,9 @@ def _with_lower_bounds(
 
 
 @inlined
-def _may_load_after(data: Data, pickup: Record, following: Record) -> bool:
+def _may_load_after(data: Data, pickup: Record, place: int, following: Record) -> bool:
     """Whether a pickup is no worse behind the next stop, as with goods loaded at one depot."""
-    if following.place != pickup.place or following.site >= data.n or data.has_ride_limits:
+    if following.place != place or following.site >= data.n or data.has_ride_limits:
         return False
     other = data.sites[following.site]
     return bool(pickup.service + other.service == 0 and other.earliest <= pickup.latest)
@@ -384,15 +391,22 @@ def _paid_waiting(own: Record, end: Record) -> float:
 
 @inlined
 def _detour(
-    data: Data, own: Record, stop: Record, site: Record, following: Record, late: float, most: float
+    data: Data,
+    own: Record,
+    stop: Record,
+    site: Record,
+    place: int,
+    following: Record,
+    late: float,
+    most: float,
 ) -> tuple[float, float, float]:
     """With one more stop: the route's running cost, the price of the added work, the added km.
 
     All are infinite if a window is missed, or if the added work costs more than `most`.
     """
-    km_to, min_to = leg_into(data, stop.place, site.place)
-    km_on = data.km[site.place, following.place]
-    min_on = minutes_between(data, site.place, following.place)
+    km_to, min_to = leg_into(data, stop.place, place)
+    km_on = data.km[place, following.place]
+    min_on = minutes_between(data, place, following.place)
     km = km_to + km_on - stop.leg_km
     effort = own.per_km * km + own.per_min * (min_to + site.service + min_on - stop.leg_min)
     # Most places fail one of these two tests, which take far less than a price.

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from mppdp.engine.arrays import BANKED, NONE, OPENED, Array, Data, Record, State
 from mppdp.engine.compiler import helper, inlined
 
@@ -77,6 +79,27 @@ def kind_at(data: Data, state: State, stop: int) -> int:
 def type_of(data: Data, state: State, route: int) -> Record:
     """The prices and limits of a route's platform."""
     return data.types[state.routes[route].type]
+
+
+@inlined
+def base_of(data: Data, state: State, route: int) -> int:
+    """The place of a route's depot."""
+    return int(state.stops[start_of(data, route)].place)
+
+
+@inlined
+def place_of(site: Record, base: int) -> int:
+    """The place of a request's stop, on a route whose depot is at `base`."""
+    return np.uint32(base if site.at_depot else site.place)  # type: ignore[return-value]
+
+
+@inlined
+def follow_depot(data: Data, state: State, stop: int) -> None:
+    """Put a stop that may be at any depot at its route's."""
+    own = state.stops[stop]
+    if data.sites[own.site].at_depot:
+        own.place = base_of(data, state, own.route)
+        own.leg_to = NONE
 
 
 @helper
@@ -176,6 +199,9 @@ def link_request(data: Data, state: State, request: int, place: Place) -> None:
     link(state.stops, request, after)
     if not data.loads_at_start:
         link(state.stops, request + data.n, place.dropoff_after)
+    if data.has_stops_at_depot:
+        follow_depot(data, state, request)
+        follow_depot(data, state, request + data.n)
     if place.swap_after != NONE:
         link_swap(data, state, place.swap_after, request + data.n)
 

@@ -211,7 +211,7 @@ def begin_elsewhere(data: Data, state: State, request: int, choice: int, reach: 
         set_depot(data, state, route, choice % data.depots)
         _change_type(data, state, route, choice // data.depots % len(data.types))
     else:
-        company = choice // sites % 3 if data.has_planning_rules else ALONE
+        company = choice // sites % 3 if data.has_shared_costs else ALONE
         _move_swaps(data, state, begin, choice % sites, company)
     for _ in range(reach):
         for stop in (stops[begin].next, stops[end].prev):

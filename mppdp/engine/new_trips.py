@@ -24,10 +24,12 @@ from mppdp.engine.fleet import (
 )
 from mppdp.engine.links import (
     Place,
+    base_of,
     end_site,
     is_request,
     is_swap,
     link_swap,
+    place_of,
     start_of,
     start_site,
     swap_site,
@@ -102,15 +104,16 @@ def _with_swaps(data: Data, state: State, query: InsertionQuery, after: int, bes
     least = (needs_before + needs_after) * each - MOST_MOVES_SAVED * data.rebalance
     if least > query.allowance:
         return best
-    offset = least + (price_of_lone_ride(data, query.request) - record.running)
-    may_open = not data.has_planning_rules or may_open_another(data, state)
+    base = base_of(data, state, stop.route)
+    offset = least + (price_of_lone_ride(data, query.request, base) - record.running)
+    may_open = not data.has_shared_costs or may_open_another(data, state)
     budget = query.allowance - least if may_open else -1.0  # for opening sites
     for before in range(0, choices) if needs_before else range(NONE, 0):
         opening = _opening(data, state, before, NONE, budget)
         if opening == inf:
             continue
         run, place = _via_swap(data, head(stop), stop.place, before)
-        run, place = _via_request(data, run, place, query.request)
+        run, place = _via_request(data, run, place, query.request, base)
         if (
             query.prune
             and offset + opening + cost_on_to(data, own, run, place, following) >= best.cost
@@ -148,7 +151,7 @@ def _priced(
     data: Data, state: State, query: InsertionQuery, found: Place, guess: float, best: Place
 ) -> Place:
     """The better of two places, with the true price of `found`'s trip in place of the `guess`."""
-    if not data.has_planning_rules:
+    if not data.has_shared_costs:
         return found
     price = price_of_trip(data, state, query.request, found)
     cost = found.cost + price - guess
@@ -158,21 +161,25 @@ def _priced(
 @helper
 def as_new_route(data: Data, state: State, query: InsertionQuery, route: int, best: Place) -> Place:
     """Try the request on a platform of its own, of each type and from each depot."""
-    request, ride = query.request, price_of_lone_ride(data, query.request)
+    request = query.request
     for type in range(len(data.types)):
         own = data.types[type]
         fixed = own.platform + own.module
         if fixed > query.allowance or not can_carry(data, type, request):
             continue
-        if data.has_planning_rules and not is_available(data, state, type):
+        if not is_available(data, state, type):
             continue
         for depot in range(data.depots):
-            start, end = data.sites[start_site(data, depot)], data.sites[end_site(data, depot)]
-            run, place = _via_request(data, visit(start), start.place, request)
-            run = drive(data, run, place, end.place, visit(end))
-            cost = fixed + running_cost(data, own, run) + ride
             if not may_start_at(data, type, depot):
                 continue
+            start, end = data.sites[start_site(data, depot)], data.sites[end_site(data, depot)]
+            run, place = _via_request(data, visit(start), start.place, request, start.place)
+            run = drive(data, run, place, end.place, visit(end))
+            cost = (
+                fixed
+                + running_cost(data, own, run)
+                + price_of_lone_ride(data, request, start.place)
+            )
             if beats(query, cost, best, NONE - type, depot):
                 found = Place(cost, route, start_of(data, route), request, depot, NONE, NONE, type)
                 best = _priced(data, state, query, found, fixed, best)
@@ -180,10 +187,13 @@ def as_new_route(data: Data, state: State, query: InsertionQuery, route: int, be
 
 
 @helper
-def _via_request(data: Data, run: Summary, place: int, request: int) -> tuple[Summary, int]:
+def _via_request(
+    data: Data, run: Summary, place: int, request: int, base: int
+) -> tuple[Summary, int]:
     pickup, dropoff = data.sites[request], data.sites[request + data.n]
-    run = drive(data, run, place, pickup.place, visit(pickup))
-    return drive(data, run, pickup.place, dropoff.place, visit(dropoff)), dropoff.place
+    up, down = place_of(pickup, base), place_of(dropoff, base)
+    run = drive(data, run, place, up, visit(pickup))
+    return drive(data, run, up, down, visit(dropoff)), down
 
 
 @helper
@@ -242,7 +252,7 @@ def _price(data: Data, state: State, after: int, service_depot: int, type: int) 
     record.type = type
     cost = cost_with_swap(data, state, after, service_depot, following) - record.running
     cost += fixed_cost(data, data.types[type], record) - paid
-    if data.has_planning_rules and cost < inf:
+    if data.has_shared_costs and cost < inf:
         swap = link_swap(data, state, service_depot, after)
         cost = cost if cost_of_trips(data, state, route) < inf else inf
         unlink_swap(data, state, swap)

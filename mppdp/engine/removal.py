@@ -72,7 +72,7 @@ def _mend(data: Data, state: State, route: int) -> None:
             _drop_idle_swaps(data, state, route)
         refresh(data, state, route)
         record = state.routes[route]
-        may_overload = data.has_planning_rules or data.loads_at_start
+        may_overload = len(data.types) > 1 or data.loads_at_start
         request = first_misfit(data, state, route, record.type) if may_overload else NONE
         if request == NONE and record.cost < inf:
             return

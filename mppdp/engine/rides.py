@@ -8,8 +8,9 @@ best so far has that stretch of its route checked.
 
 from math import inf
 
-from mppdp.engine.arrays import NONE, Array, Data, Record, State
+from mppdp.engine.arrays import NONE, Array, Data, State
 from mppdp.engine.compiler import helper, inlined
+from mppdp.engine.links import base_of, place_of
 from mppdp.engine.summary import minutes_between
 from mppdp.problem.values import TOLERANCE
 
@@ -32,10 +33,12 @@ def ride_excess(
     notes, excess, offender, is_done = state.notes, 0.0, NONE, False
     busy, earliest, aboard, position = 0.0, -inf, 0, 0
     stop, number = state.stops[first], _next(data, state, first, request, after, last)
+    base = base_of(data, state, stop.route)
+    place = stop.place
     while number != NONE:
         site = data.sites[state.stops[number].site]
         if aboard:
-            busy += _leg_min(data, stop, site.place)
+            busy += _leg_min(data, place, place_of(site, base))
         else:
             busy, earliest, position = 0.0, -inf, 0
         earliest, latest = max(earliest, site.earliest - busy), site.latest + TOLERANCE - busy
@@ -52,7 +55,7 @@ def ride_excess(
                 break
         notes[position].latest = latest
         busy, position = busy + site.service, position + 1
-        stop, number = state.stops[number], _next(data, state, number, request, after, last)
+        place, number = place_of(site, base), _next(data, state, number, request, after, last)
     return excess, offender, is_done
 
 
@@ -69,9 +72,9 @@ def _at_dropoff(
 
 
 @inlined
-def _leg_min(data: Data, stop: Record, place: int) -> float:
+def _leg_min(data: Data, origin: int, destination: int) -> float:
     """A leg that has no way is priced as a missed window, so here it counts for nothing."""
-    leg = stop.leg_min if stop.leg_to == place else minutes_between(data, stop.place, place)
+    leg = minutes_between(data, origin, destination)
     return float(leg) if leg < inf else 0.0
 
 
@@ -103,11 +106,11 @@ def price_of_rides(
 
 
 @inlined
-def price_of_lone_ride(data: Data, request: int) -> float:
+def price_of_lone_ride(data: Data, request: int, base: int) -> float:
     """The same for a request that goes straight from its pickup to its drop-off."""
     pickup, dropoff = data.sites[request], data.sites[request + data.n]
     if pickup.longest_ride == inf:
         return 0.0
-    direct = pickup.service + minutes_between(data, pickup.place, dropoff.place)
+    direct = pickup.service + minutes_between(data, place_of(pickup, base), place_of(dropoff, base))
     excess = max(direct, dropoff.earliest - pickup.latest - TOLERANCE) - pickup.longest_ride
     return data.per_excess * excess if excess > 0 else 0.0

@@ -1,10 +1,11 @@
 """Bringing a route's summaries and price up to date, and loading and listing routes."""
 
-from mppdp.engine.arrays import NONE, OPENED, Array, Data, Record, State
+from mppdp.engine.arrays import BANKED, NONE, OPENED, Array, Data, Record, State
 from mppdp.engine.compiler import helper, inlined, kernel
 from mppdp.engine.fleet import count_trips, fixed_cost, shared_cost
 from mppdp.engine.links import (
     dropoff_of,
+    follow_depot,
     is_request,
     link,
     link_swap,
@@ -31,6 +32,10 @@ from mppdp.engine.summary import (
 def refresh(data: Data, state: State, route: int) -> None:
     """Work out everything that follows from a route's order of stops, in time linear in it."""
     start, end = state.stops[start_of(data, route)], state.stops[start_of(data, route) + 1]
+    stop = start.next if data.has_stops_at_depot else NONE
+    while stop != NONE:
+        follow_depot(data, state, stop)
+        stop = state.stops[stop].next
     _set_head(start, visit(data.sites[start.site]))
     _set_tail(end, visit(data.sites[end.site]))
     _sum_up_heads(data, state.stops, start_of(data, route))
@@ -127,7 +132,7 @@ def _set_tail(stop: Record, run: Summary) -> None:
 def sum_routes(data: Data, state: State) -> tuple[float, float, float]:
     """The cost of the routes and of what they share, the part that is running cost, and excess."""
     cost, running, broken = 0.0, 0.0, 0.0
-    if data.has_planning_rules:
+    if data.has_shared_costs:
         cost = shared_cost(data, state)
     for number in range(state.counts[OPENED]):
         route = state.routes[number]
@@ -137,10 +142,20 @@ def sum_routes(data: Data, state: State) -> tuple[float, float, float]:
     return cost, running, broken
 
 
+@inlined
+def sum_over_bank(state: State, penalties: Array) -> float:
+    """The penalties of the unserved requests."""
+    total = 0.0
+    for slot in range(state.counts[BANKED]):
+        total += penalties[state.bank[slot]]
+    return total
+
+
 @kernel
-def totals(data: Data, state: State) -> tuple[float, float, float]:
-    """`sum_routes`, for Python to call."""
-    return sum_routes(data, state)
+def totals(data: Data, state: State) -> tuple[float, float, float, float]:
+    """`sum_routes` and the real penalties, for Python to call."""
+    cost, running, broken = sum_routes(data, state)
+    return cost, running, broken, sum_over_bank(state, data.unserved)
 
 
 @kernel

@@ -14,8 +14,8 @@ from typing import NamedTuple
 from mppdp.problem.checker import check
 from mppdp.problem.errors import InputError
 from mppdp.problem.fleets import Specification
-from mppdp.problem.instance import Instance
-from mppdp.problem.parts import Depot, Site
+from mppdp.problem.instance import Instance, penalty_of
+from mppdp.problem.parts import Depot, Site, where
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Route, Solution, Stop, dropoff, pickup, swap
 from mppdp.problem.values import TOLERANCE
@@ -69,6 +69,7 @@ def best_combination(instance: Instance, catalogue: Catalogue) -> tuple[Route, .
     """The first open request is left unserved, or rides on one of the routes: try each."""
     shared = cache(partial(shared_cost, instance))
     joined = cache(lambda a, b: together(a + b))
+    penalty = {request.id: penalty_of(instance, request) for request in instance.requests}
     routes_for = defaultdict(list)
     for (served, uses), (cost, route) in catalogue.items():
         routes_for[served].append((uses, cost, route))
@@ -76,10 +77,10 @@ def best_combination(instance: Instance, catalogue: Catalogue) -> tuple[Route, .
     @cache
     def best(left: frozenset[str], platforms: int, used: Uses) -> tuple[float, tuple[Route, ...]]:
         if not left or not platforms or shared(used) == math.inf:
-            return instance.costs.unserved * len(left) + shared(used), ()
+            return sum(penalty[name] for name in sorted(left)) + shared(used), ()
         first = min(left)
         rest_cost, rest = best(left - {first}, platforms, used)
-        options = [(instance.costs.unserved + rest_cost, rest)]
+        options = [(penalty[first] + rest_cost, rest)]
         for served in (served for served in routes_for if first in served and served <= left):
             for uses, cost, route in routes_for[served]:
                 rest_cost, rest = best(left - served, platforms - 1, joined(used, uses))
@@ -142,7 +143,7 @@ def paths_from(instance: Instance, depot: Depot, own: Specification) -> Iterator
         by_state: dict[object, list[Path]] = defaultdict(list)
         for path in paths:
             for stop in next_stops(instance, path, own):
-                if new := extended(instance, path, stop):
+                if new := extended(instance, path, stop, depot):
                     bucket = by_state[stop, new.picked, new.aboard, new.kind, new.uses, new.parked]
                     if not any(dominates(old, new) for old in bucket):
                         bucket[:] = [*(old for old in bucket if not dominates(new, old)), new]
@@ -181,10 +182,11 @@ def next_stops(instance: Instance, path: Path, own: Specification) -> Iterator[S
         yield from (swap(depot.id) for depot in instance.service_depots)
 
 
-def extended(instance: Instance, path: Path, stop: Stop) -> Path | None:
+def extended(instance: Instance, path: Path, stop: Stop, depot: Depot) -> Path | None:
     """The path with one more stop, or None if that stop is too late for its window or a ride."""
     site: Site = instance.index.site[stop]
-    km, minutes = instance.leg(path.location, site.location)
+    location = where(site, depot)
+    km, minutes = instance.leg(path.location, location)
     if path.finish + minutes > site.window[1] + TOLERANCE:
         return None
     riders = riders_after(instance, path, stop, minutes)
@@ -197,10 +199,10 @@ def extended(instance: Instance, path: Path, stop: Stop) -> Path | None:
     elif stop.type == "dropoff":
         path = path._replace(aboard=path.aboard - {stop.id})
     else:
-        path = after_trip(instance, path._replace(uses=together([*path.uses, stop])), site.location)
+        path = after_trip(instance, path._replace(uses=together([*path.uses, stop])), location)
     return path._replace(
         stops=(*path.stops, stop),
-        location=site.location,
+        location=location,
         km=path.km + km,
         busy=path.busy + minutes + site.service_min,
         finish=max(path.finish + minutes, site.window[0]) + site.service_min,

@@ -17,16 +17,10 @@ from mppdp.io.tables.spreadsheets import is_workbook
 from mppdp.io.text import named_in_errors, read_text, write_bytes
 from mppdp.problem.errors import InputError, shown, unknown
 from mppdp.problem.instance import Instance
-from mppdp.problem.solution import Solution
+from mppdp.problem.solution import Solution, instance_of
 from mppdp.problem.units import Units
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
-CORDEAUS_TYPES = {
-    **dict.fromkeys("04", "VRP"),
-    **dict.fromkeys("15", "periodic VRP"),
-    **dict.fromkeys("26", "multi-depot VRP"),
-    **dict.fromkeys("37", "site-dependent VRP"),
-}
 
 
 class Format(NamedTuple):
@@ -54,14 +48,7 @@ def _begins_with_numbers(start: str) -> list[str]:
 def _is_cordeaus_vrp(start: str) -> bool:
     """These begin with numbers, as Li & Lim's do, but with four, of which the first is a type."""
     words = _begins_with_numbers(start)
-    return len(words) == 4 and words[0] in CORDEAUS_TYPES
-
-
-def _refuse_cordeaus_vrp(text: str, name: str) -> Instance:
-    variant = CORDEAUS_TYPES[text.lstrip()[0]]
-    if variant == "multi-depot VRP":
-        raise InputError(vrplib.MULTI_DEPOT)
-    raise InputError(f"is a {variant} in Cordeau's format, which mppdp does not read")
+    return len(words) == 4 and words[0] in vrplib.CORDEAUS_TYPES
 
 
 # The first that recognises a file reads it. A solution's header may say anything, so
@@ -70,7 +57,10 @@ FORMATS = {
     "JSON": Format(_begins(r"[{\[]"), parse_json, ("units",)),
     "routes": Format(solutions.ROUTE_LINE.search, solutions.parse_solution, ("instance",)),
     "TSPLIB tour": Format(_has_line("TOUR_SECTION"), solutions.parse_solution, ("instance",)),
-    "Cordeau's VRP": Format(_is_cordeaus_vrp, _refuse_cordeaus_vrp),
+    "Cordeau's routes": Format(
+        solutions.CORDEAUS_START.match, solutions.parse_solution, ("instance",)
+    ),
+    "Cordeau's VRP": Format(_is_cordeaus_vrp, vrplib.parse_cordeau, ("name", "rounding")),
     "dial-a-ride": Format(
         lambda start: len(_begins_with_numbers(start)) == 5, pickup_delivery.parse_dial_a_ride
     ),
@@ -116,12 +106,20 @@ def read(
         return found.parse(text, **{key: given[key] for key in found.takes})
 
 
-def write(content: Instance | Solution, path: str | os.PathLike[str]) -> None:
-    """Save an instance or a solution as JSON. A failure leaves an existing file as it was."""
+def write(
+    content: Instance | Solution, path: str | os.PathLike[str], instance: Instance | None = None
+) -> None:
+    """Save an instance or a solution as JSON. A failure leaves an existing file as it was.
+
+    A benchmark's solution is saved as lines of node numbers if the path ends in .sol. That takes
+    its `instance`, which a result's solution knows already.
+    """
     if isinstance(content, Instance):
         text = instance_json(content)
     elif isinstance(content, Solution):
-        text = solution_json(content)
+        own = instance or instance_of(content)
+        is_listed = Path(path).suffix.lower() == ".sol" and own and solutions.has_node_numbers(own)
+        text = solutions.solution_text(content, own) if is_listed else solution_json(content)
     else:
         wanted = "an Instance or a Solution, such as result.solution"
         raise InputError(f"write takes {wanted}, and then a path; it was given {shown(content)}")

@@ -18,6 +18,7 @@ from mppdp.problem.instance import (
     module_places,
     name_to_save,
     planning_rules,
+    variant_rules,
     vouched_units,
 )
 from mppdp.problem.parts import PAPER_PRICES, Costs, Fleet, PlatformType, Visit
@@ -31,6 +32,8 @@ SOLUTION_FORMAT = "mppdp-solution/1"
 # Version 2 has the rules beyond the paper, which a reader of version 1 must not pass over.
 EXTENDED_INSTANCE_FORMAT = "mppdp-instance/2"
 EXTENDED_SOLUTION_FORMAT = "mppdp-solution/2"
+# Version 3 has prizes, and stops at any depot.
+VARIANT_INSTANCE_FORMAT = "mppdp-instance/3"
 
 # The shape of each format: a dict is an object, a list of one shape is a list of such things,
 # and None is any value. A key that ends in "?" may be left out. Prices, windows and service
@@ -51,7 +54,7 @@ INSTANCE_SHAPE = {
     "service_depots?": [{"id": None, **SITE, "max_visits": None, "opening_cost?": None}],
     "requests": [
         {"id": None, "kind": None, "quantity": None, "pickup": SITE, "dropoff": SITE}
-        | {"max_ride_min?": None}
+        | {"max_ride_min?": None, "unserved_cost?": None}
     ],
 }
 SOLUTION_SHAPE = {"routes": [{"depot": None, "stops": [dict.fromkeys(["type", "id"])]}]}
@@ -73,7 +76,7 @@ def parse_json(text: str, units: Units | None = None) -> Instance | Solution:
             raise InputError(f"{cause}; {fix}")
         raise InputError(f'format: is missing; expected "{INSTANCE_FORMAT}" or "{SOLUTION_FORMAT}"')
     found = document["format"]
-    if found in (INSTANCE_FORMAT, EXTENDED_INSTANCE_FORMAT):
+    if found in (INSTANCE_FORMAT, EXTENDED_INSTANCE_FORMAT, VARIANT_INSTANCE_FORMAT):
         return _instance(document, units)
     if found in (SOLUTION_FORMAT, EXTENDED_SOLUTION_FORMAT):
         return _solution(document)
@@ -156,11 +159,9 @@ def _solution(document: dict[str, Any]) -> Solution:
 
 def instance_json(instance: Instance) -> str:
     """The instance as it was given: matrices that come from coordinates are not stored."""
-    has_limits = instance.has_ride_limits or instance.fleet.max_duration_min is not None
-    is_extended = has_limits or planning_rules(instance)
     types = [_given(asdict(own)) for own in instance.fleet.types]
     document = {
-        "format": EXTENDED_INSTANCE_FORMAT if is_extended else INSTANCE_FORMAT,
+        "format": _oldest_format(instance),
         "name": name_to_save(instance),
         "speed_kmh": instance.speed_kmh,
         "fleet": {"platforms": None} | _given(asdict(instance.fleet) | {"types": types}),
@@ -174,6 +175,14 @@ def instance_json(instance: Instance) -> str:
     if vouched_units(instance):
         document["units"] = vouched_units(instance)
     return _layout(document)
+
+
+def _oldest_format(instance: Instance) -> str:
+    """That has all the rules in use, so that as many releases as possible can read the file."""
+    if variant_rules(instance):
+        return VARIANT_INSTANCE_FORMAT
+    has_limits = instance.has_ride_limits or instance.fleet.max_duration_min is not None
+    return EXTENDED_INSTANCE_FORMAT if has_limits or planning_rules(instance) else INSTANCE_FORMAT
 
 
 def solution_json(solution: Solution) -> str:

@@ -4,7 +4,7 @@ import math
 
 from mppdp.problem.display import clock
 from mppdp.problem.instance import has_inventory
-from mppdp.problem.report import Report, uses_in
+from mppdp.problem.report import Report, as_shown, uses_in
 
 TIMES = ("arrive", "start", "leave")
 HEADER = ("platform", "stop", "action", "id", "place", *TIMES, "module", "load", "km", "ride_min")
@@ -21,7 +21,7 @@ def timetables(report: Report) -> tuple[tuple[str, ...], list[Day]]:
     is_counted = has_inventory(report.instance)
     sources = ("stock" if use.is_drawn else "reused" for use in uses_in(report))
     days = []
-    for platform, schedule in enumerate(report.schedules, start=1):
+    for platform, schedule in enumerate(as_shown(report), start=1):
         day: Day = []
         km = 0.0
         for number, call in enumerate(schedule.calls):

@@ -98,6 +98,8 @@ def fleet_facts(
         limit = "" if stock is None else f", at most {counted(stock, 'module')}"
         limit += _ride_limits(r for r in requests if r.kind == kind)
         facts.append((kind, f"{counted(demand[kind], 'request')}, capacity {capacity:.15g}{limit}"))
+    if prizes := [r.unserved_cost for r in requests if r.unserved_cost is not None]:
+        facts.append(("prizes", f"{sum(prizes):,g} in all, on {counted(len(prizes), 'request')}"))
     return [*facts, *_planning_facts(fleet, costs.rebalance)]
 
 

@@ -24,7 +24,8 @@ from mppdp.problem.matrices import (
     for_other_places,
     share_missing_legs,
 )
-from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Site
+from mppdp.problem.parts import Costs, Depot, Fleet, Location, Request, ServiceDepot, Site, where
+from mppdp.problem.solution import Stop, dropoff, pickup
 from mppdp.problem.spelling import normalised, respelt_references
 from mppdp.problem.units import (
     MATRICES,
@@ -46,6 +47,7 @@ class Index(NamedTuple):
 
     row: dict[str, int]  # of each location, in the matrices
     request: dict[str, Request]
+    depot: dict[str, Depot]
     site: dict[tuple[str, str], Site]  # what each stop stands for, by its type and id
 
 
@@ -224,19 +226,22 @@ class Instance(Described):
         return self.km.item(i, j), self.minutes.item(i, j)
 
     def direct_min(self, request: Request) -> float:
-        """The travel time straight from a request's pickup to its drop-off."""
-        return self.leg(request.pickup.location, request.dropoff.location)[1]
+        """The travel time straight from a request's pickup to its drop-off.
+
+        An end that may be at any depot counts as at the nearest.
+        """
+        return min(direct_from(self, request, depot) for depot in self.depots)
 
     def request_table(self) -> pd.DataFrame:
-        """A row for each request. Where any has a ride limit, those are the last column."""
+        """A row for each request. Ride limits and prizes are the last columns, if there are any."""
         rows = (
             (r.id, r.kind, r.quantity, *_site_cells(r.pickup), *_site_cells(r.dropoff))
             for r in self.requests
         )
         ends = [f"{end}_{column}" for end in ("pickup", "dropoff") for column in _SITE_COLUMNS]
         frame = table(rows, ["id", "kind", "quantity", *ends])
-        if self.has_ride_limits:
-            frame["max_ride_min"] = np.array([r.max_ride_min for r in self.requests], dtype=float)
+        for name in request_rules(self):
+            frame[name] = np.array([getattr(r, name) for r in self.requests], dtype=float)
         return frame
 
     def depot_table(self) -> pd.DataFrame:
@@ -263,6 +268,7 @@ class Instance(Described):
         return Index(
             row={location.id: i for i, location in enumerate(self.locations)},
             request={request.id: request for request in self.requests},
+            depot={depot.id: depot for depot in self.depots},
             site={
                 **{("depot", depot.id): depot for depot in self.depots},
                 **{("swap", depot.id): depot for depot in self.service_depots},
@@ -290,6 +296,45 @@ def planning_rules(instance: Instance) -> list[str]:
         "fleet.max_service_depots": fleet.max_service_depots is not None,
     }
     return [key for key, is_used in in_use.items() if is_used]
+
+
+def request_rules(instance: Instance) -> list[str]:
+    """The keys in use among those that a request may leave out."""
+    keys = "max_ride_min", "unserved_cost"
+    return [key for key in keys if any(getattr(r, key) is not None for r in instance.requests)]
+
+
+def variant_rules(instance: Instance) -> list[str]:
+    """The rules in use among the two that the classic variants add."""
+    prizes = [key for key in request_rules(instance) if key == "unserved_cost"]
+    return prizes + ["location: null"] * has_stops_at_any_depot(instance)
+
+
+def has_stops_at_any_depot(instance: Instance) -> bool:
+    """Whether some pickup or drop-off is at the depot of whichever route serves it."""
+    return any(None in (r.pickup.location, r.dropoff.location) for r in instance.requests)
+
+
+def customer_stops(instance: Instance) -> dict[str, Stop]:
+    """In a classic VRP, the one stop of each request that is not at the depot; otherwise empty."""
+    at_depot = {None, instance.depots[0].location} if len(instance.depots) == 1 else {None}
+    found = {}
+    for r in instance.requests:
+        if (r.pickup.location in at_depot) == (r.dropoff.location in at_depot):
+            return {}
+        found[r.id] = dropoff(r.id) if r.pickup.location in at_depot else pickup(r.id)
+    return found
+
+
+def penalty_of(instance: Instance, request: Request) -> float:
+    """What it costs to leave a request out."""
+    own = request.unserved_cost
+    return float(instance.costs.unserved if own is None else own)
+
+
+def direct_from(instance: Instance, request: Request, depot: Depot) -> float:
+    """A request's direct travel time, on a route from this depot."""
+    return instance.leg(where(request.pickup, depot), where(request.dropoff, depot))[1]
 
 
 def has_inventory(instance: Instance) -> bool:
@@ -322,7 +367,7 @@ def has_site_choice(instance: Instance) -> bool:
 _SITE_COLUMNS = ("location", "from", "until", "service_min")
 
 
-def _site_cells(site: Site) -> tuple[str, float, float, float]:
+def _site_cells(site: Site) -> tuple[str | None, float, float, float]:
     return site.location, *site.window, site.service_min
 
 

@@ -27,7 +27,7 @@ class Location:
 class Site:
     """Whatever a platform can stop at: a visit, a depot or a service depot."""
 
-    location: str
+    location: str | None
     window: Window
     service_min: float
 
@@ -39,9 +39,12 @@ class Site:
 
 @dataclass(frozen=True)
 class Visit(Site):
-    """One end of a request. Service starts inside `window` and takes `service_min`."""
+    """One end of a request. Service starts inside `window` and takes `service_min`.
 
-    location: str
+    A `location` of None is the depot of whichever route serves the request.
+    """
+
+    location: str | None
     window: Window = WHOLE_DAY
     service_min: float = 0
 
@@ -51,6 +54,7 @@ class Request:
     """Something to carry. A location's id stands for a visit that is open all day.
 
     `max_ride_min` limits the time from the end of the pickup to the start of the drop-off.
+    `unserved_cost` is what leaving it out costs, in place of `costs.unserved`: its prize.
     """
 
     id: str
@@ -59,15 +63,17 @@ class Request:
     dropoff: Visit
     quantity: float
     max_ride_min: float | None = None
+    unserved_cost: float | None = None
 
     def __init__(
         self,
         id: str,
         kind: str,
-        pickup: Visit | str,
-        dropoff: Visit | str,
+        pickup: Visit | str | None,
+        dropoff: Visit | str | None,
         quantity: float = 1,
         max_ride_min: float | None = None,
+        unserved_cost: float | None = None,
     ) -> None:
         vars(self).update(
             id=id,
@@ -76,6 +82,7 @@ class Request:
             dropoff=dropoff if isinstance(dropoff, Visit) else Visit(dropoff),
             quantity=quantity,
             max_ride_min=max_ride_min,
+            unserved_cost=unserved_cost,
         )
 
 
@@ -87,6 +94,16 @@ class Depot(Site):
     location: str
     window: Window = WHOLE_DAY
     service_min: float = 0
+
+
+def where(site: Site, depot: Depot) -> str:
+    """The location of a stop, on a route from this depot."""
+    return depot.location if site.location is None else site.location
+
+
+def located(request: Request) -> list[str]:
+    """The locations of its pickup and its drop-off, but for an end that may be at any depot."""
+    return [end.location for end in (request.pickup, request.dropoff) if end.location is not None]
 
 
 @dataclass(frozen=True)

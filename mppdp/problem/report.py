@@ -4,17 +4,25 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mppdp.problem import modules
 from mppdp.problem.display import Described, Facts, clock, counted, first_few, table
-from mppdp.problem.instance import Instance, has_inventory, has_site_choice, planning_rules
-from mppdp.problem.parts import TYPE_PRICES
+from mppdp.problem.instance import (
+    Instance,
+    customer_stops,
+    has_inventory,
+    has_site_choice,
+    penalty_of,
+    planning_rules,
+    request_rules,
+)
+from mppdp.problem.parts import TYPE_PRICES, located
 from mppdp.problem.rides import Ride, ride_facts, rides_of
-from mppdp.problem.schedule import Schedule, trips
+from mppdp.problem.schedule import Schedule, trips, with_loads_together
 from mppdp.problem.solution import Solution
 
 if TYPE_CHECKING:
@@ -155,11 +163,15 @@ class Report(Described):
         frame = table(rides_in(self), Ride._fields).astype(dict.fromkeys(Ride._fields[3:], float))
         return frame.set_index("id")
 
-    def timetable(self) -> pd.DataFrame:
-        """A row for each call, with times in minutes from midnight."""
-        frame = table(timetable_rows(self), TIMETABLE_COLUMNS)
+    def timetable(self, *, by_customer: bool = False) -> pd.DataFrame:
+        """A row for each call, with times in minutes from midnight.
+
+        With `by_customer`, a classic VRP has one row for all that is loaded or unloaded at a depot.
+        """
+        schedules = as_shown(self) if by_customer else self.schedules
+        frame = table(timetable_rows(schedules), TIMETABLE_COLUMNS)
         if self.instance.fleet.types:
-            frame["platform_type"] = [s.platform_type for s in self.schedules for _ in s.calls]
+            frame["platform_type"] = [s.platform_type for s in schedules for _ in s.calls]
         return frame
 
     @cached_property
@@ -188,13 +200,27 @@ def _served(schedule: Schedule) -> int:
     return sum(call.type == "pickup" for call in schedule.calls)
 
 
-def timetable_rows(report: Report) -> list[tuple[object, ...]]:
+def timetable_rows(schedules: Sequence[Schedule]) -> list[tuple[object, ...]]:
     """A row of TIMETABLE_COLUMNS for each call."""
     return [
         (number, *(getattr(call, column) for column in TIMETABLE_COLUMNS[1:]))
-        for number, schedule in enumerate(report.schedules, start=1)
+        for number, schedule in enumerate(schedules, start=1)
         for call in schedule.calls
     ]
+
+
+def as_shown(report: Report) -> Sequence[Schedule]:
+    """The schedules for people to read. In a classic VRP, they say "load" and "unload" at a depot."""
+    if not (customers := customer_stops(report.instance)):
+        return report.schedules
+    return [with_loads_together(schedule, customers) for schedule in report.schedules]
+
+
+def unserved_places(report: Report) -> dict[str, str]:
+    """Where a map marks each request that is left out: at its customer, or else at its pickup."""
+    index, customers = report.instance.index, customer_stops(report.instance)
+    sites = {name: index.site[customers.get(name, ("pickup", name))] for name in report.unserved}
+    return {name: own.location or located(index.request[name])[0] for name, own in sites.items()}
 
 
 def rides_in(report: Report) -> list[Ride]:
@@ -226,16 +252,23 @@ def _price(report: Report) -> Iterator[Term]:
     uses = uses_in(report)
     for name, by_type in _amounts(report, uses).items():
         yield _by_type(instance, name, by_type)
-    amounts = {"module_change": report.swaps, "unserved": len(report.unserved)}
+    yield _at_one_price(instance, "module_change", report.swaps)
+    if report.unserved and "unserved_cost" in request_rules(instance):
+        lost = [penalty_of(instance, instance.index.request[name]) for name in report.unserved]
+        yield Term("unserved", len(lost), sum(lost) / len(lost), sum(lost))
+    else:
+        yield _at_one_price(instance, "unserved", len(report.unserved))
     if instance.costs.rebalance:
-        amounts["rebalance"] = (+modules.surplus(uses)).total()
-    for name, amount in amounts.items():
-        price = float(getattr(instance.costs, name))
-        yield Term(name, amount, price, amount * price)
+        yield _at_one_price(instance, "rebalance", (+modules.surplus(uses)).total())
     if "opening_cost" in planning_rules(instance):
         opened = report.opened
         cost = float(sum(s.opening_cost for s in instance.service_depots if s.id in opened))
         yield Term("opening_cost", len(opened), cost / max(len(opened), 1), cost)
+
+
+def _at_one_price(instance: Instance, name: str, amount: int) -> Term:
+    price = float(getattr(instance.costs, name))
+    return Term(name, amount, price, amount * price)
 
 
 def _amounts(report: Report, uses: list[modules.ModuleUse]) -> dict[str, Counter[str | None]]:

@@ -15,7 +15,7 @@ from mppdp.problem.errors import InputError, shown
 from mppdp.problem.instance import Instance
 from mppdp.problem.report import TIMETABLE_COLUMNS, Report, facts_of, rides_in, timetable_rows
 from mppdp.problem.rides import long_rides
-from mppdp.problem.solution import Solution
+from mppdp.problem.solution import Solution, made_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -86,7 +86,7 @@ class Result(Described):
     def solution(self) -> Solution:
         """The plan, with what a reader of its file will want to know."""
         report = self.report
-        rows = timetable_rows(report)
+        rows = timetable_rows(report.schedules)
         details = {
             "instance": self.instance.name,
             "version": __version__,
@@ -99,7 +99,7 @@ class Result(Described):
             "unserved": list(report.unserved),
             "timetable": [dict(zip(TIMETABLE_COLUMNS, row, strict=True)) for row in rows],
         }
-        return Solution(report.solution.routes, self.objective, details)
+        return made_for(self.instance, Solution(report.solution.routes, self.objective, details))
 
     @cached_property
     def history(self) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from mppdp.problem.display import Facts, counted, span
-from mppdp.problem.instance import Instance
+from mppdp.problem.instance import Instance, direct_from
 from mppdp.problem.schedule import Schedule
 
 # A ride is far too long if it takes this many times the direct time, and this much longer.
@@ -29,10 +29,11 @@ def rides_of(instance: Instance, schedules: Iterable[Schedule]) -> list[Ride]:
     """Each ride, platform by platform and in the order of the drop-offs."""
     rides = []
     for platform, schedule in enumerate(schedules, start=1):
+        depot = instance.index.depot[schedule.calls[0].id]
         for call in schedule.calls:
             if call.ride_min is not None:
                 r = instance.index.request[call.id]
-                times = call.ride_min, instance.direct_min(r), r.max_ride_min
+                times = call.ride_min, direct_from(instance, r, depot), r.max_ride_min
                 rides.append(Ride(r.id, r.kind, platform, *times))
     return rides
 

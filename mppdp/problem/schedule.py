@@ -5,13 +5,14 @@ its window, and a ride has its limit. Bellman-Ford settles such difference const
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from mppdp.problem.display import counted
 from mppdp.problem.instance import Instance
-from mppdp.problem.parts import Window
+from mppdp.problem.parts import Window, where
 from mppdp.problem.solution import Route, Stop
 from mppdp.problem.values import TOLERANCE
 
@@ -117,6 +118,27 @@ def trips(route: Route) -> list[list[Stop]]:
     return stretches
 
 
+def with_loads_together(timed: Schedule, customers: Mapping[str, Stop]) -> Schedule:
+    """Each run of pickups at the depot becomes one call to "load", and of drop-offs to "unload"."""
+
+    def at_depot(call: Call) -> str | None:
+        is_customer = customers.get(call.id) == (call.type, call.id)
+        return None if is_customer else {"pickup": "load", "dropoff": "unload"}.get(call.type)
+
+    calls: list[Call] = []
+    for action, group in groupby(timed.calls, at_depot):
+        run = list(group)
+        if action:
+            first = run[0]
+            opens, closes = zip(*(call.window for call in run), strict=True)
+            what = action, counted(len(run), "request"), first.location, (max(opens), max(closes))
+            end = run[-1]
+            state = end.module, end.load, first.leg_km, first.leg_min, end.is_empty
+            run = [Call(*what, first.arrival, end.start, end.departure, *state)]
+        calls += run
+    return Schedule(tuple(calls), timed.platform_type)
+
+
 def _ride_limits(instance: Instance, calls: Sequence[Call]) -> list[RideLimit]:
     limits = []
     pickups = {}
@@ -155,6 +177,7 @@ def _drive(
     """Follow the route from `time`, serving each stop as soon as it opens, or at `not_before`."""
     keys = [("depot", route.depot), *route.stops, ("depot", route.end)]
     sites = [instance.index.site[key] for key in keys]
+    depot = instance.index.depot[route.depot]
     stops = [Stop("start", route.depot), *route.stops, Stop("end", route.end)]
     kinds = (instance.index.request[trip[0].id].kind if trip else None for trip in trips(route))
     calls: list[Call] = []
@@ -162,7 +185,8 @@ def _drive(
     boarded: dict[str, float] = {}
     module = None
     for stop, site in zip(stops, sites, strict=True):
-        km, minutes = instance.leg(calls[-1].location, site.location) if calls else (0.0, 0.0)
+        location = where(site, depot)
+        km, minutes = instance.leg(calls[-1].location, location) if calls else (0.0, 0.0)
         if km == math.inf:  # the checker names a missing leg, and goes on to the other rules
             km = minutes = 0.0
         arrival = time + minutes
@@ -178,8 +202,8 @@ def _drive(
             ride = float(start - boarded[stop.id])
         times = float(arrival), float(start), float(time)
         load = sum(aboard.values())
-        where = site.location, site.window
-        calls.append(Call(*stop, *where, *times, module, load, km, minutes, not aboard, ride))
+        place = location, site.window
+        calls.append(Call(*stop, *place, *times, module, load, km, minutes, not aboard, ride))
     return calls
 
 

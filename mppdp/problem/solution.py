@@ -93,6 +93,17 @@ class Solution:
         )
 
 
+def made_for(instance: Any, solution: Solution) -> Solution:
+    """The solution, which now knows its instance: a benchmark's .sol file needs both."""
+    vars(solution)["_instance"] = instance
+    return solution
+
+
+def instance_of(solution: Solution) -> Any:
+    """The instance that a solution was found or read for, or None."""
+    return vars(solution).get("_instance")
+
+
 def _route_problems(depot: object, stops: tuple[object, ...]) -> values.Problems:
     yield from values.text("depot", depot)
     for i, stop in enumerate(stops):

@@ -15,6 +15,8 @@ from mppdp.problem.parts import (
     Request,
     ServiceDepot,
     Site,
+    Visit,
+    located,
 )
 from mppdp.problem.units import Fields
 from mppdp.problem.values import Problems
@@ -195,14 +197,18 @@ def _request(place: str, request: Request, fleet: Fleet, places: set[str]) -> Pr
     if can_look_up and request.kind not in fleet.capacity:
         yield f"{place}.kind: {unknown('kind', request.kind, fleet.capacity)}"
     yield from values.number(f"{place}.quantity", request.quantity)
-    if request.max_ride_min is not None:
-        yield from values.number(f"{place}.max_ride_min", request.max_ride_min)
+    for name in ("max_ride_min", "unserved_cost"):
+        if (amount := getattr(request, name)) is not None:
+            yield from values.number(f"{place}.{name}", amount)
+    if not located(request):
+        yield f"{place}: its pickup or its drop-off needs a location; only one may be at any depot"
     yield from _site(f"{place}.pickup", request.pickup, places)
     yield from _site(f"{place}.dropoff", request.dropoff, places)
 
 
 def _site(place: str, site: Site, places: set[str]) -> Problems:
-    yield from values.text(f"{place}.location", site.location)
+    if site.location is not None or not isinstance(site, Visit):
+        yield from values.text(f"{place}.location", site.location)
     if isinstance(site.location, str) and site.location not in places:
         listed = sorted(places) if len(places) <= 200 else []
         yield f"{place}.location: {unknown('location', site.location, listed)}"

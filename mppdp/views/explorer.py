@@ -13,9 +13,9 @@ import numpy as np
 from xstatic.pkg import leaflet
 
 from mppdp.problem.display import printable
-from mppdp.problem.instance import Instance
+from mppdp.problem.instance import Instance, customer_stops
 from mppdp.problem.matrices import CREDIT, Matrix
-from mppdp.problem.report import Report
+from mppdp.problem.report import Report, as_shown
 from mppdp.problem.result import Result, report_of
 from mppdp.problem.schedule import Call, Schedule
 from mppdp.views import style, symbols
@@ -77,9 +77,10 @@ def _scripts() -> list[str]:
 def _data(report: Report) -> dict[str, Any]:
     instance = report.instance
     layout = Layout(instance)
-    numbered = list(enumerate(report.schedules, start=1))
+    numbered = list(enumerate(as_shown(report), start=1))
     sites = [(symbols.SERVICE_DEPOT, site.id, site.location) for site in instance.service_depots]
     sites += [(symbols.DEPOT, depot.id, depot.location) for depot in instance.depots]
+    customers = customer_stops(instance)
     unserved = (instance.index.request[name] for name in report.unserved)
     return {
         "isOnGlobe": layout.is_on_globe,
@@ -102,6 +103,8 @@ def _data(report: Report) -> dict[str, Any]:
             {"id": f"{end} {printable(r.id)}", "at": _points(layout.at[visit.location])}
             for r in unserved
             for end, visit in (("pickup", r.pickup), ("drop-off", r.dropoff))
+            if visit.location
+            and not (customers and visit is not instance.index.site[customers[r.id]])
         ],
     }
 

@@ -10,12 +10,13 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from mppdp.problem.display import counted, description
-from mppdp.problem.instance import Instance, require_instance
+from mppdp.problem.instance import Instance, customer_stops, require_instance
 from mppdp.problem.matrices import Matrix
-from mppdp.problem.parts import Depot, Request, ServiceDepot
-from mppdp.problem.report import Report
+from mppdp.problem.parts import Depot, Request, ServiceDepot, located
+from mppdp.problem.report import Report, unserved_places
 from mppdp.problem.result import Result, report_of
 from mppdp.problem.schedule import Schedule
+from mppdp.problem.solution import Stop
 from mppdp.views import style, symbols
 from mppdp.views.layout import NAME, Layout, along, draw_ground, draw_labels
 from mppdp.views.symbols import CLOSED, DEPOT, SERVICE_DEPOT, SWAP, UNSERVED, Look, legend_entries
@@ -27,14 +28,17 @@ LEG_WIDTH = 1.7
 
 
 def plot_instance(instance: Instance, *, ax: Axes | None = None) -> Figure:
-    """Draw the depots, and each request as an arrow from its pickup to its drop-off."""
+    """Draw the depots, and each request as an arrow from its pickup to its drop-off.
+
+    A classic VRP has only its customers, since every arrow would touch the depot.
+    """
     require_instance(instance)
     figure, ax = style.axes_for(ax, 6.5, 6)
     panel = Map(ax, instance, Layout(instance), len(instance.requests))
     for kind in instance.kinds:
         requests = [request for request in instance.requests if request.kind == kind]
-        legs = [(request.pickup.location, request.dropoff.location) for request in requests]
-        ways = [np.array([panel.layout.at[place] for place in leg]) for leg in legs]
+        legs = [located(request) for request in requests if request.id not in panel.customers]
+        ways = [np.array([panel.layout.at[end] for end in leg]) for leg in legs if len(leg) == 2]
         panel.lines(ways, style.colour_of(instance, kind), width=0.5)
         panel.requests(requests)
     panel.depots()
@@ -103,6 +107,7 @@ class Map:
         self.ax = ax
         self.instance = instance
         self.layout = layout
+        self.customers = customer_stops(instance)
         self.size = float(np.clip(2 / max(crowd, 1) ** 0.25, 0.35, 1.2))
         self.has_arrows = self.size > 0.5
 
@@ -115,7 +120,7 @@ class Map:
                 self.route(report.schedules[number - 1], number)
         unserved = [self.instance.index.request[name] for name in report.unserved]
         self.requests(unserved, style.GREY)
-        self.marks([request.pickup.location for request in unserved], UNSERVED.look)
+        self.marks(list(unserved_places(report).values()), UNSERVED.look)
         self.depots(symbols.closed_sites(report))
 
     def route(self, schedule: Schedule, number: int) -> None:
@@ -168,11 +173,13 @@ class Map:
                 self.ax.annotate("", tip, base, arrowprops=head | look)
 
     def requests(self, requests: Sequence[Request], colour: str | None = None) -> None:
-        """Both stops of each."""
+        """Both stops of each; in a classic VRP, only the customer's."""
         for kind in dict.fromkeys(request.kind for request in requests):
             for end in ("dropoff", "pickup"):
-                places = [getattr(r, end).location for r in requests if r.kind == kind]
-                self.stops(places, kind, end, colour)
+                stops = (Stop(end, r.id) for r in requests if r.kind == kind)
+                own = (stop for stop in stops if self.customers.get(stop.id, stop) == stop)
+                places = (self.instance.index.site[stop].location for stop in own)
+                self.stops([place for place in places if place], kind, end, colour)
 
     def stops(self, places: Sequence[str], kind: str, end: str, colour: str | None = None) -> None:
         """The mark of a "pickup" or a "dropoff" of one kind, at each of these places."""
@@ -205,7 +212,7 @@ class Map:
         """The names at each point: of all places if they are few, or else only of depots."""
         sites: list[Depot | ServiceDepot] = [*self.instance.depots, *self.instance.service_depots]
         in_use = dict.fromkeys(site.location for site in self.instance.index.site.values())
-        named = [(name, name) for name in in_use]
+        named = [(name, name) for name in in_use if name]
         if len(named) > MOST_NAMED:
             named = list(dict.fromkeys((site.location, site.id) for site in sites))
         at: dict[tuple[float, float], list[str]] = {}

@@ -11,12 +11,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from mppdp.problem.instance import Instance
-from mppdp.problem.report import Report
+from mppdp.problem.instance import Instance, customer_stops
+from mppdp.problem.report import Report, as_shown
 from mppdp.problem.result import Result, report_of
 from mppdp.problem.schedule import Schedule
 from mppdp.views import style
-from mppdp.views.symbols import SWAP, kind_symbols, stop_look
+from mppdp.views.symbols import DEPOT, SWAP, kind_symbols, stop_look
 
 MOST_NAMED = 26  # a route with more stops than this has them numbered
 
@@ -33,13 +33,14 @@ def plot_schedule(plan: Result | Report, *, platforms: Iterable[int] | None = No
     rows = max(math.ceil(len(numbers) / columns), 1)
     figure = style.new_figure(2.5 + 4 * columns, 0.8 + 4.4 * rows)
     grid = figure.add_gridspec(2 * rows, columns, height_ratios=[4, 1] * rows)
+    schedules = as_shown(report)
     for i, number in enumerate(numbers):
         row, column = divmod(i, columns)
         stops = figure.add_subplot(grid[2 * row, column])
         stops.set_title(style.literal(style.platform_name(report, number), 40), fontsize=10)
-        _draw_stops(stops, report.instance, report.schedules[number - 1])
+        _draw_stops(stops, report.instance, schedules[number - 1])
         load = figure.add_subplot(grid[2 * row + 1, column], sharex=stops)
-        _draw_load(load, report.instance, report.schedules[number - 1])
+        _draw_load(load, report.instance, schedules[number - 1])
     name = style.literal(report.instance.name or "plan")
     some = f"{len(numbers)} of {report.platforms} platforms"
     figure.suptitle(f"{name}: {'the day' if len(numbers) == report.platforms else some}")
@@ -59,6 +60,8 @@ def _draw_stops(ax: Axes, instance: Instance, schedule: Schedule) -> None:
         ax.plot([call.arrival, call.start], [row, row], color="black", linestyle=":")
         if call.type == "swap":
             ax.plot(call.start, row, **SWAP.look, zorder=4)
+        elif call.type in ("load", "unload"):
+            ax.plot(call.start, row, **DEPOT.look | {"ms": size + 2})
         elif call.type != "end":
             look = stop_look(instance, instance.index.request[call.id].kind, call.type, colour)
             ax.plot(call.start, row, ms=size, zorder=3, **look)
@@ -92,5 +95,10 @@ def _key(report: Report) -> list[Artist]:
         Patch(color=style.PALE, label="window"),
         Line2D([], [], color="black", linestyle=":", label="waiting"),
         Line2D([], [], color=style.GREY, linewidth=1, label="capacity"),
+        *(
+            [DEPOT._replace(label="at the depot").entry()]
+            if customer_stops(report.instance)
+            else []
+        ),
         *([SWAP.entry()] if report.swaps else []),
     ]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from matplotlib.lines import Line2D
 
-from mppdp.problem.instance import Instance, has_site_choice
+from mppdp.problem.instance import Instance, customer_stops, has_site_choice
 from mppdp.problem.matrices import Matrix
 from mppdp.problem.report import Report
 from mppdp.problem.schedule import Schedule
@@ -71,7 +71,8 @@ def closed_sites(report: Report) -> set[str]:
 
 def symbols_on(instance: Instance, *reports: Report) -> list[Symbol]:
     """Those on the map of an instance, or of these plans for it."""
-    symbols = [PICKUP, DROPOFF, DEPOT]
+    ends = {stop.type for stop in customer_stops(instance).values()} or {"pickup", "dropoff"}
+    symbols = [PICKUP] * ("pickup" in ends) + [DROPOFF] * ("dropoff" in ends) + [DEPOT]
     if instance.service_depots:
         symbols.append(SERVICE_DEPOT._replace(look=SERVICE_DEPOT.look | {"ms": 11}))
     symbols += [CLOSED] if any(map(closed_sites, reports)) else []

@@ -10,10 +10,10 @@ from matplotlib.transforms import Bbox
 
 from mppdp.alns.plan import Plan
 from mppdp.problem.display import counted
-from mppdp.problem.report import Report
+from mppdp.problem.report import Report, as_shown
 from mppdp.problem.schedule import Call
 from mppdp.views import style
-from mppdp.views.symbols import SWAP
+from mppdp.views.symbols import DEPOT, SWAP
 
 # Widths count in columns, of which a stop with its name takes one.
 MOST_COLUMNS = 30  # in a figure
@@ -29,7 +29,7 @@ def plot_change(before: Plan, after: Plan, title: str = "") -> Figure:
     """Each platform's stops in order, in two plans. Requests that only one serves stand out."""
     reports = {"before": before.report(), "after": after.report()}
     changed = set(reports["before"].unserved) ^ set(reports["after"].unserved)
-    longest = max((len(r.stops) for p in reports.values() for r in p.solution.routes), default=1)
+    longest = max((len(s.calls) - 2 for p in reports.values() for s in as_shown(p)), default=1)
     columns = min(longest, MOST_COLUMNS)
     timelines = [Timeline(report, changed, columns) for report in reports.values()]
     rows = [timeline.rows for timeline in timelines]
@@ -64,7 +64,7 @@ class Timeline:
         self.cells: list[Cell] = []
         self.first_rows: list[int] = []
         row = 0
-        for schedule in report.schedules:
+        for schedule in as_shown(report):
             self.first_rows.append(row)
             calls = schedule.calls[1:-1]
             marks = [call.type == "swap" or call.id in marked for call in calls]
@@ -87,7 +87,7 @@ class Timeline:
         ax.set_axis_off()
         for number, row in enumerate(self.first_rows, start=1):
             ax.text(-self.columns / 150, row, f"platform {number}", size=9, ha="right", va="center")
-        stops = [cell for cell in self.cells if cell.call.type != "swap"]
+        stops = [cell for cell in self.cells if cell.call.type in SIGNS]
         boxes = PolyCollection(
             [cell.box.corners()[[0, 1, 3, 2]] for cell in stops],
             facecolors=[self._colour(cell) for cell in stops],
@@ -97,8 +97,8 @@ class Timeline:
         ax.add_collection(boxes)
         for call, box, is_marked in self.cells:
             x, y = box.corners().mean(axis=0)
-            if call.type == "swap":
-                ax.plot(x, y, **SWAP.look)
+            if call.type not in SIGNS:
+                ax.plot(x, y, **(SWAP if call.type == "swap" else DEPOT).look)
             elif box.width >= NAMED_FROM:
                 name = SIGNS[call.type] + style.literal(call.id, 5)
                 ink = "white" if is_marked else "black"

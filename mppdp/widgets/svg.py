@@ -119,7 +119,8 @@ def tips_on(drawn: Map) -> Tips:
         names.setdefault(site.location, []).append(f"service depot {site.id}")
     for request in drawn.instance.requests:
         for end, visit in (("pickup", request.pickup), ("dropoff", request.dropoff)):
-            names.setdefault(visit.location, []).append(f"{end} {request.id}")
+            if visit.location:
+                names.setdefault(visit.location, []).append(f"{end} {request.id}")
     for place, own in names.items():
         point = drawn.ax.transData.transform(drawn.layout.at[place])
         yield Bbox([point - 4, point + 4]), "\n".join(own)

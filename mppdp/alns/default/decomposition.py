@@ -17,6 +17,7 @@ from mppdp.alns.default.penalties import CENT
 from mppdp.alns.plan import Plan, route_of, with_state
 from mppdp.engine.arrays import BANKED, NONE, Array, copy_state, empty_state
 from mppdp.engine.routes import load_route
+from mppdp.problem.instance import planning_rules
 
 FEWEST_ROUTES = 6  # in a group; with fewer, requests have too few routes to move to
 
@@ -34,7 +35,7 @@ class Threads:
         loop, before = self.loop, self.loop.best_cost
         whole = loop.current
         groups = min(len(self.loops), len(whole.routes) // FEWEST_ROUTES)
-        if loop.batch.phase == "squeeze" or groups < 2 or whole.data.has_planning_rules:
+        if loop.batch.phase == "squeeze" or groups < 2 or planning_rules(whole.instance):
             rows = self._race(whole, count)
         else:
             rows = self._decompose(whole, groups, count)

@@ -39,6 +39,7 @@ class Attempt:
 
     batch: Batch
     unserved: int  # in the plan that it set out from
+    lost: float  # their real penalties
     plan: Plan
     penalties: Array
     missing: float = math.inf  # the mean number of further requests left out, of late
@@ -88,25 +89,27 @@ class Race:
         group = sorted(groups, key=len)[int(rng.random() ** 3 * len(groups))]
         most_fixed = base.fixed_cost + (-CENT if group else CENT)
         if len(base.unserved) and rng.random() < 0.5:  # spend a penalty on the fleet instead
-            most_fixed = base.fixed_cost + base.instance.costs.unserved - CENT
+            most_fixed = base.fixed_cost + base.data.unserved[base.unserved].max() - CENT
         self.penalties.fade(0.05)  # who was hard to place in one attempt will be so in the next
         batch = self.penalties.batch("squeeze", TEMPERATURE * self.penalties.unit, base)
         batch.most_fixed = most_fixed + more
         batch.goal = fleet_cost(base) - CENT + more
         batch.adds_routes = not more  # or it would just buy the platform back
         batch.strings = 0.7  # many small steps place a request soonest
-        attempt = Attempt(batch, len(base.unserved), _without(base, group), loop.penalties.copy())
+        lost = fleet_cost(base) - base.fixed_cost
+        attempt = Attempt(
+            batch, len(base.unserved), lost, _without(base, group), loop.penalties.copy()
+        )
         self.attempts.append(attempt)
         return attempt
 
     def _hopeful(self) -> list[Attempt]:
         """Those that have come near, and would beat the best plan if they succeeded."""
-        to_beat, penalty = fleet_cost(self.loop.best) - CENT, self.loop.data.unserved
+        to_beat = fleet_cost(self.loop.best) - CENT
         return [
             attempt
             for attempt in self.attempts
-            if attempt.missing <= HOPEFUL
-            and attempt.plan.fixed_cost + penalty * attempt.unserved < to_beat
+            if attempt.missing <= HOPEFUL and attempt.plan.fixed_cost + attempt.lost < to_beat
         ]
 
     def _is_over(self) -> bool:
@@ -158,9 +161,9 @@ def _targets_in(base: Plan) -> list[Groups]:
     has_price = any(own.first_trip for own in base.instance.specifications)
     targets: list[Groups] = [
         routes if len(routes) > 1 and has_price else [],
-        swapped if data.cheapest_swap or data.has_planning_rules else [],
+        swapped if data.cheapest_swap or data.has_shared_costs else [],
         *([group] for group in _for_one_more_platform(base, swapped)),
-        _at_each_site(base, trips) if data.has_planning_rules else [],
+        _at_each_site(base, trips) if data.has_shared_costs else [],
         [[]] if routes and len(base.unserved) else [],
     ]
     return [groups for groups in targets if groups]

@@ -15,7 +15,7 @@ from mppdp.alns.selection import reward, spin
 from mppdp.engine.arrays import BANKED, NONE, OPENED, STOP, Array, Data, Record, State
 from mppdp.engine.compiler import helper, inlined, kernel, pasted
 from mppdp.engine.depots import choose_depots
-from mppdp.engine.routes import sum_routes
+from mppdp.engine.routes import sum_over_bank, sum_routes
 
 # The stages of an iteration. Python can ask for one at a time, to look on or to take a turn.
 CHOOSE, DESTROY, REPAIR, JUDGE = 1, 2, 4, 8
@@ -75,17 +75,14 @@ def iterate(
 @helper
 def _value(data: Data, state: State, work: Workspace) -> float:
     """What is minimised: the routes at this batch's prices, and the penalties."""
-    value = sum_routes(data, state)[0]
-    for slot in range(state.counts[BANKED]):
-        value += work.penalties[state.bank[slot]]
-    return float(value)
+    return sum_routes(data, state)[0] + sum_over_bank(state, work.penalties)
 
 
 @helper
 def _real_costs(data: Data, state: State, control: Record) -> tuple[float, float, bool, bool]:
     """By Eq. 1: the fleet cost and the running cost. Is it feasible, and within `most_fixed`?"""
     cost, running, excess = sum_routes(data, state)
-    fleet = (cost - running) / control.fixed_weight + data.unserved * state.counts[BANKED]
+    fleet = (cost - running) / control.fixed_weight + sum_over_bank(state, data.unserved)
     return fleet, running, excess == 0, cost - running <= control.most_fixed
 
 
@@ -101,7 +98,7 @@ def _judge(data: Data, plans: Plans, wheels: Wheels, work: Workspace, row: Recor
     elif control.is_complete and is_allowed:
         outcome = judge(_value(data, candidate, work), _value(data, current, work), control.limit)
     _settle(data, plans, outcome)
-    for slot in range(current.counts[BANKED]):
+    for slot in range(current.counts[BANKED] if control.growth else 0):
         work.penalties[current.bank[slot]] += control.growth / current.counts[BANKED]
 
     kept = _real_costs(data, current, control)

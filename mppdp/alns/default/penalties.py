@@ -15,6 +15,7 @@ from mppdp.engine.arrays import BANKED
 
 CENT = 0.001  # less than this is rounding in a fixed cost
 FIRST, LEAST = 6.0, 1.0  # penalties, in unit costs
+STEP = 10  # unit costs; annealing seldom accepts a plan that is dearer by so much
 CROWD = 2  # with this many more left out than at best, all penalties are too low
 # While the stops are being ordered:
 SLOW_GROWTH, FADE = 0.005, 0.04
@@ -62,8 +63,13 @@ class Penalties:
 
 def is_tight(plan: Plan) -> bool:
     """Whether the real prices are steps too high for annealing to climb."""
-    step = min(plan.data.unserved, plan.data.cheapest_route)
-    return len(plan.served) > 20 and step > 10 * unit_cost(plan)
+    step = min(plan.data.unserved.min(initial=math.inf), plan.data.cheapest_route)
+    return len(plan.served) > 20 and step > STEP * unit_cost(plan)
+
+
+def collects_prizes(plan: Plan) -> bool:
+    """Whether requests are left out by choice, at a price that annealing can weigh by itself."""
+    return bool((plan.data.unserved[plan.unserved] < STEP * unit_cost(plan)).any())
 
 
 class LooseCooling:

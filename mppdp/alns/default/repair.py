@@ -188,8 +188,8 @@ def _may_not_pay(plan: Plan) -> list[list[int]]:
     own, penalty = plan.state.routes, plan.data.unserved
     shared = plan.fixed_cost + plan.running_cost - own["cost"].sum()  # opening and rebalancing
     most = own["cost"] + shared
-    groups = [[request] for request in plan.served[plan.savings() > penalty].tolist()]
-    groups += [t.requests for t in plan.trips if len(t.requests) * penalty < most[t.route]]
-    for route in ((own["trips"] > 1) & (own["requests"] * penalty < most)).nonzero()[0]:
-        groups.append(plan.requests_on(route).tolist())
-    return groups
+    alone = plan.served[plan.savings() > penalty[plan.served]]
+    larger = [(trip.route, trip.requests) for trip in plan.trips]
+    larger += [(k, plan.requests_on(k).tolist()) for k in (own["trips"] > 1).nonzero()[0]]
+    dear = [group for route, group in larger if penalty[group].sum() < most[route]]
+    return [[request] for request in alone.tolist()] + dear

@@ -17,7 +17,7 @@ from mppdp.alns.default import repair
 from mppdp.alns.default.batches import Batch, Loop, as_operator
 from mppdp.alns.default.decomposition import Threads
 from mppdp.alns.default.fleet_minimisation import Race
-from mppdp.alns.default.penalties import LooseCooling, is_tight, unit_cost
+from mppdp.alns.default.penalties import LooseCooling, collects_prizes, is_tight, unit_cost
 from mppdp.alns.history import History, Step
 from mppdp.alns.plan import TOY, Plan
 from mppdp.alns.settings import Preset, Settings
@@ -102,7 +102,7 @@ class DefaultSearch:
                 odds.clip(min=0.3, out=odds)
         while self.progress() < FIRST_ANNEALING or not self.history.iterations:
             yield Batch("anneal", FIRST_TEMPERATURE * unit)
-        if self.settings.squeeze_share:
+        if self.settings.squeeze_share and not collects_prizes(self.best):
             yield from Race(loop, self.progress).batches()
         while True:
             yield from self._cooling()
@@ -158,9 +158,10 @@ class DefaultSearch:
         if data.n <= TINY:
             unit = unit_cost(self.best)
             dearest = float((data.types["platform"] + data.types["module"]).max())
-            hot *= max(min(dearest, data.unserved) / unit, 1) ** rng.random()
+            penalty = float(data.unserved.max(initial=0))
+            hot *= max(min(dearest, penalty) / unit, 1) ** rng.random()
             if not data.metric and rng.random() < 0.7:
-                per_excess = max(data.unserved, unit) * 10 ** rng.uniform(-3, 0)
+                per_excess = max(penalty, unit) * 10 ** rng.uniform(-3, 0)
         cooling = (0.2 * cold / hot) ** (1 / length) if hot else 1
         return Batch(self.phase, hot, cooling, per_excess=per_excess, iterations=length)
 

@@ -45,7 +45,7 @@ def workspace_for(plan: Plan) -> Workspace:
     control["fixed_weight"] = 1
     return Workspace(
         control=control,
-        penalties=np.full(data.n, data.unserved),
+        penalties=data.unserved.copy(),
         requests=np.zeros(data.n + 1, dtype=np.int64),
         routes=np.zeros(len(plan.state.routes) + 1, dtype=np.int64),
         **derived,

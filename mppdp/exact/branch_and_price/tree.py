@@ -22,8 +22,8 @@ from mppdp.exact.optimality import allowed_gap, exact_result, rounding
 from mppdp.exact.solvers.base import export_model
 from mppdp.exact.solvers.choice import Choice, with_solver
 from mppdp.problem.checker import check
-from mppdp.problem.errors import InputError
-from mppdp.problem.instance import Instance
+from mppdp.problem.errors import InputError, refuse
+from mppdp.problem.instance import Instance, variant_rules
 from mppdp.problem.parts import PAPER_PRICES
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result
@@ -80,11 +80,10 @@ def branch_and_price(
 
 def refuse_unsuited(instance: Instance) -> None:
     """Say at once what could never be solved."""
+    instead = "use method 'alns', or 'exhaustive' for a tiny instance"
+    refuse(f"{key}: method 'exact' has no such rule; {instead}" for key in variant_rules(instance))
     if instance.fleet.reuse_modules and instance.service_depots:
-        raise InputError(
-            "fleet.reuse_modules: method 'exact' cannot price reuse; use method 'alns', or "
-            "'exhaustive' for a tiny instance"
-        )
+        raise InputError(f"fleet.reuse_modules: method 'exact' cannot price reuse; {instead}")
     n = len(instance.requests)
     service_depots = len(instance.service_depots)
     per_pair = sum(4 + service_depots * own.swaps for own in instance.specifications)

@@ -20,7 +20,7 @@ from mppdp.problem import values
 from mppdp.problem.checker import check
 from mppdp.problem.display import Described, Facts
 from mppdp.problem.errors import InputError, refuse, unknown
-from mppdp.problem.instance import Instance, planning_rules, require_instance
+from mppdp.problem.instance import Instance, planning_rules, require_instance, variant_rules
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result
 from mppdp.problem.solution import Route, Solution
@@ -144,7 +144,7 @@ def refuse_unsuited(instance: Instance) -> None:
     """Say at once what the model has no equation for, and what would fill the memory."""
     refuse(
         f"{key}: the paper's model, method 'milp', has no such rule; use method 'alns'"
-        for key in planning_rules(instance)
+        for key in planning_rules(instance) + variant_rules(instance)
     )
     if (size := estimated_variables(instance)) > MAX_VARIABLES:
         raise InputError(

@@ -39,14 +39,14 @@ class Line(NamedTuple):
         return int(value) if value.is_integer() else value
 
 
-def benchmark(distances: str, **fields: Any) -> Instance:
+def benchmark(distances: str | None, **fields: Any) -> Instance:
     """An instance with no units to doubt, at 60 km/h, so that a leg's minutes equal its km.
 
     `distances` says how they were rounded.
     """
     units = {subject: own_unit(subject) for subject in UNITS}
     instance = Instance(speed_kmh=60, units=units, **fields)
-    remarks_on(instance).append(("distances", distances))
+    remarks_on(instance).extend([("distances", distances)] if distances else [])
     return instance
 
 

@@ -67,6 +67,8 @@ def _convention(fields: dict[str, Any], km: Matrix) -> tuple[str, str]:
     """The rounding of the published values. Many sets write EUC_2D, and mean different things."""
     kind = fields["edge_weight_type"]
     has_windows = kind == "EUC_2D" and "time_window" in fields
+    if kind == "EUC_2D" and str(fields.get("type")).upper().startswith(("HF", "MD")):
+        return "none", ", as is usual with mixed fleets and with several depots"
     for pattern, (authors, rounding) in KNOWN_SETS.items():
         if kind == "EUC_2D" and not has_windows and re.fullmatch(pattern, fields["name"], re.I):
             return rounding, f", as is usual for the instances of {authors}"

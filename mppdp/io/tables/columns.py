@@ -13,11 +13,13 @@ from mppdp.problem.spelling import normalised
 AXES = ("x", "y", "lat", "lon")
 SITE = (*AXES, "place", "from", "until", "service_min")
 ENDS = ("pickup_", "dropoff_")
+ANY_DEPOT = "any depot"  # as a place: that of whichever route serves the request
 COLUMNS = {
     "requests": (
         *("id", "kind", "quantity"),
         *(end + column for end in ENDS for column in SITE),
         "max_ride_min",
+        "unserved_cost",
     ),
     "depots": ("id", "role", *SITE, "max_visits", "opening_cost"),
     "places": ("id", *AXES),
@@ -157,6 +159,8 @@ def _advice(unused: Cells) -> str:
         return f"; {ONE_QUANTITY}, and --column quantity=HEAD says which column that is"
     if any(re.search(r"(^|_)ride", name) for name in names):
         return "; if one limits the time aboard, give --column max_ride_min=HEAD"
+    if any(re.search("prize|profit|penalty", name) for name in names):
+        return "; if one is the price of leaving a request out, call it unserved_cost"
     if any(re.search("open.*cost|cost.*open", name) for name in names):
         return "; if one is the price of opening a service depot, call it opening_cost"
     if any(re.search(r"time|date|window|count|demand|earliest|latest|due", name) for name in names):

@@ -6,7 +6,7 @@ from functools import partial
 from statistics import median
 
 from mppdp.io.durations import stated_minutes
-from mppdp.io.tables.columns import AXES, ENDS, HOW_TO_MAP, column_name
+from mppdp.io.tables.columns import ANY_DEPOT, AXES, ENDS, HOW_TO_MAP, column_name
 from mppdp.io.tables.fleet import Kinds
 from mppdp.io.tables.matrices import NamedMatrix
 from mppdp.io.tables.rows import Messages, Row, number_of, with_unique_ids
@@ -51,6 +51,12 @@ class Places:
     def is_given(row: Row, prefix: str) -> bool:
         """Whether a row says anything of this position."""
         return any(row.has(prefix + column) for column in (*AXES, "place"))
+
+    def is_any_depot(self, row: Row, prefix: str) -> bool:
+        """Whether a row says so, and no place has those words for its name."""
+        has_point = any(row.has(prefix + axis) for axis in AXES)
+        is_meant = ANY_DEPOT not in self.by_lower_case and not has_point
+        return is_meant and row.text(prefix + "place", "").casefold() == ANY_DEPOT
 
     def of(self, row: Row, prefix: str, label: str, column: str = "place") -> str:
         """The id of a row's location. One with no name of its own is called `label`."""
@@ -201,12 +207,18 @@ def read_requests(
         kind = kinds.of(row)
         quantity = row.number("quantity", 1)
         for end in ENDS:
-            place = at_depot.get((row, end)) or places.of(row, end, f"{name} {end[:-1]}")
+            place = at_depot.get((row, end))
+            if (row, end) not in at_depot and not places.is_any_depot(row, end):
+                place = places.of(row, end, f"{name} {end[:-1]}")
             window = windows.of(row, end, closing)
             visits.append(Visit(place, window, _service(row, end + "service_min", units)))
         pickup, dropoff = visits
         _warn_if_meant_for_next_day(row, pickup, dropoff, depots)
-        requests.append(Request(name, kind, pickup, dropoff, quantity, _ride_limit(row, units)))
+        if pickup.location is None and dropoff.location is None:
+            row.add_error("dropoff_place", "only one of a request's ends may be at any depot")
+        prize = row.number("unserved_cost", 0) if row.has("unserved_cost") else None
+        limit = _ride_limit(row, units)
+        requests.append(Request(name, kind, pickup, dropoff, quantity, limit, prize))
     return requests
 
 
@@ -244,22 +256,25 @@ def _warn_if_meant_for_next_day(
 
 def _at_the_depot(
     lacking: dict[str, list[Row]], total: int, depots: Sequence[Depot]
-) -> dict[tuple[Row, str], str]:
-    """The depot's place, for each end that a row leaves out. A row that has neither gets none."""
+) -> dict[tuple[Row, str], str | None]:
+    """For each end that a row leaves out, the depot's place, or None for any of several.
+
+    A row that has neither end gets nothing.
+    """
     neither = set(lacking[ENDS[0]]) & set(lacking[ENDS[1]])
-    found: dict[tuple[Row, str], str] = {}
+    places = {depot.location for depot in depots} or {"?"}
+    place = places.pop() if len(places) == 1 else None
+    found: dict[tuple[Row, str], str | None] = {}
     for end, all_rows in lacking.items():
         if not (rows := [row for row in all_rows if row not in neither]):
             continue
         more = f" and {len(rows) - 1:,} more" * (len(rows) > 1)
         lack = f"{rows[0].place}{more}: no {end[:-1]} is given"
-        messages = rows[0].messages
-        if len({depot.location for depot in depots}) > 1:
-            fix = f"name one in a column {end}place, such as {shown(depots[0].location)}"
-            messages.errors.append(f"{lack}, and there are several depots; {fix}")
-        elif len(rows) < total or any("are not used" in warning for warning in messages.warnings):
-            messages.warnings.append(f"{lack}, so it is taken to be at the depot")
-        found |= {(row, end): depots[0].location if depots else "?" for row in rows}
+        warnings = rows[0].messages.warnings
+        if len(rows) < total or any("are not used" in warning for warning in warnings):
+            depot = "the depot" if place else "the depot of whichever route serves it"
+            warnings.append(f"{lack}, so it is taken to be at {depot}")
+        found |= {(row, end): place for row in rows}
     return found
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mppdp.io.tables.columns import AXES, COLUMNS, ENDS
+from mppdp.io.tables.columns import ANY_DEPOT, AXES, COLUMNS, ENDS
 from mppdp.io.tables.settings_table import DEFAULTS
 from mppdp.io.tables.spreadsheets import Cells, csv_bytes, workbook_bytes
 from mppdp.io.text import write_bytes
@@ -19,6 +19,7 @@ from mppdp.problem.instance import (
     Instance,
     name_to_save,
     planning_rules,
+    request_rules,
     require_instance,
     vouched_units,
 )
@@ -80,18 +81,20 @@ def save_tables(tables: Tables, path: Path) -> None:
 def _tables(instance: Instance) -> Tables:
     require_instance(instance)
     ends = [end + column for end in ENDS for column in SITE]
-    requests: list[Cells] = [["id", "kind", "quantity", *ends, "max_ride_min"]]
+    rules = request_rules(instance)
+    requests: list[Cells] = [["id", "kind", "quantity", *ends, *rules]]
+    is_taken = any(place.id.casefold() == ANY_DEPOT for place in instance.locations)
+    any_depot = None if is_taken else ANY_DEPOT
     for r in instance.requests:
-        visits = *_site(r.pickup), *_site(r.dropoff)
-        requests.append([r.id, r.kind, r.quantity, *visits, r.max_ride_min])
+        visits = *_site(r.pickup, any_depot), *_site(r.dropoff, any_depot)
+        requests.append([r.id, r.kind, r.quantity, *visits, *(getattr(r, key) for key in rules)])
     depots: list[Cells] = [["id", "role", *SITE, "max_visits", "opening_cost"]]
     depots += [[d.id, "depot", *_site(d), None, None] for d in instance.depots]
     for s in instance.service_depots:
         depots.append([s.id, "service", *_site(s), s.max_visits, s.opening_cost])
-    # The last column of each is left out where its rule is not in use.
     has_prices = "opening_cost" in planning_rules(instance)
     tables: Tables = {
-        "requests": requests if instance.has_ride_limits else [row[:-1] for row in requests],
+        "requests": requests,
         "depots": depots if has_prices else [row[:-1] for row in depots],
         "settings": [["setting", "value"], *_settings(instance).items()],
     }
@@ -141,9 +144,9 @@ def _legs(row: Any) -> list[Any]:
     return ["null" if leg == math.inf else leg for leg in row.tolist()]
 
 
-def _site(site: Site) -> list[Any]:
+def _site(site: Site, any_depot: str | None = None) -> list[Any]:
     times = (f"{float(t)!r} min" if t % 1 or t >= 6000 else clock(t) for t in site.window)
-    return [site.location, *times, site.service_min]
+    return [site.location or any_depot, *times, site.service_min]
 
 
 def _settings(instance: Instance) -> dict[str, Any]:
