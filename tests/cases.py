@@ -256,3 +256,34 @@ def planning_instance(seed, requests=5, reuse=True):
         )
     instance = with_limits(instance, seed) if seed % 7 == 0 else instance
     return with_planning_rules(instance, seed, reuse)
+
+
+def with_prizes(instance, seed):
+    """Most requests have a price of their own for being left out, from nothing to a platform's."""
+    rng = np.random.default_rng([seed, 6])
+    most = instance.costs.platform + instance.costs.module + 50
+
+    def priced(r):
+        prize = rng.choice([0, 0.05, 0.2, 1, 1, 3]) * rng.uniform(0, most)
+        return dataclasses.replace(r, unserved_cost=prize if rng.random() < 0.8 else None)
+
+    return instance.replace(requests=map(priced, instance.requests))
+
+
+def with_stops_at_any_depot(instance, seed):
+    """Two or three depots, and most requests begin or end at whichever serves them."""
+    rng = np.random.default_rng([seed, 7])
+
+    def moved(r):
+        end = rng.choice(["pickup", "pickup", "dropoff", ""])
+        changes = {end: dataclasses.replace(getattr(r, end), location=None)} if end else {}
+        return dataclasses.replace(r, **changes)
+
+    more = Depot("far", instance.locations[rng.integers(len(instance.locations))].id)
+    return instance.replace(requests=map(moved, instance.requests), depots=[*instance.depots, more])
+
+
+def variant_instance(seed, rule, requests=5):
+    """One of the two rules above, in turn on each of the other families."""
+    family = (random_instance, limited_instance, random_instance, planning_instance)[seed % 4]
+    return rule(family(seed, requests), seed)

@@ -159,7 +159,7 @@ def _depot_rows(ids: list[str], depots: Sequence[Any] | None) -> list[int]:
 
 
 def _request(table: Nodes, row: int, is_open: bool) -> Request:
-    """Loading only as the depot opens, and unloading only as it closes, leaves time for one trip."""
+    """Loading only as the depot opens, and unloading only as it closes, allows one trip."""
     name, first = table.ids[row], table.depots[0]
     depot = table.ids[first] if len(table.depots) == 1 else None
     opens, closes = table.earliest[table.depots].min(), table.latest[table.depots].max()

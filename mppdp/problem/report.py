@@ -210,7 +210,7 @@ def timetable_rows(schedules: Sequence[Schedule]) -> list[tuple[object, ...]]:
 
 
 def as_shown(report: Report) -> Sequence[Schedule]:
-    """The schedules for people to read. In a classic VRP, they say "load" and "unload" at a depot."""
+    """The schedules for people to read. A classic VRP's say "load" and "unload" at a depot."""
     if not (customers := customer_stops(report.instance)):
         return report.schedules
     return [with_loads_together(schedule, customers) for schedule in report.schedules]

@@ -109,13 +109,13 @@ def test_a_limit_on_distance_counts_the_service_too(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (CVRP.replace("1\n-1", "1\n2\n-1"), "multi-depot VRP"),
-        ("2 4 50 4\n0 80\n0 80\n", "multi-depot VRP"),
+        (CVRP.replace("1\n-1", "1\n9\n-1"), "there is no node 9"),
+        ("2 4 50 4\n0 80\n0 80\n", "line 1: announces 50 customers and 4 depots"),
         ("1 2 50 4\n0 80\n", "periodic VRP"),
         ('{"vehicles": [], "jobs": []}', "VROOM's JSON"),
         (
             CVRP.replace("DEPOT_S", "BACKHAUL_SECTION\n1 0\n2 1\n3 0\nDEPOT_S"),
-            "BACKHAUL: mppdp does not",
+            "BACKHAUL: mppdp models this only as TYPE VRPB",
         ),
         (CVRP.replace("TYPE : CVRP", "AUTHOR : GEOFF"), "AUTHOR: mppdp does not"),
         (CVRP.replace("CVRP", "OVRP"), "does not model 'OVRP'"),

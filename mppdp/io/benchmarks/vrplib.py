@@ -1,7 +1,7 @@
 """The classical benchmarks: VRPLIB's format, which is also TSPLIB's, Solomon's, and Cordeau's.
 
-A file is parsed into its fields, and `io/variants.py` translates those into an instance. Nodes count
-from 0, as they do in the published solutions. The variants are in PyVRP's dialect of VRPLIB.
+A file is parsed into its fields, and `io/variants.py` translates those into an instance. Nodes
+count from 0, as they do in the published solutions. The variants are in PyVRP's dialect of VRPLIB.
 Whatever is not in `TYPES` and `FIELDS` is refused, so that no rule is passed over.
 """
 
@@ -231,7 +231,7 @@ def _type_of(fields: Fields) -> str:
 
 
 def _nodes(fields: Fields) -> dict[str, Any]:
-    """The columns that `vrp` takes. In a file, a prize of 0 marks a customer that must be served."""
+    """The columns that `vrp` takes. In a file, a prize of 0 means "must be served"."""
     nodes = {column: _rows(fields, key) for key, column in COLUMNS.items() if key in fields}
     nodes.setdefault("demand", np.zeros(fields["dimension"]))
     if "prize" in nodes:
