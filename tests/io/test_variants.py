@@ -178,6 +178,6 @@ def test_published_plans_cost_what_is_published_and_ours_are_written(row, tmp_pa
         report = mppdp.check(instance, mppdp.read(path.with_suffix(".sol"), instance))
         assert report.feasible and report.objective == pytest.approx(best, rel=1e-5)
     if row == next(first for first in PUBLISHED if first["family"] == row["family"]):
-        assert main(["solve", str(path), "--iterations", "2000", "--output", plan]) == 0
+        assert main(["solve", str(path), "--iterations", "2000", "--out", plan]) == 0
         assert main(["check", str(path), plan]) == 0
         assert best * (1 - 1e-5) <= mppdp.read(plan, mppdp.read(path)).objective
