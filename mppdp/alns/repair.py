@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from numpy.random import Generator
 
+from mppdp.alns.default.repair import without_losses
 from mppdp.alns.plan import Plan
 
 
@@ -51,9 +52,12 @@ def finished(plan: Plan) -> Plan:
     """Remove idle swaps. With `drop_unprofitable`, also routes that cost more than their penalties.
 
     The paper sets its penalty so that no vehicle serves a single request, but it describes no step
-    that would act on that. So both readings are offered.
+    that would act on that. So both readings are offered. Prizes, which the paper lacks, are
+    always weighed against what it costs to collect them.
     """
     plan.tidy()
+    if (plan.data.unserved != plan.instance.costs.unserved).any():
+        return without_losses(plan)
     if plan.settings.drop_unprofitable:
         for route in plan.routes.tolist():
             requests = plan.requests_on(route)

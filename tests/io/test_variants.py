@@ -21,8 +21,8 @@ BY_HAND = {
     "capacity": ({}, {"capacity": 8}, 20 + 60),
     "too few vehicles": ({}, {"capacity": 8, "vehicles": 1}, 40 + 10**6),
     "multi-trip": ({}, {"capacity": 8, "vehicles": 1, "reload": True}, 20 + 60),
-    # 2 at minute 20 and 1 at 30 leave no time for 3 before 45, nor for 3 in between.
-    "windows": ({"earliest": [0, 30, 20, 0], "latest": [999, 30, 20, 45]}, {}, 40 + 60),
+    # Whoever is at 1 at minute 30 cannot be at 3 by 45.
+    "windows": ({"earliest": [0, 30, 20, 0], "latest": [999, 30, 20, 45]}, {}, 20 + 60),
     "duration": ({"service": [0, 5, 5, 5]}, {"max_duration": 70}, 20 + 60),
     "distance": ({}, {"max_distance": 40}, 40 + 10**6),
     "prizes": ({"prize": [NONE, NONE, 25, 15]}, {}, 40 + 15),
