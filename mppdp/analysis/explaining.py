@@ -105,7 +105,7 @@ class Limits:
         depots = tuple(depot for depot in instance.depots if own.depot in (None, depot.id))
         sites = instance.service_depots if own.swaps and fleet.max_service_depots != 0 else ()
         stores = (*depots, *(site for site in sites if site.max_visits))
-        places = dict.fromkeys(store.location for store in stores)
+        places = dict.fromkeys(str(store.location) for store in stores)
         if all((fleet.stock or {}).get(place, {}).get(kind) == 0 for place in places):
             yield "no-stock", None, f"there is no {kind} module at {' or '.join(places)}"
         yield from self._out_of_reach(request, own, depots)

@@ -16,7 +16,7 @@ from mppdp.problem.display import clock
 from mppdp.problem.errors import InputError, refuse
 from mppdp.problem.instance import Instance, has_inventory, remarks_on, streets_of
 from mppdp.problem.matrices import CREDIT
-from mppdp.problem.report import Report, as_shown, unserved_places
+from mppdp.problem.report import Report, unserved_places
 from mppdp.problem.result import Result, report_of
 
 ENDINGS = (".csv", ".xlsx", ".geojson", ".html")
@@ -74,7 +74,7 @@ def _geojson_bytes(report: Report) -> bytes:
 
 def _features(report: Report) -> Iterator[dict[str, Any]]:
     at = {place.id: [place.lon, place.lat] for place in report.instance.locations}
-    for platform, schedule in enumerate(as_shown(report), start=1):
+    for platform, schedule in enumerate(report.schedules, start=1):
         calls = schedule.calls
         own = {"platform_type": schedule.platform_type} if schedule.platform_type else {}
         ends = [i for i, call in enumerate(calls) if call.type in ("start", "swap", "end")]

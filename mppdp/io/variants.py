@@ -114,7 +114,7 @@ class Nodes:
     def _horizon(self) -> int:
         """A time by which any route that keeps the windows is over."""
         last = max(self._filled("latest", 0).max(), self.earliest.max(), self.release.max())
-        return math.ceil(last) + math.ceil(self.longest.sum()) + math.ceil(self.service.sum())
+        return sum(map(math.ceil, (last, self.longest.sum(), self.service.sum())))
 
     def _problems(self, has_matrix: bool) -> values.Problems:
         if not has_matrix and not {"x", "y"} <= self.columns.keys():
@@ -177,9 +177,9 @@ def _can_start_together(table: Nodes, fleet: Fleet) -> bool:
     """Whether nothing is lost if every route starts as the depots open, and ends as they close."""
     hours = {table.window(depot) for depot in table.depots}
     opens = min(hours)[0]
-    is_timed = any(own.max_duration_min is not None for own in (fleet, *fleet.types))
+    is_timed = {fleet.max_duration_min, *(own.max_duration_min for own in fleet.types)} != {None}
     may_wait = (table.earliest > opens).any() or table.backhaul.any()
-    return len(hours) == 1 and (table.release <= opens).all() and not (is_timed and may_wait)
+    return len(hours) == 1 and not (table.release > opens).any() and not (is_timed and may_wait)
 
 
 def _delay(table: Nodes) -> int:

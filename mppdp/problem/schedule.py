@@ -22,7 +22,7 @@ ROUNDING = 1e-9
 class Call(NamedTuple):
     """A stop with its times. `module` and `load` are as the platform leaves it."""
 
-    type: str  # "start", "pickup", "dropoff", "swap" or "end"
+    type: str  # "start", "pickup", "dropoff", "swap" or "end"; when shown, "load" or "unload"
     id: str
     location: str
     window: Window
@@ -129,12 +129,11 @@ def with_loads_together(timed: Schedule, customers: Mapping[str, Stop]) -> Sched
     for action, group in groupby(timed.calls, at_depot):
         run = list(group)
         if action:
-            first = run[0]
+            first, last = run[0], run[-1]
             opens, closes = zip(*(call.window for call in run), strict=True)
-            what = action, counted(len(run), "request"), first.location, (max(opens), max(closes))
-            end = run[-1]
-            state = end.module, end.load, first.leg_km, first.leg_min, end.is_empty
-            run = [Call(*what, first.arrival, end.start, end.departure, *state)]
+            whole = last._replace(type=action, id=counted(len(run), "request"), ride_min=None)
+            whole = whole._replace(window=(max(opens), max(closes)), arrival=first.arrival)
+            run = [whole._replace(leg_km=first.leg_km, leg_min=first.leg_min)]
         calls += run
     return Schedule(tuple(calls), timed.platform_type)
 

@@ -61,7 +61,7 @@ def _draw_stops(ax: Axes, instance: Instance, schedule: Schedule) -> None:
         if call.type == "swap":
             ax.plot(call.start, row, **SWAP.look, zorder=4)
         elif call.type in ("load", "unload"):
-            ax.plot(call.start, row, **DEPOT.look | {"ms": size + 2})
+            ax.plot(call.start, row, **DEPOT.look)[0].set_markersize(size + 2)
         elif call.type != "end":
             look = stop_look(instance, instance.index.request[call.id].kind, call.type, colour)
             ax.plot(call.start, row, ms=size, zorder=3, **look)

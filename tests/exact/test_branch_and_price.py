@@ -28,8 +28,8 @@ def every_route(instance):
         paths = [next(paths_from(instance, depot, own))]
         while paths:
             path = paths.pop()
-            longer = (extended(instance, path, stop) for stop in next_stops(instance, path, own))
-            paths += filter(None, longer)
+            stops = next_stops(instance, path, own)
+            paths += filter(None, (extended(instance, path, stop, depot) for stop in stops))
             if path.stops and not path.aboard and path.stops[-1].type == "dropoff":
                 report = mppdp.check(instance, Solution([route := Route(depot.id, path.stops)]))
                 if {rule for rule, _ in report.violations} <= {"max-visits", "module-stock"}:

@@ -236,8 +236,7 @@ def test_a_request_with_one_end_has_the_other_at_the_depot():
     assert delivery.pickup.location == collection.dropoff.location == "D"
     deliveries = pd.DataFrame({"kind": ["post"], "dropoff_x": [1], "dropoff_y": [1]})
     two = pd.DataFrame({"id": ["D", "E"], "x": [0, 9], "y": [0, 0]})
-    with pytest.raises(InputError, match="no pickup is given, and there are several depots"):
-        read_tables(deliveries, two)
+    assert read_tables(deliveries, two).requests[0].pickup.location is None
     assert read_tables(deliveries.assign(pickup="E"), two).requests[0].pickup.location == "E"
 
 

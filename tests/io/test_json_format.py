@@ -67,7 +67,7 @@ def test_encodings_and_line_ends(encoding, line_end, tmp_path):
         (("distance_km", 2, 1), "far", "distance_km[2][1]: must be a number"),
         (("fleet", "rang_km"), 9, "fleet.rang_km: unknown key 'rang_km'; did you mean 'range_km'"),
         (("costs", "module"), GONE, "costs.module: is missing"),
-        (("format",), "mppdp-instance/3", "format: 'mppdp-instance/3' is newer"),
+        (("format",), "mppdp-instance/4", "format: 'mppdp-instance/4' is newer"),
         (("requests",), [{}] * 5001, "requests: there are 5,001"),
     ],
 )

@@ -107,7 +107,10 @@ def test_the_other_exact_methods_refuse_them_by_name(method):
     ("request_", "message"),
     [
         (Request("r", "freight", None, None), "only one may be at any depot"),
-        (Request("r", "freight", "0", "10", unserved_cost=-1), "unserved_cost: must not be negative"),
+        (
+            Request("r", "freight", "0", "10", unserved_cost=-1),
+            "unserved_cost: must not be negative",
+        ),
     ],
 )
 def test_what_makes_no_sense_is_named(request_, message):

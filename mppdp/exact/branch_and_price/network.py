@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mppdp.problem.instance import Instance
-from mppdp.problem.parts import Site
+from mppdp.problem.parts import Site, where
 from mppdp.problem.solution import Route, Stop
 from mppdp.problem.values import TOLERANCE
 
@@ -248,7 +248,8 @@ def _nodes_of(instance: Instance) -> Nodes:
     opens, closes = np.array([site.window for site in sites], dtype=float).T
     service = np.array([site.service_min for site in sites], dtype=float)
     service[2 * len(requests) + len(depots) :][: len(depots)] = 0
-    places = np.ix_(*[[instance.index.row[site.location] for site in sites]] * 2)
+    rows = [instance.index.row[where(site, depots[0])] for site in sites]
+    places = np.ix_(rows, rows)
     limits = [np.inf if r.max_ride_min is None else float(r.max_ride_min) for r in requests]
     return Nodes(
         opens=opens,

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from itertools import accumulate, pairwise
 
 from mppdp.problem.instance import Instance
+from mppdp.problem.parts import where
 from mppdp.problem.solution import Stop
 
 
@@ -93,12 +94,15 @@ class Graph:
 
     def d(self, i: int, j: int) -> float:
         """Distance. Eq. 25 calls it w."""
-        return self.instance.leg(self.site[i].location, self.site[j].location)[0]
+        return self._leg(i, j)[0]
 
     def t(self, i: int, j: int) -> float:
         """Travel time, with the service time at i."""
-        site = self.site[i]
-        return self.instance.leg(site.location, self.site[j].location)[1] + site.service_min
+        return self._leg(i, j)[1] + self.site[i].service_min
+
+    def _leg(self, i: int, j: int) -> tuple[float, float]:
+        depot = self.instance.depots[0]
+        return self.instance.leg(where(self.site[i], depot), where(self.site[j], depot))
 
     def destination(self, origin: int) -> int:
         """The node at which a route from this origin must end."""

@@ -293,7 +293,7 @@ def _may_reload(fields: Fields, depots: list[int]) -> bool:
         if np.any(_rows(fields, "vehicles_reload_depot", count=count) != own):
             cause = "mppdp models only reloading at a vehicle's own depot"
             raise InputError(f"VEHICLES_RELOAD_DEPOT_SECTION: {cause}")
-    if may_reload and np.ndim(fields.get("service_time")) and fields["service_time"][depots].any():
+    if may_reload and np.ndim(service := fields.get("service_time", 0)) and service[depots].any():
         raise InputError("SERVICE_TIME_SECTION: mppdp does not model a time for reloading")
     return may_reload
 

@@ -152,7 +152,8 @@ def on_the_globe(points: Matrix) -> Matrix:
 def _check_snapping(instance: Instance, km: Matrix, junctions: Matrix) -> None:
     """Whether each place is near enough to its junction. The map ends at their convex hull."""
     hull = shapely.multipoints(junctions).convex_hull
-    users = {site.location: stop for stop, site in reversed(instance.index.site.items())}
+    sites = reversed(instance.index.site.items())
+    users = {site.location: stop for stop, site in sites if site.location is not None}
     places = zip(km, instance.locations, strict=True)
     far = [(away, place) for away, place in places if away > FAR_KM and place.id in users]
     far.sort(key=lambda pair: -pair[0])
