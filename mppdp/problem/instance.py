@@ -345,7 +345,7 @@ def has_inventory(instance: Instance) -> bool:
 def module_places(instance: Instance) -> list[str]:
     """The locations at which a trip can begin or end."""
     sites = (*instance.depots, *instance.service_depots)
-    return list(dict.fromkeys(site.location for site in sites))
+    return list(dict.fromkeys(str(site.location) for site in sites))
 
 
 def _doubt_twin_places(instance: Instance) -> None:
