@@ -8,7 +8,6 @@ from collections.abc import Iterator
 
 from numpy.random import Generator
 
-from mppdp.alns.default.repair import without_losses
 from mppdp.alns.plan import Plan
 
 
@@ -82,3 +81,26 @@ def random_route(plan: Plan, rng: Generator, or_new: bool) -> int | None:
     if or_new and (spare := plan.spare_route) is not None:
         routes.append(spare)
     return routes[int(rng.random() * len(routes))] if routes else None
+
+
+def without_losses(plan: Plan) -> Plan:
+    """Drop routes, trips and requests that cost more than leaving them unserved, dearest first."""
+    while True:
+        before = plan
+        for group in sorted(_may_not_pay(plan), key=lambda group: before.without(group).cost):
+            plan = min(plan, plan.without(group), key=lambda option: option.cost)
+        if plan is before:
+            return plan
+        plan.tidy()
+
+
+def _may_not_pay(plan: Plan) -> list[list[int]]:
+    """The groups of requests whose penalty is below the most that removing them could save."""
+    own, penalty = plan.state.routes, plan.data.unserved
+    shared = plan.fixed_cost + plan.running_cost - own["cost"].sum()  # opening and rebalancing
+    most = own["cost"] + shared
+    alone = plan.served[plan.savings() > penalty[plan.served]]
+    larger = [(trip.route, trip.requests) for trip in plan.trips]
+    larger += [(k, plan.requests_on(k).tolist()) for k in (own["trips"] > 1).nonzero()[0]]
+    dear = [group for route, group in larger if penalty[group].sum() < most[route]]
+    return [[request] for request in alone.tolist()] + dear

@@ -28,6 +28,7 @@ from mppdp.alns.default.iteration import (
 from mppdp.alns.default.workspace import reseed, workspace_for
 from mppdp.alns.history import PHASES, ROW
 from mppdp.alns.plan import Operator, Plan, applied, with_state
+from mppdp.alns.repair import without_losses
 from mppdp.alns.selection import scores
 from mppdp.alns.settings import Preset
 from mppdp.engine import removal, routes
@@ -222,7 +223,7 @@ def as_operator(compiled: Callable[..., bool]) -> Operator:
         reseed(work, rng)
         iterate(plan.data, _plans(state, state, state), wheels, work, stage, np.zeros(1, ROW))
         new = with_state(plan, state)
-        return repair.without_losses(new) if stage == REPAIR else new
+        return without_losses(new) if stage == REPAIR else new
 
     # It has the compiled function's name, help and source, and is found where users find it.
     vars(operator)["__signature__"] = inspect.signature(operator)

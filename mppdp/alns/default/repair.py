@@ -9,7 +9,6 @@ the plan that the iteration began with.
 from math import inf
 
 from mppdp.alns.default.workspace import Workspace, draw, draw_below
-from mppdp.alns.plan import Plan
 from mppdp.engine.arrays import BANKED, NONE, OPENED, Data, State
 from mppdp.engine.compiler import helper, inlined, pasted
 from mppdp.engine.insertion import may_prune, on_route, put, with_more_fleet
@@ -170,26 +169,3 @@ def _add_near_routes(
         routes[count] = route
         count += is_new
     return count
-
-
-def without_losses(plan: Plan) -> Plan:
-    """Drop routes, trips and requests that cost more than leaving them unserved, dearest first."""
-    while True:
-        before = plan
-        for group in sorted(_may_not_pay(plan), key=lambda group: before.without(group).cost):
-            plan = min(plan, plan.without(group), key=lambda option: option.cost)
-        if plan is before:
-            return plan
-        plan.tidy()
-
-
-def _may_not_pay(plan: Plan) -> list[list[int]]:
-    """The groups of requests whose penalty is below the most that removing them could save."""
-    own, penalty = plan.state.routes, plan.data.unserved
-    shared = plan.fixed_cost + plan.running_cost - own["cost"].sum()  # opening and rebalancing
-    most = own["cost"] + shared
-    alone = plan.served[plan.savings() > penalty[plan.served]]
-    larger = [(trip.route, trip.requests) for trip in plan.trips]
-    larger += [(k, plan.requests_on(k).tolist()) for k in (own["trips"] > 1).nonzero()[0]]
-    dear = [group for route, group in larger if penalty[group].sum() < most[route]]
-    return [[request] for request in alone.tolist()] + dear
