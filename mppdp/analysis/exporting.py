@@ -77,7 +77,7 @@ def _features(report: Report) -> Iterator[dict[str, Any]]:
     for platform, schedule in enumerate(report.schedules, start=1):
         calls = schedule.calls
         own = {"platform_type": schedule.platform_type} if schedule.platform_type else {}
-        ends = [i for i, call in enumerate(calls) if call.type in ("start", "swap", "end")]
+        ends = [i for i, call in enumerate(calls) if call.type not in ("pickup", "dropoff")]
         for trip, (first, last) in enumerate(pairwise(ends), start=1):
             line = _line(report.instance, [call.location for call in calls[first : last + 1]])
             parts = _cut_at_antimeridian(line)

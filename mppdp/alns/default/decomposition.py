@@ -27,6 +27,7 @@ class Threads:
 
     def __init__(self, loop: Loop, workers: int) -> None:
         self.loop = loop
+        self.has_planning_rules = bool(planning_rules(loop.template.instance))
         self.empty = empty_state(loop.best.instance, loop.data)
         self.loops = [Loop(loop.template, loop.preset, loop.rng) for _ in range(workers)]
 
@@ -35,7 +36,7 @@ class Threads:
         loop, before = self.loop, self.loop.best_cost
         whole = loop.current
         groups = min(len(self.loops), len(whole.routes) // FEWEST_ROUTES)
-        if loop.batch.phase == "squeeze" or groups < 2 or planning_rules(whole.instance):
+        if loop.batch.phase == "squeeze" or groups < 2 or self.has_planning_rules:
             rows = self._race(whole, count)
         else:
             rows = self._decompose(whole, groups, count)
