@@ -13,7 +13,7 @@ from typing import Any
 
 import pandas as pd
 from bench import ROOT, Row, measure, parser, publish
-from instances import classic, deliveries, fleet_mix
+from instances import city, classic, deliveries, fleet_mix
 from scipy.stats import wilcoxon
 
 import mppdp
@@ -29,9 +29,10 @@ FAMILIES = {
     "100 requests of one kind": lambda seed: classic(100, 400, 40, seed),
     "200 deliveries, long rounds": lambda seed: deliveries(200, 100, seed),
     "30 deliveries, mixed fleet": lambda seed: fleet_mix(30, seed),
+    "20 requests, with swaps": lambda seed: city(20, "tight", 5, seed),
     "5 requests, awkward rules": random_instance,
 }
-TIGHT, ONE_KIND, LONG_ROUNDS, MIXED, TINY = FAMILIES
+TIGHT, ONE_KIND, LONG_ROUNDS, MIXED, SMALL_DAY, TINY = FAMILIES
 PUBLISHED = "Published, by vehicles alone"
 
 
@@ -50,7 +51,9 @@ TRIALS = {
     "Repeated coolings": ({"settings": {"reheats": 0}}, MIXED, 100, 0.5),
     "Ejection": (without(alns.ejection), PUBLISHED, 80, 1.5),
     "Tail exchange": (without(alns.tail_exchange), LONG_ROUNDS, 40, 0.5),
-    "Depot moves": (without(alns.depot_move), MIXED, 200, 0.2),
+    "Depot moves": (without(alns.depot_move), SMALL_DAY, 200, 0.1),
+    "Fleet moves": (without(alns.fleet_move), MIXED, 200, 0.2),
+    "Recombination": ({"settings": {"recombinations": 0}}, MIXED, 100, 1),
     "Blinking insertion": (without(alns.blinking_insertion), TINY, 400, 0.02),
     "Everything: the paper preset": ({"preset": "paper"}, TIGHT, 20, 1),
 }

@@ -3,6 +3,8 @@
 python benchmarks/planning.py sites     one run, against each of the 64 subsets of 6 sites
 python benchmarks/planning.py mix       a mixed fleet, against the better of the two pure ones
 python benchmarks/planning.py exact     15 to 20 requests, against method="exact"
+python benchmarks/planning.py optimum   14 deliveries and four types, against a dynamic program
+python benchmarks/planning.py further   whether offering a further type makes a plan dearer
 """
 
 import sys
@@ -12,7 +14,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from bench import ROOT, Row, measure, parser, publish
+from bench import ROOT, SEEDS, Row, measure, parser, publish
+from instances import fleet_mix
+from partition import cheapest_partition
 
 import mppdp
 from mppdp import PlatformType
@@ -88,6 +92,30 @@ def mixed(number: int, fleet: str, types: str) -> Row:
     return {"cost": mppdp.solve(instance, time_limit=SECONDS, progress=False).objective}
 
 
+def offered(number: int, types: int, seed: int) -> Row:
+    """A day with the first few of six types, in a random order that begins with a modular one."""
+    rng, price = np.random.default_rng(number), mppdp.Costs.platform
+    large, small = ({"freight": size, "passenger": size} for size in (32, 6))
+    modular = [
+        types_for(FLEETS[0], rng.choice(PREMIUMS).item())[0],
+        PlatformType("large", capacity=large, costs={"platform": price * rng.uniform(1.1, 1.6)}),
+        PlatformType("small", capacity=small, costs={"platform": price * rng.uniform(0.55, 0.85)}),
+    ]
+    first = modular.pop(rng.integers(3))
+    others = modular + [own for fleet in FLEETS for own in types_for(fleet, 0)[1:]]
+    own = [first, *(others[k] for k in rng.permutation(len(others)))][:types]
+    instance = day(100 + number)
+    instance = instance.replace(fleet=replace(instance.fleet, types=own))
+    return {"cost": mppdp.solve(instance, seed=seed, time_limit=SECONDS, progress=False).objective}
+
+
+def partitioned(number: int) -> Row:
+    """Runs of 2 s."""
+    instance = fleet_mix(14, 2_000 + number)
+    runs = (mppdp.solve(instance, seed=seed, time_limit=2, progress=False) for seed in SEEDS)
+    return {"cost": [run.objective for run in runs], "optimum": cheapest_partition(instance)}
+
+
 def small_day(number: int) -> mppdp.Instance:
     """15 to 20 requests, with the rules mixed at random as in the tests. `exact` has no reuse."""
     sys.path.append(str(ROOT))
@@ -149,6 +177,23 @@ def mix(options: Any) -> list[list[str]]:
     return rows
 
 
+def optimum(options: Any) -> list[list[object]]:
+    """Three runs on each of 40 days."""
+    runs = measure(partitioned, [{"number": k} for k in range(40)], options).explode("cost")
+    excess = runs["cost"].astype(float) / runs["optimum"] - 1
+    hits = f"{(excess < 1e-7).sum()} of {len(runs)}"
+    return [["Days", "Runs at the optimum", "Worst"], [40, hits, f"{excess.max():+.2%}"]]
+
+
+def further(options: Any) -> list[list[str]]:
+    """Each of 30 days with one, two or three types, against the same day with one more."""
+    choices = product(range(30), (1, 2), SEEDS)
+    jobs = [{"number": k, "types": k // 10 + more, "seed": seed} for k, more, seed in choices]
+    days = measure(offered, jobs, options).groupby(["number", "seed"])["cost"]
+    head = ["Days", "Runs at most 1% dearer", "Best", "Median", "Worst"]
+    return [head, summary("30", days.last() / days.first() - 1)]
+
+
 def exact(options: Any) -> list[list[object]]:
     """An instance that is not proven counts as a miss."""
     runs = measure(proven, [{"number": k} for k in range(60)], options)
@@ -167,7 +212,7 @@ def exact(options: Any) -> list[list[object]]:
 
 if __name__ == "__main__":
     flags = parser(__doc__.splitlines()[0])
-    flags.add_argument("part", choices=["sites", "mix", "exact"])
+    flags.add_argument("part", choices=["sites", "mix", "exact", "optimum", "further"])
     options = flags.parse_args()
     prepare_all()
     publish(f"planning-{options.part}", globals()[options.part](options), options)

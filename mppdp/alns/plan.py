@@ -411,6 +411,14 @@ def with_state(plan: AnyPlan, state: State) -> AnyPlan:
     return twin
 
 
+def made_of(plan: Plan, found: Iterable[tuple[int, int, Numbers]]) -> Plan:
+    """A plan for the same instance, with these routes as `route_of` gives them."""
+    state = empty_state(plan.instance, plan.data)
+    for number, route in enumerate(found):
+        routes.load_route(plan.data, state, number, *route)
+    return with_state(plan, state)
+
+
 def route_of(plan: Plan, route: int) -> tuple[int, int, Numbers]:
     """A route's depot, its type and the sites of its stops, which is what `load_route` takes."""
     data, state = plan.data, plan.state

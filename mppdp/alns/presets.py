@@ -13,6 +13,7 @@ string_removal = as_operator(our_destroy.string_removal)
 ejection = as_operator(our_destroy.ejection)
 tail_exchange = as_operator(our_destroy.tail_exchange)
 depot_move = as_operator(our_destroy.depot_move)
+fleet_move = as_operator(our_destroy.fleet_move)
 insertion_with_swaps = as_operator(our_repair.insertion_with_swaps)
 blinking_insertion = as_operator(our_repair.blinking_insertion)
 
@@ -32,7 +33,7 @@ PAPER = Preset(
 
 DEFAULT = Preset(
     construct=insertion_with_swaps,
-    destroy=(string_removal, ejection, tail_exchange, depot_move),
+    destroy=(string_removal, ejection, tail_exchange, depot_move, fleet_move),
     repair=(insertion_with_swaps, blinking_insertion),
     settings=Settings(
         score_accepted=1,
@@ -47,12 +48,14 @@ DEFAULT = Preset(
         squeeze_share=0.45,
         loose_share=0.92,
         reheats=1,
+        recombinations=2,
         max_string_length=7,
     ),
     _odds={
         "ejection": 0.3,
         "tail_exchange": 0.12,
         "depot_move": 0.1,
+        "fleet_move": 0.2,
         # The paper's run in Python, which takes longer. They are here for those who add them.
         "random_removal": 0.05,
         "module_removal": 0.005,

@@ -52,16 +52,16 @@ class Settings:
     # With 1, the paper's repairs drop each route that costs more than its requests' penalties.
     drop_unprofitable: int = _setting(0, "assumed", high=1)
 
-    # What the default preset adds. The first three are switched off by 0.
+    # What the default preset adds. The first four are switched off by 0.
     squeeze_share: float = _setting(0.0, "assumed", high=1)
     loose_share: float = _setting(0.0, "assumed", high=1)
     reheats: int = _setting(0, "assumed", high=1_000)
+    recombinations: int = _setting(0, "assumed", high=100)
     max_strings: int = _setting(4, "assumed", low=1, high=100)
     max_string_length: int = _setting(14, "assumed", low=1, high=10_000)
     blink: float = _setting(0.01, "assumed", high=1)
 
-    # These have no effect. Older programs and files name them.
-    recombinations: int = _setting(0, "assumed", high=100)
+    # This has no effect. Older programs and files name it.
     quench: float = _setting(1.0, "assumed", high=1)
 
     def __post_init__(self) -> None:

@@ -68,6 +68,8 @@ def first_misfit(data: Data, state: State, route: int, type: int) -> int:
             > data.capacity[type, stop.module] + TOLERANCE
         ):
             return int(number % data.n)
+        elif data.loads_at_start:  # the load only falls from here on
+            break
         number = stop.next
     return NONE
 

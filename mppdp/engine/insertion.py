@@ -4,6 +4,7 @@ A place is priced by joining the head before it, the new stops and the tail afte
 price takes constant time however long the route is.
 """
 
+from collections.abc import Iterable
 from math import inf
 
 from mppdp.engine.arrays import NONE, OPENED, Data, Record, State
@@ -125,7 +126,7 @@ def with_more_fleet(
     data: Data,
     state: State,
     query: InsertionQuery,
-    routes: range,
+    routes: Iterable[int],
     spare: int,
     with_swaps: bool,
     best: Place,

@@ -168,6 +168,13 @@ def withdraw(state: State, request: int) -> None:
     state.bank[slot], state.stops[last].slot = last, slot
 
 
+@inlined
+def is_banked(state: State, request: int) -> bool:
+    """Whether a request is in the bank. Where threads share a plan, one may be in neither."""
+    slot = state.stops[request].slot
+    return bool(slot < state.counts[BANKED] and state.bank[slot] == request)
+
+
 @helper
 def link_swap(data: Data, state: State, service_depot: int, after: int) -> int:
     """Put a swap from the pool behind a stop, and return it."""

@@ -25,6 +25,7 @@ from mppdp.engine.links import (
     unlink_stops,
     withdraw,
 )
+from mppdp.engine.new_trips import as_new_route
 from mppdp.engine.query import InsertionQuery
 from mppdp.engine.removal import STALE, unlink_request
 from mppdp.engine.routes import refresh_between
@@ -209,7 +210,7 @@ def begin_elsewhere(data: Data, state: State, request: int, choice: int, reach: 
     if not is_swap(data, state, begin):
         end = begin + 1
         set_depot(data, state, route, choice % data.depots)
-        _change_type(data, state, route, choice // data.depots % len(data.types))
+        change_type(data, state, route, choice // data.depots % len(data.types))
     else:
         company = choice // sites % 3 if data.has_shared_costs else ALONE
         _move_swaps(data, state, begin, choice % sites, company)
@@ -238,17 +239,37 @@ def _move_swaps(data: Data, state: State, swap: int, to: int, company: int) -> N
             state.routes[stop.route].changed = STALE
 
 
-@inlined
-def _change_type(data: Data, state: State, route: int, type: int) -> None:
+@helper
+def change_type(data: Data, state: State, route: int, type: int) -> None:
     """Where no platform of the type is left, the route trades with the next one that has it."""
     own, opened = state.routes[route].type, state.counts[OPENED]
-    if type != own and not is_available(data, state, type):
-        for step in range(1, opened):
-            other = (route + step) % opened
-            if state.routes[other].requests and state.routes[other].type == type:
-                _set_type(data, state, other, own)
-                break
-    _set_type(data, state, route, type if is_available(data, state, type) else own)
+    is_free = is_available(data, state, type)
+    for step in range(1, 0 if is_free or type == own else opened):
+        other = (route + step) % opened
+        if state.routes[other].requests and state.routes[other].type == type:
+            _set_type(data, state, other, own)
+            is_free = True
+            break
+    _set_type(data, state, route, type if is_free else own)
+
+
+@helper
+def open_route_for(data: Data, state: State, request: int, type: int) -> bool:
+    """Give an unserved request a platform of its own, whether that pays or not, if one is left."""
+    spare = 0
+    while spare < state.counts[OPENED] and state.routes[spare].requests:
+        spare += 1
+    if spare == len(state.routes) or state.modules_left[data.sites[request].kind] <= 0:
+        return False
+    query = InsertionQuery(request, False, 0.0, spare, inf, True)
+    place = as_new_route(data, state, query, spare, nowhere(inf))
+    if place.route == NONE:
+        return False
+    withdraw(state, request)
+    link_request(data, state, request, place)
+    state.routes[spare].changed = STALE
+    change_type(data, state, spare, type)
+    return True
 
 
 @helper

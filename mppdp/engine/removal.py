@@ -111,6 +111,12 @@ def unlink_string(
 
 
 @helper
+def unlink_route(data: Data, state: State, route: int) -> None:
+    """Unlink all of a route's requests."""
+    unlink_string(data, state, start_of(data, route), 0, len(state.stops), 0)
+
+
+@helper
 def _drop_idle_swaps(data: Data, state: State, route: int) -> None:
     """Keep a swap only between requests of different kinds, and only the first of a row."""
     start = start_of(data, route)

@@ -8,7 +8,7 @@ best so far has that stretch of its route checked.
 
 from math import inf
 
-from mppdp.engine.arrays import NONE, Array, Data, State
+from mppdp.engine.arrays import NONE, Array, Data, Record, State
 from mppdp.engine.compiler import helper, inlined
 from mppdp.engine.links import base_of, place_of
 from mppdp.engine.summary import minutes_between
@@ -38,7 +38,7 @@ def ride_excess(
     while number != NONE:
         site = data.sites[state.stops[number].site]
         if aboard:
-            busy += _leg_min(data, place, place_of(site, base))
+            busy += _leg_min(data, stop, place, place_of(site, base))
         else:
             busy, earliest, position = 0.0, -inf, 0
         earliest, latest = max(earliest, site.earliest - busy), site.latest + TOLERANCE - busy
@@ -55,7 +55,8 @@ def ride_excess(
                 break
         notes[position].latest = latest
         busy, position = busy + site.service, position + 1
-        place, number = place_of(site, base), _next(data, state, number, request, after, last)
+        stop, place = state.stops[number], place_of(site, base)
+        number = _next(data, state, number, request, after, last)
     return excess, offender, is_done
 
 
@@ -72,9 +73,10 @@ def _at_dropoff(
 
 
 @inlined
-def _leg_min(data: Data, origin: int, destination: int) -> float:
+def _leg_min(data: Data, stop: Record, origin: int, destination: int) -> float:
     """A leg that has no way is priced as a missed window, so here it counts for nothing."""
-    leg = minutes_between(data, origin, destination)
+    is_known = stop.leg_to == destination and stop.place == origin
+    leg = stop.leg_min if is_known else minutes_between(data, origin, destination)
     return float(leg) if leg < inf else 0.0
 
 

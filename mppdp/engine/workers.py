@@ -9,7 +9,7 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from concurrent.futures import Executor, Future, wait
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any
 
@@ -28,6 +28,24 @@ def wait_for(job: Future[Any]) -> None:
     while not job.done():
         wait([job], timeout=0.1)
     job.result()
+
+
+def run_highs(highs: Any) -> None:
+    """Solve a HiGHS model on one core, and leave the user's own models free to use any number.
+
+    The first model that a thread runs fixes the number of cores for all that it runs later. So
+    each of ours gets a thread of its own.
+    """
+
+    def run() -> None:
+        highs.setOptionValue("threads", 1)
+        try:
+            highs.run()
+        finally:
+            highs.resetGlobalScheduler(False)  # or Windows may hang as the thread ends
+
+    with ThreadPoolExecutor(1) as apart:
+        wait_for(apart.submit(run))
 
 
 def pool(workers: int) -> Executor:

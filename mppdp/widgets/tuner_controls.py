@@ -92,6 +92,7 @@ OPERATOR_LABELS = {
     "ejection": ("Ejection", "Makes room for an unserved request by removing another."),
     "tail_exchange": ("Tail exchange", "Two routes trade the rest of their days."),
     "depot_move": ("Depot move", "Moves a route to another depot, or a swap to another site."),
+    "fleet_move": ("Fleet move", "Closes a route, opens one, or gives one another type."),
     "first_fit_insertion": ("First fit", "Gives each request the first feasible position."),
     "inter_route_insertion": (
         "Inter-route",

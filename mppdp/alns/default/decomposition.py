@@ -14,9 +14,8 @@ import numpy as np
 from mppdp.alns.acceptance import BEST, BETTER
 from mppdp.alns.default.batches import Batch, Loop
 from mppdp.alns.default.penalties import CENT
-from mppdp.alns.plan import Plan, route_of, with_state
-from mppdp.engine.arrays import BANKED, NONE, Array, copy_state, empty_state
-from mppdp.engine.routes import load_route
+from mppdp.alns.plan import Plan, made_of, route_of
+from mppdp.engine.arrays import BANKED, NONE, Array
 from mppdp.problem.instance import planning_rules
 
 FEWEST_ROUTES = 6  # in a group; with fewer, requests have too few routes to move to
@@ -28,7 +27,6 @@ class Threads:
     def __init__(self, loop: Loop, workers: int) -> None:
         self.loop = loop
         self.has_planning_rules = bool(planning_rules(loop.template.instance))
-        self.empty = empty_state(loop.best.instance, loop.data)
         self.loops = [Loop(loop.template, loop.preset, loop.rng) for _ in range(workers)]
 
     def run(self, count: int) -> Array:
@@ -76,7 +74,7 @@ class Threads:
         batches, loops = self._side_by_side(starts, count), self.loops[:groups]
         for ends in ([m.best for m in loops], [m.current for m in loops]):
             if sum(len(end.routes) for end in ends) <= len(whole.state.routes):
-                loop.go_to(self._made_of([(end, end.routes) for end in ends]))
+                loop.go_to(_joined([(end, end.routes) for end in ends]))
         loop.penalties[:] = np.max([own.penalties for own in loops], axis=0)
         for rows, part in zip(batches, parts, strict=True):
             for column in ("candidate", "current"):
@@ -99,7 +97,7 @@ class Threads:
             owner[group] = number
         neighbours = self.loop.work.neighbours
         near = neighbours[left_out + n * rng.integers(2), rng.integers(8, size=len(left_out))]
-        parts = [self._made_of([(whole, group)]) for group in groups]
+        parts = [_joined([(whole, group)]) for group in groups]
         for number, part in enumerate(parts):
             state, own = part.state, left_out[owner[stops["route"][near]] == number]
             state.bank[: len(own)] = own
@@ -109,9 +107,8 @@ class Threads:
             state.modules_left[:] = whole.state.modules_left * (number == 0)
         return parts
 
-    def _made_of(self, pieces: list[tuple[Plan, Array]]) -> Plan:
-        state = copy_state(self.empty)
-        found = (route_of(plan, route) for plan, numbers in pieces for route in numbers.tolist())
-        for number, route in enumerate(found):
-            load_route(self.loop.template.data, state, number, *route)
-        return with_state(pieces[0][0], state)
+
+def _joined(pieces: list[tuple[Plan, Array]]) -> Plan:
+    """These routes of these plans."""
+    found = (route_of(plan, route) for plan, numbers in pieces for route in numbers.tolist())
+    return made_of(pieces[0][0], found)

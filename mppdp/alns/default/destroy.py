@@ -6,12 +6,18 @@ a function of a plan and a random generator, for you to call.
 
 from math import inf
 
-from mppdp.alns.default.workspace import Workspace, draw, draw_below
+from mppdp.alns.default.workspace import MOST_WAITING, Workspace, draw, draw_below
 from mppdp.engine.arrays import BANKED, NONE, OPENED, Data, Record, State
 from mppdp.engine.compiler import helper, inlined, pasted
-from mppdp.engine.links import dropoff_of, start_of
-from mppdp.engine.moves import begin_elsewhere, cross_routes, eject_among
-from mppdp.engine.removal import STALE, mend_stale, unlink_string
+from mppdp.engine.links import dropoff_of, is_banked, start_of
+from mppdp.engine.moves import (
+    begin_elsewhere,
+    change_type,
+    cross_routes,
+    eject_among,
+    open_route_for,
+)
+from mppdp.engine.removal import STALE, mend_stale, unlink_route, unlink_string
 from mppdp.engine.summary import minutes_between
 
 EJECTION_CHOICES = 14  # neighbours that may give way
@@ -28,8 +34,18 @@ def string_removal(data: Data, state: State, work: Workspace) -> bool:
     request, waiting = draw_below(control, data.n), state.counts[BANKED]
     if waiting and draw(control) < 0.5:  # room is most use near a request that has none
         request = state.bank[draw_below(control, waiting)]
+    _cut_strings_near(data, state, work, request)
+    if waiting > MOST_WAITING and not control.growth and draw(control) < 0.5:
+        control.reach = MOST_WAITING
+    return True
+
+
+@helper
+def _cut_strings_near(data: Data, state: State, work: Workspace, request: int) -> None:
+    control = work.control[0]
     centre = request if draw(control) < 0.5 else dropoff_of(data, request)
     site, time = state.stops[centre].site, _time_at(data, state, control, centre)
+    control.centre = site
     pace = 0.5 * (draw(control) < 0.5)  # what a minute of the day counts for, beside one of driving
     spread = draw(control) < 0.8  # each string from another route
     rank = 0
@@ -49,7 +65,6 @@ def string_removal(data: Data, state: State, work: Workspace) -> bool:
             before = draw_below(control, others + 1)
             spared = max(draw_below(control, 20) - 10, 0)
             unlink_string(data, state, middle, before, others - before, spared)
-    return True
 
 
 @pasted
@@ -100,7 +115,34 @@ def depot_move(data: Data, state: State, work: Workspace) -> bool:
     return True
 
 
-OPERATORS = string_removal, ejection, tail_exchange, depot_move
+@pasted
+def fleet_move(data: Data, state: State, work: Workspace) -> bool:
+    """Close a route, give one another type, or open one; or several of these, close together.
+
+    So two small platforms become a large one, or a new one collects prizes that are far away.
+    No insertion would begin that, since a platform never pays for its first request.
+    """
+    control, types = work.control[0], len(data.types)
+    if types < 2 and (control.most_fixed < inf or not state.counts[BANKED]):
+        return False
+    request = draw_below(control, data.n)
+    closes = state.stops[request].route != NONE and draw(control) < 0.5
+    if closes:
+        unlink_route(data, state, state.stops[request].route)
+    other = _route_near(data, state, work, request) if types > 1 else NONE
+    if other != NONE and draw(control) < 0.5:
+        change_type(data, state, other, draw_below(control, types))
+    elif other != NONE and closes and draw(control) < 0.5:
+        unlink_route(data, state, other)
+    _cut_strings_near(data, state, work, request)
+    if is_banked(state, request) and data.cheapest_route < inf and draw(control) < 0.5:
+        mend_stale(data, state)
+        if open_route_for(data, state, request, draw_below(control, types)):
+            control.reach = work.neighbours.shape[1]
+    return True
+
+
+OPERATORS = string_removal, ejection, tail_exchange, depot_move, fleet_move
 
 
 @pasted
@@ -108,14 +150,25 @@ def destroy(data: Data, state: State, work: Workspace, number: int) -> None:
     """Apply one of the OPERATORS. Where that finds nothing to work on, remove strings."""
     if not data.n:
         return
+    work.control[0].reach = 0
     has_worked = (
         (number == 1 and ejection(data, state, work))
         or (number == 2 and tail_exchange(data, state, work))
         or (number == 3 and depot_move(data, state, work))
+        or (number == 4 and fleet_move(data, state, work))
     )
     if not has_worked:
         string_removal(data, state, work)
     mend_stale(data, state)
+
+
+@inlined
+def _route_near(data: Data, state: State, work: Workspace, request: int) -> int:
+    """That of one of the request's first few neighbours, or NONE."""
+    for stop in work.neighbours[request + data.n]:
+        if state.stops[stop].route != NONE and draw(work.control[0]) < 0.3:
+            return int(state.stops[stop].route)
+    return NONE
 
 
 @helper

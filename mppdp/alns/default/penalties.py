@@ -11,7 +11,7 @@ import math
 
 from mppdp.alns.default.batches import Batch, Loop
 from mppdp.alns.plan import Plan
-from mppdp.engine.arrays import BANKED
+from mppdp.engine.arrays import BANKED, Array, Data
 
 CENT = 0.001  # less than this is rounding in a fixed cost
 FIRST, LEAST = 6.0, 1.0  # penalties, in unit costs
@@ -20,6 +20,7 @@ CROWD = 2  # with this many more left out than at best, all penalties are too lo
 # While the stops are being ordered:
 SLOW_GROWTH, FADE = 0.005, 0.04
 LONGEST_AWAY = 0.06  # from a plan that serves as many as the best, as a share of the cooling
+BONUS, GENEROUS = 0.7, 0.35  # as a share of a prize; for this share of the cooling
 
 
 def unit_cost(plan: Plan) -> float:
@@ -70,6 +71,11 @@ def is_tight(plan: Plan) -> bool:
 def collects_prizes(plan: Plan) -> bool:
     """Whether requests are left out by choice, at a price that annealing can weigh by itself."""
     return bool((plan.data.unserved[plan.unserved] < STEP * unit_cost(plan)).any())
+
+
+def generous_prizes(data: Data, cooled: float) -> Array:
+    """At first prizes count for more, or a route would close before it is good enough to pay."""
+    return data.unserved * (1 + BONUS * max(1 - cooled / GENEROUS, 0))
 
 
 class LooseCooling:

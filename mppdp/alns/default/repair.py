@@ -8,17 +8,16 @@ the plan that the iteration began with.
 
 from math import inf
 
-from mppdp.alns.default.workspace import Workspace, draw, draw_below
-from mppdp.engine.arrays import BANKED, NONE, OPENED, Data, State
+from mppdp.alns.default.workspace import MOST_WAITING, Workspace, draw, draw_below
+from mppdp.engine.arrays import BANKED, NONE, OPENED, Array, Data, State
 from mppdp.engine.compiler import helper, inlined, pasted
 from mppdp.engine.insertion import may_prune, on_route, put, with_more_fleet
-from mppdp.engine.links import Place, nowhere
+from mppdp.engine.links import Place, is_banked, nowhere
 from mppdp.engine.query import InsertionQuery
 from mppdp.engine.routes import sum_routes
 
 NEAR_ROUTES = 4  # that a request is tried on, beside those that the iteration has touched
-MOST_ROUTES = 50  # that it is tried on with a swap, or with another type
-MOST_WAITING = 10  # of the requests that were left out before, in one iteration
+MOST_ROUTES = 50  # that it is tried on with a swap
 
 
 @pasted
@@ -57,7 +56,8 @@ def _insert(
 ) -> bool:
     """Greedy insertion with blinks. The first share `forced` of the requests need not pay."""
     control, prune = work.control[0], may_prune(data)
-    count, left_out = _requests_in_order(data, state, before, work)
+    count, left_out = _list_requests(data, state, before, work)
+    _sort_requests(work, count)
     cost, running, _ = sum_routes(data, state)
     allowance = control.most_fixed - cost + running  # for platforms, modules and swaps
     room = control.limit - cost - left_out if prune else inf  # a short cut can win back a loss
@@ -84,25 +84,50 @@ def _insert(
 
 
 @inlined
-def _requests_in_order(
-    data: Data, state: State, before: State, work: Workspace
-) -> tuple[int, float]:
-    """List those just removed and some that were waiting: at random, or the hardest first.
+def _list_requests(data: Data, state: State, before: State, work: Workspace) -> tuple[int, float]:
+    """List those just removed and some that were waiting, in a random order.
 
     Gives how many they are, and the penalties of the rest.
     """
-    control, requests = work.control[0], work.requests
+    control, count, left_out = work.control[0], 0, 0.0
     share = (data.n if control.is_alone else MOST_WAITING) / max(before.counts[BANKED], 1)
-    count, left_out = 0, 0.0
+    by_place = control.reach > 0 and share < 1
+    for rank in range(work.neighbours.shape[1] if by_place else 0):
+        request = work.neighbours[control.centre, rank] % data.n
+        is_waiting = before.stops[request].route == NONE and is_banked(state, request)
+        if is_waiting and count < control.reach and not _is_listed(work.requests, count, request):
+            count = _shuffle_in(work, count, request)
+            left_out -= work.penalties[request]
     for slot in range(state.counts[BANKED]):
         request = state.bank[slot]
-        if share >= 1 or before.stops[request].route != NONE or draw(control) < share:
-            other = draw_below(control, count + 1)
-            requests[count] = requests[other]
-            requests[other] = request
-            count += 1
+        is_due = share >= 1 or before.stops[request].route != NONE
+        if is_due or (not by_place and draw(control) < share):
+            count = _shuffle_in(work, count, request)
         else:
             left_out += work.penalties[request]
+    return count, left_out
+
+
+@inlined
+def _is_listed(numbers: Array, count: int, number: int) -> bool:
+    found = False
+    for i in range(count):
+        found |= numbers[i] == number
+    return found
+
+
+@inlined
+def _shuffle_in(work: Workspace, count: int, request: int) -> int:
+    other = draw_below(work.control[0], count + 1)
+    work.requests[count] = work.requests[other]
+    work.requests[other] = request
+    return count + 1
+
+
+@inlined
+def _sort_requests(work: Workspace, count: int) -> None:
+    """Most often put the hardest first, by one of several measures."""
+    control, requests = work.control[0], work.requests
     by_penalty = control.growth > 0 and draw(control) < 0.7
     measure = draw_below(control, len(work.ease) * 5 // 3)
     if by_penalty or measure < len(work.ease):
@@ -113,7 +138,6 @@ def _requests_in_order(
                 requests[j] = requests[j - 1]
                 j -= 1
             requests[j] = request
-    return count, left_out
 
 
 @pasted
@@ -134,17 +158,21 @@ def _cheapest_place(
     for i in range(count):
         best = on_route(data, state, query, work.routes[i], best)
     spare = spare if spare < len(state.routes) else NONE
-    routes = _share_of_fleet(state, work, query)
-    return with_more_fleet(data, state, query, routes, spare, True, best)
+    if len(state.visits_left):  # a swap may fit on a route that has no stop of this kind near
+        count = _list_share_of_fleet(state, work, query)
+    return with_more_fleet(data, state, query, work.routes[:count], spare, True, best)
 
 
 @inlined
-def _share_of_fleet(state: State, work: Workspace, query: InsertionQuery) -> range:
-    """The routes to try a swap or another type on. In a large fleet, they are a random share."""
+def _list_share_of_fleet(state: State, work: Workspace, query: InsertionQuery) -> int:
+    """List all routes, or a random share of a large fleet, and give how many they are."""
     opened = state.counts[OPENED]
     shares = 1 if work.control[0].is_alone else 1 + opened // MOST_ROUTES
     share = query.seed % shares
-    return range(opened * share // shares, opened * (share + 1) // shares)
+    first, last = opened * share // shares, opened * (share + 1) // shares
+    for route in range(first, last):
+        work.routes[route - first] = route
+    return int(last - first)
 
 
 @inlined
@@ -163,9 +191,6 @@ def _add_near_routes(
         if count == most:
             break
         route = state.stops[work.neighbours[request + i % 2 * data.n, i // 2]].route
-        is_new = route != NONE
-        for j in range(count):
-            is_new &= routes[j] != route
         routes[count] = route
-        count += is_new
+        count += route != NONE and not _is_listed(routes, count, route)
     return count

@@ -17,7 +17,14 @@ from mppdp.alns.default import repair
 from mppdp.alns.default.batches import Batch, Loop, as_operator
 from mppdp.alns.default.decomposition import Threads
 from mppdp.alns.default.fleet_minimisation import Race
-from mppdp.alns.default.penalties import LooseCooling, collects_prizes, is_tight, unit_cost
+from mppdp.alns.default.fleet_mix import FleetMix, has_fleet_mix
+from mppdp.alns.default.penalties import (
+    LooseCooling,
+    collects_prizes,
+    generous_prizes,
+    is_tight,
+    unit_cost,
+)
 from mppdp.alns.history import History, Step
 from mppdp.alns.plan import TOY, Plan
 from mppdp.alns.settings import Preset, Settings
@@ -26,9 +33,11 @@ from mppdp.engine import routes
 
 FIRST_ANNEALING, FIRST_TEMPERATURE = 0.02, 0.3  # a share of the run; in unit costs
 BATCHES, LONGEST_BATCH = 300, 300  # a run has at least so many; iterations
+LEAST_BATCHES = 50  # in a cooling whose routes go to the pool, which gets them after each batch
 TINY, SMALL = 12, 40  # requests
 # In iterations for each request:
 AMPLE = 300  # with fewer, a cooling could not recover from its hottest start
+SHORTEST, SHORTEST_IN_MIX = 8, 100  # or recombining would take most of the time
 LONGEST = 700  # two coolings of this length find more than one of twice the length
 
 
@@ -57,6 +66,9 @@ class DefaultSearch:
         self.is_watched = is_watched
         is_shared = workers > 1 and self.loop.is_compiled and first.data.n > SMALL
         self.threads = Threads(self.loop, workers) if is_shared else None
+        is_mixed = first.data.n > TINY and has_fleet_mix(first.data)
+        has_pool = is_mixed and self.settings.recombinations
+        self.mix = FleetMix(self.loop, budget.time_limit) if has_pool else None
         self.batches = self._batches()
         self.left_in_batch = 0
         self.phase = "anneal"  # or "reheat", after the first cooling
@@ -102,7 +114,7 @@ class DefaultSearch:
                 odds.clip(min=0.3, out=odds)
         while self.progress() < FIRST_ANNEALING or not self.history.iterations:
             yield Batch("anneal", FIRST_TEMPERATURE * unit)
-        if self.settings.squeeze_share and not collects_prizes(self.best):
+        if self.settings.squeeze_share and not (self.mix or collects_prizes(self.best)):
             yield from Race(loop, self.progress).batches()
         while True:
             yield from self._cooling()
@@ -111,7 +123,7 @@ class DefaultSearch:
     def _cooling(self) -> Iterator[Batch]:
         """Simulated annealing from the best plan. The last cooling takes all that is left."""
         n, left = max(self.loop.data.n, 1), self._iterations_left()
-        length = min(max(n**3 / 12, 8 * n), LONGEST * n)
+        length = min(max(n**3 / 12, (SHORTEST_IN_MIX if self.mix else SHORTEST) * n), LONGEST * n)
         is_alone = not self.settings.reheats and n > TINY
         is_last = (is_alone or left < 1.5 * length) and self.progress() < 1
         length = max(left, 1) if is_last else length
@@ -123,23 +135,33 @@ class DefaultSearch:
             return (self.history.iterations - first) / length
 
         self._restart()
-        if length <= 2 * LONGEST_BATCH and n <= SMALL:
-            yield self._in_one_batch(*self._temperatures(length / n), math.ceil(length))
+        hot, cold = self._temperatures(length / n)
+
+        def batch_at(share: float) -> Batch:
+            size = min(self._batch_size(), math.ceil(length / LEAST_BATCHES)) if self.mix else 0
+            return Batch(self.phase, hot ** (1 - share) * cold**share, iterations=size)
+
+        if self.mix:
+            yield from self.mix.cooling(batch_at, cooled, is_last)
+        elif length <= 2 * LONGEST_BATCH and n <= SMALL:
+            yield self._in_one_batch(hot, cold, math.ceil(length))
         else:
-            yield from self._in_many_batches(*self._temperatures(length / n), cooled)
+            yield from self._in_many_batches(batch_at, cooled)
 
     def _in_many_batches(
-        self, hot: float, cold: float, cooled: Callable[[], float]
+        self, batch_at: Callable[[float], Batch], cooled: Callable[[], float]
     ) -> Iterator[Batch]:
-        """A cooling under loose penalties ends with the best plan, at the real prices."""
-        loose_share = self.settings.loose_share if is_tight(self.best) else 0
-        loose = LooseCooling(self.loop) if loose_share else None
+        """A cooling under other penalties ends with the best plan, at the real prices."""
+        loop, loose_share = self.loop, self.settings.loose_share if is_tight(self.best) else 0
+        loose = LooseCooling(loop) if loose_share else None
+        has_prizes = collects_prizes(self.best)
         while (share := cooled() / (loose_share or 1)) < 1:
-            heat = hot ** (1 - share) * cold**share
-            yield loose.batch(heat, share) if loose else Batch(self.phase, heat)
+            if has_prizes:
+                loop.penalties[:] = generous_prizes(loop.data, share)
+            yield loose.batch(batch_at(share).temperature, share) if loose else batch_at(share)
         self._restart()
         while cooled() < 1:
-            yield Batch(self.phase, cold)
+            yield batch_at(1)
 
     def _temperatures(self, each: float) -> tuple[float, float]:
         """The first and the last, for a cooling of so many iterations for each request."""

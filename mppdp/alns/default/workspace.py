@@ -10,14 +10,17 @@ from mppdp.engine.arrays import Array, Data, Record, record_type
 from mppdp.engine.compiler import inlined
 
 NEIGHBOURS = 64
+MOST_WAITING = 10  # of the requests that were left out before, to try again in one iteration
 WAITING = 0.2  # what a minute of it counts for, beside one of driving or of lateness
 EARLY_PICKUP = 60  # minutes; few pickups are made longer before they must be
 MODULUS = 2**31 - 1
 
 # Python sets a batch's limits here, and an iteration keeps its notes here from stage to stage.
-# An operator that is called by itself, outside a search, `is_alone`.
+# An operator that is called by itself, outside a search, `is_alone`. A destroy operator may ask the
+# repair to try the `reach` waiting requests that are nearest to the site at its `centre`.
 CONTROL = record_type(
-    whole="seed phase max_strings max_string_length is_alone destroy repair is_complete pause",
+    whole="seed phase max_strings max_string_length is_alone destroy repair is_complete pause "
+    "centre reach",
     real="temperature cooling most_fixed fixed_weight goal growth blink decay best_cost limit",
 )
 

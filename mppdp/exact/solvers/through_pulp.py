@@ -11,7 +11,6 @@ import tempfile
 import time
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -19,7 +18,7 @@ from typing import Any
 import numpy as np
 import pulp
 
-from mppdp.engine.workers import wait_for
+from mppdp.engine.workers import run_highs
 from mppdp.exact.clock import Clock
 from mppdp.exact.solvers import base
 from mppdp.exact.solvers.base import BINARY, STRICT, Array, Model, Outcome, Unavailable, Var
@@ -142,7 +141,7 @@ class PulpModel(Model):
 
 class _HighsApart(pulp.HiGHS):  # type: ignore[misc]
     def callSolver(self, lp: Any, **_: Any) -> None:
-        _run_highs(lp.solverModel)
+        run_highs(lp.solverModel)
 
 
 class HighsModel(PulpModel):
@@ -167,7 +166,7 @@ class HighsModel(PulpModel):
         if basis is not None:
             highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
             highs.setBasis(self._as_basis(basis, len(limits)))
-        _run_highs(highs)
+        run_highs(highs)
         if highs.getModelStatus().name != "kOptimal":
             return super().solve_lp(costs, matrix, limits, clock)
         solution = highs.getSolution()
@@ -317,21 +316,3 @@ def _folder_without_spaces() -> Iterator[str]:
             return
     advice = f"Set TMPDIR to one, {OTHERWISE}"
     raise Unavailable("CBC needs a temporary folder with no space in its path", advice)
-
-
-def _run_highs(highs: Any) -> None:
-    """Solve a HiGHS model on one core, and leave the user's own models free to use any number.
-
-    The first model that a thread runs fixes the number of cores for all that it runs later. So
-    each of ours gets a thread of its own.
-    """
-
-    def run() -> None:
-        highs.setOptionValue("threads", 1)
-        try:
-            highs.run()
-        finally:
-            highs.resetGlobalScheduler(False)  # or Windows may hang as the thread ends
-
-    with ThreadPoolExecutor(1) as apart:
-        wait_for(apart.submit(run))

@@ -1,0 +1,95 @@
+"""Choosing among types of platform, and opening routes for prizes."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import mppdp
+from benchmarks.instances import fleet_mix
+from benchmarks.partition import cheapest_partition
+from mppdp import PlatformType, Route, Solution, alns
+from mppdp.alns import Plan
+from mppdp.alns.default.recombination import RoutePool
+
+
+def sized(name, capacity, price, count=None):
+    return PlatformType(
+        name, count=count, capacity={"freight": capacity}, costs={"platform": price}
+    )
+
+
+def in_one_place(demands, types, vehicles=None):
+    """All are 1 km from the depot, so a route costs its platform and 2."""
+    nodes = {"x": [0, *[1] * len(demands)], "y": 0, "demand": [0, *demands]}
+    return mppdp.vrp(nodes, vehicles=vehicles, types=types)
+
+
+def plan_with(instance, **by_type):
+    def route(type, customers):
+        stops = [(end, str(c)) for end in ("pickup", "dropoff") for c in customers]
+        return Route("0", stops, platform_type=type)
+
+    return Plan(instance, Solution([route(t, c) for t, own in by_type.items() for c in own]))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_dynamic_program_agrees_with_enumeration(seed):
+    instance = fleet_mix(5, seed)
+    optimum = mppdp.solve(instance, "exhaustive").objective
+    assert cheapest_partition(instance) == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("seed", range(300, 308))
+def test_the_search_finds_the_cheapest_fleet(seed):
+    instance = fleet_mix(13, seed)
+    found = mppdp.solve(instance, iterations=20_000)
+    assert found.objective == pytest.approx(cheapest_partition(instance))
+
+
+def test_many_large_platforms_give_way_to_more_small_ones():
+    """From 9 large to 12 small ones, the first step costs 500 more."""
+    instance = in_one_place([4] * 36, [sized("small", 12, 1000), sized("large", 16, 1500)])
+    start = plan_with(instance, large=np.arange(1, 37).reshape(9, 4)).solution()
+    assert mppdp.solve(instance, initial=start, iterations=30_000).objective == 12 * 1002
+
+
+@pytest.mark.parametrize(
+    ("small", "vehicles", "cost"), [(None, None, 48), (2, None, 56), (None, 3, 56), (None, 2, 64)]
+)
+def test_recombination_takes_routes_from_two_plans_and_keeps_the_limits(small, vehicles, cost):
+    types = [sized("small", 1, 10, small), sized("large", 2, 30)]
+    instance = in_one_place([1] * 4, types, vehicles)
+    best = plan_with(instance, large=[[1, 2], [3, 4]])
+    pool = RoutePool(best, np.random.default_rng(0))
+    for alone in ([[1], [2]], [[3], [4]]):
+        pool.add(plan_with(instance, small=alone).state)
+    assert pool.recombined(best, seconds=60).report().objective == cost
+
+
+def test_a_dive_that_has_no_time_gives_the_best_plan():
+    best = Plan(instance := fleet_mix(30, 0), mppdp.solve(instance, iterations=10).solution)
+    assert RoutePool(best, np.random.default_rng(0)).recombined(best, 0) is best
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_limited_fleet_is_never_overdrawn(seed):
+    instance = fleet_mix(25, seed)
+    types = [replace(own, count=2) for own in instance.fleet.types]
+    instance = instance.replace(fleet=replace(instance.fleet, types=types))
+    result = mppdp.solve(instance, iterations=20_000, seed=seed)
+    assert max(result.report.platforms_by_type.values()) <= 2
+
+
+def test_a_route_opens_for_prizes_that_pay_only_together():
+    """Forty prizes of 6 lie 100 km away, so the trip pays only from the 34th on."""
+    instance = mppdp.vrp({"x": [0, *[100] * 40], "y": 0, "prize": [np.nan, *[6] * 40]})
+    assert mppdp.solve(instance, initial=Solution([]), iterations=2_000).objective == 200
+
+
+def test_a_fleet_move_alone_changes_types_and_keeps_the_rules():
+    instance, rng = fleet_mix(20, 1), np.random.default_rng(0)
+    plan = Plan(instance, mppdp.solve(instance, iterations=100).solution)
+    reports = [alns.fleet_move(plan, rng).report() for _ in range(30)]
+    assert all(report.feasible for report in reports)
+    assert len({tuple(report.platforms_by_type.items()) for report in reports}) > 3
