@@ -43,8 +43,7 @@ def test_the_dynamic_program_agrees_with_enumeration(seed):
 @pytest.mark.parametrize("seed", range(300, 308))
 def test_the_search_finds_the_cheapest_fleet(seed):
     instance = fleet_mix(13, seed)
-    found = mppdp.solve(instance, iterations=20_000)
-    assert found.objective == pytest.approx(cheapest_partition(instance))
+    assert mppdp.solve(instance).objective == pytest.approx(cheapest_partition(instance))
 
 
 def test_many_large_platforms_give_way_to_more_small_ones():
@@ -57,7 +56,11 @@ def test_many_large_platforms_give_way_to_more_small_ones():
 @pytest.mark.parametrize(
     ("small", "vehicles", "cost"), [(None, None, 48), (2, None, 56), (None, 3, 56), (None, 2, 64)]
 )
-def test_recombination_takes_routes_from_two_plans_and_keeps_the_limits(small, vehicles, cost):
+@pytest.mark.parametrize("few", [0, 300], ids=["by diving", "in whole numbers"])
+def test_recombination_takes_routes_from_two_plans_and_keeps_the_limits(
+    small, vehicles, cost, few, monkeypatch
+):
+    monkeypatch.setattr("mppdp.alns.default.recombination.FEW", few)
     types = [sized("small", 1, 10, small), sized("large", 2, 30)]
     instance = in_one_place([1] * 4, types, vehicles)
     best = plan_with(instance, large=[[1, 2], [3, 4]])

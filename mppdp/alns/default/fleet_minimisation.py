@@ -27,6 +27,7 @@ FIRST_TURN, LATER_TURN, ENDS = 0.02, 0.05, 0.8  # as shares of the run
 GROWTH, TEMPERATURE = 0.08, 0.3  # in unit costs
 TIRING = 3.0  # what the whole run spent on an attempt would add to its mean of requests left out
 HOPEFUL = 3  # an attempt that leaves out no more requests than this, on average, is taken up again
+USUAL, MOST_PATIENCE = 100, 4  # with more requests, HOPEFUL and LATER_TURN grow, up to this factor
 FAR_BEHIND = 5  # platforms more than the best plan has
 
 Groups = list[list[int]]
@@ -56,6 +57,7 @@ class Race:
         self.cheapest = {_size(loop.best): loop.best}
         self.attempts: list[Attempt] = []
         self.last_gain = progress()
+        self.size = min(max(loop.data.n / USUAL, 1), MOST_PATIENCE)
 
     def batches(self) -> Iterator[Batch]:
         """A round of new attempts, each followed by the best old one. A success begins anew."""
@@ -67,7 +69,7 @@ class Race:
                     break
                 if hopeful := self._hopeful():
                     nearest = min(hopeful, key=lambda a: a.missing + TIRING * a.spent)
-                    if (yield from self._turn(nearest, LATER_TURN)):
+                    if (yield from self._turn(nearest, LATER_TURN * self.size)):
                         break
 
     def _starts(self) -> Iterator[tuple[Plan, Groups, float]]:
@@ -109,7 +111,8 @@ class Race:
         return [
             attempt
             for attempt in self.attempts
-            if attempt.missing <= HOPEFUL and attempt.plan.fixed_cost + attempt.lost < to_beat
+            if attempt.missing <= HOPEFUL * self.size
+            and attempt.plan.fixed_cost + attempt.lost < to_beat
         ]
 
     def _is_over(self) -> bool:

@@ -21,7 +21,8 @@ from mppdp.engine.arrays import NONE, Array, State, empty_state
 from mppdp.engine.workers import run_highs
 
 KEPT, IN_A_DIVE = 3_000, 1_500  # routes, by their reduced costs
-LEFT_OVER = 2  # the price of that, in shares of the best plan's cost
+FEW, GROWTH = 300, 1.2  # so few routes need no dive: solve exactly when the pool has grown so much
+LEFT_OVER = 2  # what leaving a request over costs, as a multiple of its share of the best plan
 WHOLE = 1 - 1e-6
 
 
@@ -41,6 +42,7 @@ class RoutePool:
         self.prices = first.data.types["platform"] + first.data.types["module"]
         self.rng = rng
         self.columns: dict[tuple[float, int], Column] = {}
+        self.solved = 0  # the pool's size when its model was last solved in whole numbers
         self.marks = rng.random(first.data.n)  # their sum tells one set of requests from another
         empty = empty_state(first.instance, first.data)
         self.fleet = np.array([len(empty.routes), *first.data.types["count"], *empty.modules_left])
@@ -72,6 +74,11 @@ class RoutePool:
         self.columns = {keys[k]: self.columns[keys[k]] for k in ranks[:KEPT]}
         highs.deleteCols(len(ranks[IN_A_DIVE:]), n + np.sort(ranks[IN_A_DIVE:]))
         columns = [self.columns[keys[k]] for k in np.sort(ranks[:IN_A_DIVE])]
+        if GROWTH * self.solved <= len(columns) <= FEW:
+            self.solved = len(columns)
+            every = np.arange(n + len(columns))
+            highs.changeColsIntegrality(len(every), every, np.ones(len(every), np.uint8))
+            highs.changeColsCost(n, every[:n], best.data.unserved)
         while _solve(highs):
             x = np.array(highs.getSolution().col_value[n:])
             fractions = np.where(x < WHOLE, x, 0) * self.rng.uniform(0.6, 1, len(x))
@@ -85,6 +92,7 @@ class RoutePool:
         data, highs = best.data, import_module("highspy").Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("mip_rel_gap", 0)
         highs.setOptionValue("time_limit", seconds)
         least = np.append(np.ones(data.n), np.full(len(self.fleet), -math.inf))
         highs.addRows(len(least), least, np.append(np.ones(data.n), self.fleet), 0, [], [], [])

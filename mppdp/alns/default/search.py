@@ -16,6 +16,7 @@ from mppdp.alns.acceptance import scale_of, temperature
 from mppdp.alns.default import repair
 from mppdp.alns.default.batches import Batch, Loop, as_operator
 from mppdp.alns.default.decomposition import Threads
+from mppdp.alns.default.destroy import OPERATORS, fleet_move
 from mppdp.alns.default.fleet_minimisation import Race
 from mppdp.alns.default.fleet_mix import FleetMix, has_fleet_mix
 from mppdp.alns.default.penalties import (
@@ -112,6 +113,8 @@ class DefaultSearch:
         if loop.data.n <= SMALL:  # here no operator takes long, so each gets its turn
             for odds in loop.wheels.odds:
                 odds.clip(min=0.3, out=odds)
+        if len(loop.data.types) == 1 and not _has_prizes(self.best):
+            loop.wheels.odds[0][loop.wheels.numbers[0] == OPERATORS.index(fleet_move)] = 0
         while self.progress() < FIRST_ANNEALING or not self.history.iterations:
             yield Batch("anneal", FIRST_TEMPERATURE * unit)
         if self.settings.squeeze_share and not (self.mix or collects_prizes(self.best)):
@@ -201,6 +204,11 @@ class DefaultSearch:
         done = self.history.iterations
         in_all = done + self._iterations_left()
         return int(min(max(in_all / BATCHES, 5), LONGEST_BATCH, max(done, 5)))
+
+
+def _has_prizes(plan: Plan) -> bool:
+    requests = plan.instance.requests
+    return collects_prizes(plan) or any(r.unserved_cost is not None for r in requests)
 
 
 @cache
