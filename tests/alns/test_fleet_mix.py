@@ -96,3 +96,13 @@ def test_a_fleet_move_alone_changes_types_and_keeps_the_rules():
     reports = [alns.fleet_move(plan, rng).report() for _ in range(30)]
     assert all(report.feasible for report in reports)
     assert len({tuple(report.platforms_by_type.items()) for report in reports}) > 3
+
+
+@pytest.mark.parametrize(("width", "squeezes"), [(0, True), (10_000, False)])
+def test_the_squeeze_is_kept_where_windows_decide_the_fleet(width, squeezes):
+    """Twenty customers are due at one moment, or at any time; ten would fill a platform."""
+    customers = {"x": [0, *[1] * 20], "y": 0, "demand": [0, *[1] * 20], "service": [0, *[5] * 20]}
+    nodes = customers | {"latest": [20_000, *[1 + width] * 20]}
+    instance = mppdp.vrp(nodes, types=[sized("small", 10, 100), sized("large", 15, 190)])
+    phases = set(mppdp.solve(instance, iterations=3_000).history["phase"])
+    assert ("squeeze" in phases) == squeezes

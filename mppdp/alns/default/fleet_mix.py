@@ -18,12 +18,19 @@ from mppdp.engine.arrays import NONE, Data
 ONE_TYPE = 0.15  # for which no route may take another type
 SKIPPED = 0.4  # by a recombined plan, which the hottest part would melt
 LONGEST_DIVE = 0.1  # as a share of the time limit
+FULL = 0.85  # of the fleet's capacity
 
 
 def has_fleet_mix(data: Data) -> bool:
     """Whether all is loaded at the start, on several sizes, and each route has its own price."""
     is_mixed = len(data.types) > 1 and (data.capacity != data.capacity[0]).any()
     return bool(is_mixed and data.loads_at_start and not data.has_shared_costs)
+
+
+def is_full(plan: Plan) -> bool:
+    """Whether the capacity decides the fleet. If windows do, the squeeze can save platforms."""
+    capacity = plan.data.capacity.max(axis=1)[plan.state.routes["type"][plan.routes]]
+    return bool(plan.data.sites["quantity"][plan.served].sum() >= FULL * capacity.sum())
 
 
 class FleetMix:

@@ -2,7 +2,8 @@
 
 anneal briefly > minimise the fleet > cool from the best plan, again and again
 
-A small instance gets many short coolings, and a large one a single long one.
+A small instance gets many short coolings, and a large one a single long one. `fleet_mix` has the
+coolings for deliveries by platforms of several sizes.
 """
 
 import math
@@ -18,7 +19,7 @@ from mppdp.alns.default.batches import Batch, Loop, as_operator
 from mppdp.alns.default.decomposition import Threads
 from mppdp.alns.default.destroy import OPERATORS, fleet_move
 from mppdp.alns.default.fleet_minimisation import Race
-from mppdp.alns.default.fleet_mix import FleetMix, has_fleet_mix
+from mppdp.alns.default.fleet_mix import FleetMix, has_fleet_mix, is_full
 from mppdp.alns.default.penalties import (
     LooseCooling,
     collects_prizes,
@@ -117,7 +118,8 @@ class DefaultSearch:
             loop.wheels.odds[0][loop.wheels.numbers[0] == OPERATORS.index(fleet_move)] = 0
         while self.progress() < FIRST_ANNEALING or not self.history.iterations:
             yield Batch("anneal", FIRST_TEMPERATURE * unit)
-        if self.settings.squeeze_share and not (self.mix or collects_prizes(self.best)):
+        has_no_use = collects_prizes(self.best) or (self.mix and is_full(self.best))
+        if self.settings.squeeze_share and not has_no_use:
             yield from Race(loop, self.progress).batches()
         while True:
             yield from self._cooling()
