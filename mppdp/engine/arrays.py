@@ -17,6 +17,7 @@ drop-off of request r, at site n + r, and is its only stop.
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,6 +39,7 @@ Array = Any  # the type checker cannot see the fields of a record array
 Record = Any
 
 NONE = -1
+MOST_IN_CACHE = 250  # places, whose matrix still fits into a processor's cache
 
 
 def record_type(whole: str, real: str, unsigned: str = "") -> np.dtype[Any]:
@@ -54,6 +56,8 @@ SITE = record_type(
     real="earliest latest service quantity longest_ride opening",
     unsigned="place",
 )
+
+POINT = record_type(whole="", real="x y")
 
 # A type of platform. A fleet without types has one. `depot` is NONE where any will do.
 TYPE = record_type(
@@ -95,6 +99,7 @@ class Data(NamedTuple):
     km: Matrix
     minutes: Matrix  # times `pace`, so that one matrix can serve as both
     pace: float
+    points: Array  # by place; empty unless a straight line is quicker to work out than to look up
     types: Array
     capacity: Array  # by type and kind; negative for a kind that the type cannot carry
     loads_at_start: bool
@@ -160,6 +165,7 @@ def pack(instance: Instance) -> Data:
         km=_read_only(instance.km),
         minutes=_read_only(instance.minutes if has_times else instance.km),
         pace=1.0 if has_times else 60 / instance.speed_kmh,
+        points=_points(instance) if is_straight else np.empty(0, POINT),
         types=np.array([_type_row(instance, own) for own in types], dtype=TYPE),
         capacity=np.array([[own.capacity.get(k, -1) for k in kind] for own in types], dtype=float),
         loads_at_start=loads_at_start,
@@ -192,6 +198,12 @@ def pack(instance: Instance) -> Data:
         starts = data.sites["latest"][2 * data.n :][: data.depots]
         starts.clip(max=requests[0].pickup.window[1], out=starts)
     return data
+
+
+def _points(instance: Instance) -> Array:
+    places = instance.locations
+    is_large_plane = len(places) > MOST_IN_CACHE and places[0].x is not None
+    return np.array([(place.x, place.y) for place in places if is_large_plane], POINT)
 
 
 def _loads_at_start(instance: Instance) -> bool:
@@ -252,6 +264,13 @@ def with_weight(data: Data, weight: float) -> Data:
     names = "module_change", "rebalance", "cheapest_route", "cheapest_swap"
     prices: dict[str, Any] = {name: weight * getattr(data, name) for name in names}
     return data._replace(types=types, sites=sites, **prices)
+
+
+def without_types(data: Data, barred: Sequence[int]) -> Data:
+    """The same with no platform of these types to be had."""
+    types = data.types.copy()
+    types["count"][list(barred)] = 0
+    return data._replace(types=types)
 
 
 def _limit_ride(pickup: Record, dropoff: Record, limit: float, shortest: float) -> None:

@@ -27,6 +27,7 @@ from mppdp.engine.links import (
     nowhere,
     place_of,
     start_of,
+    stop_at,
     type_of,
     withdraw,
 )
@@ -45,8 +46,8 @@ from mppdp.engine.summary import (
     drive,
     head,
     join,
+    leg,
     leg_into,
-    minutes_between,
     most_warp,
     running_cost,
     tail,
@@ -307,12 +308,13 @@ def _as_delivery(data: Data, state: State, query: InsertionQuery, route: int, be
     stops, record = state.stops, state.routes[route]
     site, own = data.sites[query.request + data.n], type_of(data, state, route)
     after = start_of(data, route)
-    if stops[after].load - site.quantity > data.capacity[record.type, site.kind] + TOLERANCE:
+    stop = stops[after]
+    if stop.load - site.quantity > data.capacity[record.type, site.kind] + TOLERANCE:
         return best
     late = most_warp(data, record, best.cost)
     waiting = _paid_waiting(own, stops[after + 1]) if query.prune else inf
-    while stops[after].next != NONE and stops[after].head_finish <= site.latest + late:
-        stop, following = stops[after], stops[stops[after].next]
+    while stop.next != NONE and stop.head_finish <= site.latest + late:
+        following = stop_at(stops, stop.next)
         if following.tail_latest + late >= site.earliest:
             price = _detour(
                 data, own, stop, site, site.place, following, late, best.cost + waiting
@@ -320,7 +322,7 @@ def _as_delivery(data: Data, state: State, query: InsertionQuery, route: int, be
             if beats(query, price - record.running, best, after, query.request):
                 cost = price - record.running
                 best = Place(cost, route, after, query.request, NONE, NONE, NONE, record.type)
-        after = stop.next
+        after, stop = stop.next, following
     return best
 
 
@@ -343,7 +345,7 @@ def _with_lower_bounds(
     waiting = _paid_waiting(own, following)
     least_price = least_effort = inf  # of a drop-off
     while following.prev != NONE:
-        after, stop = following.prev, stops[following.prev]
+        after, stop = following.prev, stop_at(stops, following.prev)
         opens = dropoff.earliest if least_price == inf else pickup.earliest
         if following.tail_latest + late < opens:
             break
@@ -406,8 +408,7 @@ def _detour(
     All are infinite if a window is missed, or if the added work costs more than `most`.
     """
     km_to, min_to = leg_into(data, stop.place, place)
-    km_on = data.km[place, following.place]
-    min_on = minutes_between(data, place, following.place)
+    km_on, min_on = leg(data, place, following.place)
     km = km_to + km_on - stop.leg_km
     effort = own.per_km * km + own.per_min * (min_to + site.service + min_on - stop.leg_min)
     # Most places fail one of these two tests, which take far less than a price.

@@ -27,6 +27,12 @@ def nowhere(cost: float) -> Place:
     return Place(cost, NONE, NONE, NONE, NONE, NONE, NONE, NONE)
 
 
+@inlined
+def stop_at(stops: Array, number: int) -> Record:
+    """For the hot loops: an unsigned index spares the test for counting from the end."""
+    return stops[np.uint64(number)]
+
+
 @helper
 def start_of(data: Data, route: int) -> int:
     """The stop that begins a route. The next number is the stop that ends it."""

@@ -11,6 +11,7 @@ from mppdp.engine.links import (
     link_swap,
     open_route,
     start_of,
+    stop_at,
     swap_site,
     type_of,
     withdraw,
@@ -21,7 +22,7 @@ from mppdp.engine.summary import (
     excess,
     head,
     join,
-    minutes_between,
+    leg,
     running_cost,
     tail,
     visit,
@@ -90,12 +91,11 @@ def _sum_up_heads(data: Data, stops: Array, start: int) -> None:
     stop = stops[start]
     run = head(stop)
     while stop.next != NONE:
-        following = stops[stop.next]
+        following = stop_at(stops, stop.next)
         site = data.sites[following.site]
         if stop.leg_to != following.place:  # a look into a large matrix is the slowest step here
             stop.leg_to = following.place
-            stop.leg_km = data.km[stop.place, following.place]
-            stop.leg_min = minutes_between(data, stop.place, following.place)
+            stop.leg_km, stop.leg_min = leg(data, stop.place, following.place)
         run = join(run, stop.leg_km, stop.leg_min, visit(site))
         stop = following
         _set_head(stop, run)
@@ -106,7 +106,7 @@ def _sum_up_tails(data: Data, stops: Array, end: int) -> None:
     stop = stops[end]
     run = tail(stop)
     while stop.prev != NONE:
-        following, stop = stop, stops[stop.prev]
+        following, stop = stop, stop_at(stops, stop.prev)
         site = data.sites[stop.site]
         run = join(visit(site), stop.leg_km, stop.leg_min, run)
         _set_tail(stop, run)

@@ -4,7 +4,7 @@ The idea of joining summaries is from Savelsbergh (1992). The time warp is from 
 and Vidal et al. (2013): a platform that is late is put back in time, and the minutes are counted.
 """
 
-from math import inf
+from math import inf, sqrt
 from typing import NamedTuple
 
 from mppdp.engine.arrays import Data, Record
@@ -59,22 +59,33 @@ def join(a: Summary, km: float, minutes: float, b: Summary) -> Summary:
 
 
 @inlined
+def leg(data: Data, origin: int, destination: int) -> tuple[float, float]:
+    """The km and the minutes from one place to another."""
+    if len(data.points):
+        a, b = data.points[origin], data.points[destination]
+        km = sqrt((a.x - b.x) * (a.x - b.x) + (a.y - b.y) * (a.y - b.y))
+        return km, km * data.pace
+    return data.km[origin, destination], data.minutes[origin, destination] * data.pace
+
+
+@inlined
 def minutes_between(data: Data, origin: int, destination: int) -> float:
     """The travel time between two places."""
-    return float(data.minutes[origin, destination] * data.pace)
+    return leg(data, origin, destination)[1]
 
 
 @inlined
 def drive(data: Data, a: Summary, origin: int, destination: int, b: Summary) -> Summary:
     """Join two runs by the leg between two places."""
-    return join(a, data.km[origin, destination], minutes_between(data, origin, destination), b)
+    km, minutes = leg(data, origin, destination)
+    return join(a, km, minutes, b)
 
 
 @inlined
 def leg_into(data: Data, origin: int, destination: int) -> tuple[float, float]:
     """A leg's km and minutes, for a loop over origins: a row is quicker to read than a column."""
     i, j = (destination, origin) if data.symmetric else (origin, destination)
-    return data.km[i, j], minutes_between(data, i, j)
+    return leg(data, i, j)
 
 
 @inlined

@@ -28,6 +28,7 @@ class Threads:
         self.loop = loop
         self.has_planning_rules = bool(planning_rules(loop.template.instance))
         self.loops = [Loop(loop.template, loop.preset, loop.rng) for _ in range(workers)]
+        self.executor = ThreadPoolExecutor(workers - 1)  # its threads end when it is collected
 
     def run(self, count: int) -> Array:
         """About `count` iterations on each core. Gives their rows of the history."""
@@ -51,8 +52,8 @@ class Threads:
             own.penalties[:] = self.loop.penalties
             own.start_from(plan)
             own.begin(batch)
-        with ThreadPoolExecutor(len(loops)) as threads:
-            return list(threads.map(lambda own: own.run(count), loops))
+        others = [self.executor.submit(own.run, count) for own in loops[1:]]
+        return [loops[0].run(count), *(job.result() for job in others)]
 
     def _race(self, whole: Plan, count: int) -> Array:
         loop = self.loop
@@ -72,14 +73,18 @@ class Threads:
             for part, more in zip(parts, spare, strict=True)
         ]
         batches, loops = self._side_by_side(starts, count), self.loops[:groups]
-        for ends in ([m.best for m in loops], [m.current for m in loops]):
-            if sum(len(end.routes) for end in ends) <= len(whole.state.routes):
-                loop.go_to(_joined([(end, end.routes) for end in ends]))
+        if sum(own.best_cost for own in loops) < loop.best_cost:
+            self._go_to_all([own.best for own in loops])
+        self._go_to_all([own.current for own in loops])
         loop.penalties[:] = np.max([own.penalties for own in loops], axis=0)
         for rows, part in zip(batches, parts, strict=True):
             for column in ("candidate", "current"):
                 rows[column] += whole.cost - part.cost
         return np.concatenate(batches)
+
+    def _go_to_all(self, parts: list[Plan]) -> None:
+        if sum(len(part.routes) for part in parts) <= len(parts[0].state.routes):
+            self.loop.go_to(_joined([(part, part.routes) for part in parts]))
 
     def _parts(self, whole: Plan, count: int) -> list[Plan]:
         """The first part gets the spare swaps and modules."""

@@ -4,13 +4,13 @@ An attempt takes a route or a trip away, and forbids the fixed cost to rise to w
 platform may be traded for up to two swaps. The search then has to find room for the requests that
 were left out, under the adaptive penalties.
 
-Attempts race: short turns for new ones alternate with longer turns for the one that has come
-nearest. Some set out from a dearer plan with fewer platforms, since a site or a dearer type may pay
-only with the second platform that it saves.
+Attempts race: new ones get a short turn each, and only if all fail does the one that has come
+nearest get a longer turn. Some set out from a dearer plan with fewer platforms, since a site or a
+dearer type may pay only with the second platform that it saves.
 """
 
 import math
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
@@ -28,6 +28,7 @@ GROWTH, TEMPERATURE = 0.08, 0.3  # in unit costs
 TIRING = 3.0  # what the whole run spent on an attempt would add to its mean of requests left out
 HOPEFUL = 3  # an attempt that leaves out no more requests than this, on average, is taken up again
 USUAL, MOST_PATIENCE = 100, 4  # with more requests, HOPEFUL and LATER_TURN grow, up to this factor
+NEAR_BEST = 1  # with more left out than this beyond the fewest, all penalties are too low
 FAR_BEHIND = 5  # platforms more than the best plan has
 
 Groups = list[list[int]]
@@ -48,33 +49,46 @@ class Attempt:
 
 
 class Race:
-    """The attempts under way, and the cheapest plan so far for each number of platforms."""
+    """The attempts under way, and the cheapest plan so far for each number of platforms.
 
-    def __init__(self, loop: Loop, progress: Callable[[], float]) -> None:
+    It sets out from `start`, which need not be the loop's best, and uses no type that is `barred`.
+    """
+
+    def __init__(
+        self, loop: Loop, progress: Callable[[], float], start: Plan, barred: Sequence[int] = ()
+    ) -> None:
         self.loop = loop
         self.progress = progress
+        self.barred = barred
         self.penalties = Penalties(loop, GROWTH)
-        self.cheapest = {_size(loop.best): loop.best}
+        self.best = start
+        self.cheapest = {_size(start): start}
         self.attempts: list[Attempt] = []
         self.last_gain = progress()
         self.size = min(max(loop.data.n / USUAL, 1), MOST_PATIENCE)
 
     def batches(self) -> Iterator[Batch]:
-        """A round of new attempts, each followed by the best old one. A success begins anew."""
-        while starts := list(self._starts()):
-            for start in starts:
-                if self._is_over():
-                    return
-                if (yield from self._turn(self._new(*start), FIRST_TURN)):
+        """A new attempt of each sort, and then the best old ones. A success begins anew."""
+        first = 0  # the sort that has last succeeded
+        while (starts := list(self._starts())) and not self._is_over():
+            for sort in np.roll(range(len(starts)), -first).tolist():
+                if self._is_over() or (yield from self._turn(self._new(*starts[sort]), FIRST_TURN)):
+                    first = sort
                     break
-                if hopeful := self._hopeful():
-                    nearest = min(hopeful, key=lambda a: a.missing + TIRING * a.spent)
-                    if (yield from self._turn(nearest, LATER_TURN * self.size)):
-                        break
+            else:
+                yield from self._later_turns(len(starts))
+
+    def _later_turns(self, count: int) -> Iterator[Batch]:
+        for _ in range(count):
+            if self._is_over() or not (hopeful := self._hopeful()):
+                return
+            nearest = min(hopeful, key=lambda a: a.missing + TIRING * a.spent)
+            if (yield from self._turn(nearest, LATER_TURN * self.size)):
+                return
 
     def _starts(self) -> Iterator[tuple[Plan, Groups, float]]:
         """Each plan to set out from, what to take from it, and what may be added to its price."""
-        best = self.loop.best
+        best = self.best
         others = sorted(self.cheapest.values(), key=fleet_cost)
         fuller = [plan for plan in others if len(plan.unserved) < len(best.unserved)]
         smaller = [plan for plan in others if len(plan.routes) < len(best.routes)]
@@ -97,6 +111,7 @@ class Race:
         batch.most_fixed = most_fixed + more
         batch.goal = fleet_cost(base) - CENT + more
         batch.adds_routes = not more  # or it would just buy the platform back
+        batch.barred = self.barred
         batch.strings = 0.7  # many small steps place a request soonest
         lost = fleet_cost(base) - base.fixed_cost
         attempt = Attempt(
@@ -107,7 +122,7 @@ class Race:
 
     def _hopeful(self) -> list[Attempt]:
         """Those that have come near, and would beat the best plan if they succeeded."""
-        to_beat = fleet_cost(self.loop.best) - CENT
+        to_beat = fleet_cost(self.best) - CENT
         return [
             attempt
             for attempt in self.attempts
@@ -121,18 +136,19 @@ class Race:
 
     def _turn(self, attempt: Attempt, share: float) -> Generator[Batch, None, bool]:
         """Work on an attempt for a share of the run, and say whether that gave a cheaper plan."""
-        loop, began, before = self.loop, self.progress(), fleet_cost(self.loop.best)
+        loop, began, before = self.loop, self.progress(), fleet_cost(self.best)
         loop.go_to(attempt.plan)
+        record = loop.best_cost
         loop.penalties[:] = attempt.penalties
         missing = [len(loop.left_out) - attempt.unserved]
         while self.progress() < min(began + share, ENDS) or len(missing) < 2:
             yield attempt.batch
             missing.append(len(loop.left_out) - attempt.unserved)
-            has_gained = fleet_cost(loop.best) < before - CENT
+            has_gained = loop.best_cost < record and fleet_cost(loop.best) < before - CENT
             if has_gained or (missing[-1] <= 0 and fleet_cost(loop.current) < attempt.batch.goal):
                 self.attempts.remove(attempt)
                 return self._keep(loop.best if has_gained else loop.current)
-            self.penalties.raise_if_crowded(missing[-1], min(missing))
+            self.penalties.raise_if_crowded(missing[-1], min(missing) + NEAR_BEST)
         attempt.plan = loop.current
         attempt.penalties = loop.penalties.copy()
         attempt.missing = fmean(missing[len(missing) // 2 :])
@@ -141,12 +157,14 @@ class Race:
 
     def _keep(self, plan: Plan) -> bool:
         """Keep a plan if it is the cheapest of its size, and say whether it is."""
+        if plan is self.loop.best or plan.cost < self.best.cost:
+            self.best = plan
         known = self.cheapest.get(_size(plan))
         if known and fleet_cost(known) < fleet_cost(plan) + CENT:
             return False
         self.cheapest[_size(plan)] = plan
         # A plan is large, so those that have been left far behind are forgotten.
-        most = len(self.loop.best.routes) + FAR_BEHIND
+        most = len(self.best.routes) + FAR_BEHIND
         self.cheapest = {size: own for size, own in self.cheapest.items() if size[0] <= most}
         self.attempts = self._hopeful()
         self.last_gain = self.progress()

@@ -1,7 +1,10 @@
-"""The coolings for deliveries by platforms of several sizes (the fleet size and mix problem).
+"""Choosing among types of platform (the fleet size and mix problem).
 
-Annealing keeps close to the fleet that it sets out with. So the coolings take turns: one sets out
-with a single type of platform, and the next from the best mix of all the routes seen so far.
+A search keeps close to the fleet that it sets out with, so it has to set out with several.
+
+Where the windows decide the fleet, short squeezes each do without one type. Where deliveries fill
+platforms of several sizes, the coolings take turns: one sets out with a single type, and the next
+from the best mix of all the routes seen so far.
 """
 
 import math
@@ -10,14 +13,17 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from mppdp.alns.default.batches import Batch, Loop
+from mppdp.alns.default.fleet_minimisation import Race
 from mppdp.alns.default.recombination import RoutePool
-from mppdp.alns.plan import Plan
-from mppdp.engine.arrays import NONE, Data
+from mppdp.alns.plan import Plan, made_of, with_state
+from mppdp.engine.arrays import Data, without_types
 
 # As shares of a cooling:
 ONE_TYPE = 0.15  # for which no route may take another type
 SKIPPED = 0.4  # by a recombined plan, which the hottest part would melt
 LONGEST_DIVE = 0.1  # as a share of the time limit
+SHORT_SQUEEZE, LAST_SQUEEZE = 0.15, 0.55  # as shares of the run: its length, and its latest start
+FEW = 2  # requests, which a first plan may leave out by bad luck
 FULL = 0.85  # of the fleet's capacity
 
 
@@ -33,6 +39,35 @@ def is_full(plan: Plan) -> bool:
     return bool(plan.data.sites["quantity"][plan.served].sum() >= FULL * capacity.sum())
 
 
+def squeezes_by_type(loop: Loop, progress: Callable[[], float]) -> Iterator[Batch]:
+    """Short squeezes: one with all types, and then one without each type of the best plan."""
+    untried = set(range(len(loop.data.types)))
+    yield from _short_squeeze(loop, progress, loop.best, [])
+    while progress() < LAST_SQUEEZE and (used := untried & _types_in(loop.best)):
+        barred = int(loop.rng.choice(sorted(used)))
+        untried.remove(barred)
+        start = _first_plan_without(loop, barred)
+        if len(start.served) >= len(loop.best.served) - FEW:  # or the type is indispensable
+            yield from _short_squeeze(loop, progress, start, [barred])
+
+
+def _short_squeeze(
+    loop: Loop, progress: Callable[[], float], start: Plan, barred: list[int]
+) -> Iterator[Batch]:
+    began = progress()
+    return Race(loop, lambda: (progress() - began) / SHORT_SQUEEZE, start, barred).batches()
+
+
+def _types_in(plan: Plan) -> set[int]:
+    return set(plan.state.routes["type"][plan.routes].tolist())
+
+
+def _first_plan_without(loop: Loop, type: int) -> Plan:
+    empty = made_of(loop.best, [])
+    empty.data = without_types(empty.data, [type])
+    return with_state(loop.best, loop.preset.construct(empty, loop.rng).state)
+
+
 class FleetMix:
     """The pool of routes, and whose turn it is."""
 
@@ -46,17 +81,18 @@ class FleetMix:
         self, heat: Callable[[float], Batch], cooled: Callable[[], float], is_last: bool
     ) -> Iterator[Batch]:
         """`cooled` runs from 0 to 1, and `heat` gives the batch for a share of a whole cooling."""
-        loop, skipped, type = self.loop, 0.0, NONE
+        loop, skipped, others = self.loop, 0.0, list[int]()
         if self.coolings % 2 or (self.coolings and is_last):
             loop.go_to(self.pool.recombined(loop.best, self.seconds))
             skipped = SKIPPED
         elif not is_last:
             type = self._draw_type()
+            others = [other for other in range(len(loop.data.types)) if other != type]
             loop.go_to(_only_routes_of(loop.best, type))
         self.coolings += 1
         while (share := cooled()) < 1:
             batch = heat(skipped + (1 - skipped) * share)
-            batch.only_type = type if share < ONE_TYPE else NONE
+            batch.barred = others if share < ONE_TYPE else ()
             yield batch
             self.pool.add(loop.plans.current)
 

@@ -16,8 +16,8 @@ from mppdp.engine.arrays import BANKED, Array, Data
 CENT = 0.001  # less than this is rounding in a fixed cost
 FIRST, LEAST = 6.0, 1.0  # penalties, in unit costs
 STEP = 10  # unit costs; annealing seldom accepts a plan that is dearer by so much
-CROWD = 2  # with this many more left out than at best, all penalties are too low
 # While the stops are being ordered:
+CROWD = 2  # with this many more left out than at best, all penalties are too low
 SLOW_GROWTH, FADE = 0.005, 0.04
 LONGEST_AWAY = 0.06  # from a plan that serves as many as the best, as a share of the cooling
 BONUS, GENEROUS = 0.7, 0.35  # as a share of a prize; for this share of the cooling
@@ -52,9 +52,9 @@ class Penalties:
             growth=self.growth * self.unit,
         )
 
-    def raise_if_crowded(self, missing: int, fewest: int) -> None:
-        """Raise them all if far more requests are left out than at best."""
-        if missing > fewest + CROWD:
+    def raise_if_crowded(self, missing: int, most: int) -> None:
+        """Raise them all if too many requests are left out."""
+        if missing > most:
             self.loop.penalties[:] += 5 * math.sqrt(self.growth) * self.unit
 
     def fade(self, share: float) -> None:
@@ -104,7 +104,7 @@ class LooseCooling:
             loop.go_to(self.complete)
             self.complete_at = cooled
         else:
-            self.penalties.raise_if_crowded(missing, 0)
+            self.penalties.raise_if_crowded(missing, CROWD)
         return self.penalties.batch("loosen", temperature, best)
 
 

@@ -17,7 +17,8 @@ from mppdp.engine.query import InsertionQuery
 from mppdp.engine.routes import sum_routes
 
 NEAR_ROUTES = 4  # that a request is tried on, beside those that the iteration has touched
-MOST_ROUTES = 50  # that it is tried on with a swap
+MOST_ROUTES = 10  # that it is tried on with a swap
+RETRY = 0.02  # the chance that a waiting request is tried on routes that have not changed
 
 
 @pasted
@@ -66,7 +67,7 @@ def _insert(
         must_pay = i >= forced * count and not control.is_alone
         below = min(room, work.penalties[request]) if must_pay else room
         # A request that has been waiting has been tried on the routes that are unchanged.
-        is_new = before.stops[request].route != NONE or draw(control) < 0.125
+        is_new = before.stops[request].route != NONE or draw(control) < RETRY
         near = data.n if control.is_alone else NEAR_ROUTES * is_new
         query = InsertionQuery(request, False, blink, draw_below(control, 2**30), allowance, prune)
         place = _cheapest_place(data, state, work, query, near, below)
@@ -187,10 +188,15 @@ def _add_near_routes(
             routes[count] = route
             count += state.routes[route].requests > 0
         return count
+    for i in range(count):
+        work.is_listed[routes[i]] = True
     for i in range(0, 2 * work.neighbours.shape[1], 1 + data.loads_at_start):
         if count == most:
             break
         route = state.stops[work.neighbours[request + i % 2 * data.n, i // 2]].route
         routes[count] = route
-        count += route != NONE and not _is_listed(routes, count, route)
+        count += not work.is_listed[route]
+        work.is_listed[route] = True
+    for i in range(count):
+        work.is_listed[routes[i]] = False
     return count

@@ -2,8 +2,8 @@
 
 anneal briefly > minimise the fleet > cool from the best plan, again and again
 
-A small instance gets many short coolings, and a large one a single long one. `fleet_mix` has the
-coolings for deliveries by platforms of several sizes.
+A small instance gets many short coolings, and a large one a single long one. `fleet_mix` has
+what a choice among types of platform adds.
 """
 
 import math
@@ -19,7 +19,7 @@ from mppdp.alns.default.batches import Batch, Loop, as_operator
 from mppdp.alns.default.decomposition import Threads
 from mppdp.alns.default.destroy import OPERATORS, fleet_move
 from mppdp.alns.default.fleet_minimisation import Race
-from mppdp.alns.default.fleet_mix import FleetMix, has_fleet_mix, is_full
+from mppdp.alns.default.fleet_mix import FleetMix, has_fleet_mix, is_full, squeezes_by_type
 from mppdp.alns.default.penalties import (
     LooseCooling,
     collects_prizes,
@@ -35,8 +35,10 @@ from mppdp.engine import routes
 
 FIRST_ANNEALING, FIRST_TEMPERATURE = 0.02, 0.3  # a share of the run; in unit costs
 BATCHES, LONGEST_BATCH = 300, 300  # a run has at least so many; iterations
+SHARED_BATCHES = 100  # with threads, which take a while to set out
 LEAST_BATCHES = 50  # in a cooling whose routes go to the pool, which gets them after each batch
 TINY, SMALL = 12, 40  # requests
+ENOUGH_FOR_TYPES = 3  # times n² iterations; with fewer, one long squeeze does better than several
 # In iterations for each request:
 AMPLE = 300  # with fewer, a cooling could not recover from its hottest start
 SHORTEST, SHORTEST_IN_MIX = 8, 100  # or recombining would take most of the time
@@ -120,7 +122,10 @@ class DefaultSearch:
             yield Batch("anneal", FIRST_TEMPERATURE * unit)
         has_no_use = collects_prizes(self.best) or (self.mix and is_full(self.best))
         if self.settings.squeeze_share and not has_no_use:
-            yield from Race(loop, self.progress).batches()
+            has_time = self._iterations_left() > ENOUGH_FOR_TYPES * loop.data.n**2
+            if len(loop.data.types) > 1 and is_tight(self.best) and has_time:
+                yield from squeezes_by_type(loop, self.progress)
+            yield from Race(loop, self.progress, self.best).batches()
         while True:
             yield from self._cooling()
             self.phase = "reheat"
@@ -205,7 +210,8 @@ class DefaultSearch:
         """Short enough for the phases to follow the search, and for a time limit to be kept."""
         done = self.history.iterations
         in_all = done + self._iterations_left()
-        return int(min(max(in_all / BATCHES, 5), LONGEST_BATCH, max(done, 5)))
+        batches = SHARED_BATCHES if self.threads else BATCHES
+        return int(min(max(in_all / batches, 5), LONGEST_BATCH, max(done, 5)))
 
 
 def _has_prizes(plan: Plan) -> bool:

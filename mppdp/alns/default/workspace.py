@@ -34,6 +34,7 @@ class Workspace(NamedTuple):
     ease: Array  # by measure and request
     requests: Array  # room for a list
     routes: Array
+    is_listed: Array  # by route; the last entry is for NONE, and stays True
 
 
 def workspace_for(plan: Plan) -> Workspace:
@@ -51,6 +52,7 @@ def workspace_for(plan: Plan) -> Workspace:
         penalties=data.unserved.copy(),
         requests=np.zeros(data.n + 1, dtype=np.int64),
         routes=np.zeros(len(plan.state.routes) + 1, dtype=np.int64),
+        is_listed=np.append(np.zeros(len(plan.state.routes), dtype=bool), True),
         **derived,
     )
 
@@ -89,7 +91,7 @@ def related_stops(data: Data) -> Array:
     at_depot = stops < data.n if data.loads_at_start else at_depot & ~at_depot[other_end]
     own = stops[~at_depot]
     width = min(NEIGHBOURS, len(own))
-    found = np.empty((len(stops), width), dtype=np.int32)
+    found = np.empty((len(stops), width), dtype=np.uint32)
     for rows in np.array_split(own, len(own) // 32 + 1) if width else ():
         minutes = data.minutes[places[rows]].take(places[own], axis=1).astype(np.float32)
         minutes = np.minimum(minutes * np.float32(data.pace), np.float32(1e9))
