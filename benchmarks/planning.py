@@ -21,7 +21,7 @@ from partition import cheapest_partition
 import mppdp
 from mppdp import PlatformType
 from mppdp.experiments import stockholm
-from mppdp.problem.instance import planning_rules
+from mppdp.problem.rules import planning_rules
 from mppdp.solving import prepare_all
 
 DAYS, SECONDS, SUBSET_ITERATIONS = 10, 10, 150_000

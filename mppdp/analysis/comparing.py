@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from mppdp.problem.checker import check
 from mppdp.problem.display import Described, Facts, as_html, table
-from mppdp.problem.instance import Instance, has_site_choice, require_instance
+from mppdp.problem.instance import Instance, require_instance
 from mppdp.problem.report import Term, priced_terms, rides_in
 from mppdp.problem.result import Result
 from mppdp.problem.rides import long_rides, ride_facts
+from mppdp.problem.rules import has_site_choice
 from mppdp.solving import solve
 
 if TYPE_CHECKING:

@@ -14,11 +14,12 @@ import numpy as np
 from mppdp.problem.display import clock, counted, table, told_apart
 from mppdp.problem.errors import refuse
 from mppdp.problem.fleets import Specification
-from mppdp.problem.instance import Instance, penalty_of
+from mppdp.problem.instance import Instance
 from mppdp.problem.matrices import Matrix
 from mppdp.problem.parts import Depot, Request, where
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
+from mppdp.problem.rules import penalty_of
 from mppdp.problem.values import TOLERANCE
 
 if TYPE_CHECKING:

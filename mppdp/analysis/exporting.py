@@ -14,10 +14,11 @@ from mppdp.io.text import write_bytes
 from mppdp.io.timetables import module_sheets, timetables
 from mppdp.problem.display import clock
 from mppdp.problem.errors import InputError, refuse
-from mppdp.problem.instance import Instance, has_inventory, remarks_on, streets_of
+from mppdp.problem.instance import Instance, remarks_on, streets_of
 from mppdp.problem.matrices import CREDIT
 from mppdp.problem.report import Report, unserved_places
 from mppdp.problem.result import Result, report_of
+from mppdp.problem.rules import has_inventory
 
 ENDINGS = (".csv", ".xlsx", ".geojson", ".html")
 

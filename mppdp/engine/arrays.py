@@ -23,16 +23,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mppdp.problem.fleets import Specification
-from mppdp.problem.instance import (
-    Instance,
+from mppdp.problem.instance import Instance
+from mppdp.problem.matrices import Matrix
+from mppdp.problem.parts import Depot, Site, where
+from mppdp.problem.rules import (
     has_inventory,
     has_site_choice,
     has_stops_at_any_depot,
     module_places,
     penalty_of,
 )
-from mppdp.problem.matrices import Matrix
-from mppdp.problem.parts import Depot, Site, where
 from mppdp.problem.values import TOLERANCE
 
 Array = Any  # the type checker cannot see the fields of a record array

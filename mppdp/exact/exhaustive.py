@@ -14,9 +14,10 @@ from typing import NamedTuple
 from mppdp.problem.checker import check
 from mppdp.problem.errors import InputError
 from mppdp.problem.fleets import Specification
-from mppdp.problem.instance import Instance, penalty_of
+from mppdp.problem.instance import Instance
 from mppdp.problem.parts import Depot, Site, where
 from mppdp.problem.result import Result
+from mppdp.problem.rules import penalty_of
 from mppdp.problem.solution import Route, Solution, Stop, dropoff, pickup, swap
 from mppdp.problem.values import TOLERANCE
 

@@ -13,15 +13,9 @@ from typing import Any
 from mppdp.io.text import MAX_DEPTH, TOO_DEEP, load_json
 from mppdp.problem import values
 from mppdp.problem.errors import InputError, refuse, shown, unknown, warn
-from mppdp.problem.instance import (
-    Instance,
-    module_places,
-    name_to_save,
-    planning_rules,
-    variant_rules,
-    vouched_units,
-)
+from mppdp.problem.instance import Instance, name_to_save, vouched_units
 from mppdp.problem.parts import PAPER_PRICES, Costs, Fleet, PlatformType, Visit
+from mppdp.problem.rules import module_places, planning_rules, variant_rules
 from mppdp.problem.solution import Route, Solution
 from mppdp.problem.units import Units, checked_units
 from mppdp.problem.validation import MAX_REQUESTS, PARTS, refuse_oversize

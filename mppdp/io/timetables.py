@@ -3,8 +3,8 @@
 import math
 
 from mppdp.problem.display import clock
-from mppdp.problem.instance import has_inventory
 from mppdp.problem.report import Report, as_shown, uses_in
+from mppdp.problem.rules import has_inventory
 
 TIMES = ("arrive", "start", "leave")
 HEADER = ("platform", "stop", "action", "id", "place", *TIMES, "module", "load", "km", "ride_min")

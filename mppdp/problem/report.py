@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mppdp.problem import modules
 from mppdp.problem.display import Described, Facts, clock, counted, first_few, table
-from mppdp.problem.instance import (
-    Instance,
+from mppdp.problem.instance import Instance
+from mppdp.problem.parts import TYPE_PRICES, located
+from mppdp.problem.rides import Ride, ride_facts, rides_of
+from mppdp.problem.rules import (
     customer_stops,
     has_inventory,
     has_site_choice,
@@ -20,8 +22,6 @@ from mppdp.problem.instance import (
     planning_rules,
     request_rules,
 )
-from mppdp.problem.parts import TYPE_PRICES, located
-from mppdp.problem.rides import Ride, ride_facts, rides_of
 from mppdp.problem.schedule import Schedule, trips, with_loads_together
 from mppdp.problem.solution import Solution
 

@@ -135,7 +135,19 @@ def with_loads_together(timed: Schedule, customers: Mapping[str, Stop]) -> Sched
             whole = whole._replace(window=(max(opens), max(closes)), arrival=first.arrival)
             run = [whole._replace(leg_km=first.leg_km, leg_min=first.leg_min)]
         calls += run
-    return Schedule(tuple(calls), timed.platform_type)
+    return Schedule(tuple(_without_final_wait(calls)), timed.platform_type)
+
+
+def _without_final_wait(calls: list[Call]) -> list[Call]:
+    """Backhauls are unloaded as the depot closes only to rule out a second trip. Nobody waits."""
+    *before, last, end = calls
+    if last.type != "unload" or last.window != (end.window[1], end.window[1]):
+        return calls
+    now = last.arrival
+    ends = (
+        c._replace(window=end.window, arrival=now, start=now, departure=now) for c in (last, end)
+    )
+    return [*before, *ends]
 
 
 def _ride_limits(instance: Instance, calls: Sequence[Call]) -> list[RideLimit]:

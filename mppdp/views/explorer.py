@@ -13,10 +13,11 @@ import numpy as np
 from xstatic.pkg import leaflet
 
 from mppdp.problem.display import printable
-from mppdp.problem.instance import Instance, customer_stops
+from mppdp.problem.instance import Instance
 from mppdp.problem.matrices import CREDIT, Matrix
 from mppdp.problem.report import Report, as_shown
 from mppdp.problem.result import Result, report_of
+from mppdp.problem.rules import customer_stops
 from mppdp.problem.schedule import Call, Schedule
 from mppdp.views import style, symbols
 from mppdp.views.layout import Layout

@@ -10,11 +10,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from mppdp.problem.display import counted, description
-from mppdp.problem.instance import Instance, customer_stops, require_instance
+from mppdp.problem.instance import Instance, require_instance
 from mppdp.problem.matrices import Matrix
 from mppdp.problem.parts import Depot, Request, ServiceDepot, located
 from mppdp.problem.report import Report, unserved_places
 from mppdp.problem.result import Result, report_of
+from mppdp.problem.rules import customer_stops
 from mppdp.problem.schedule import Schedule
 from mppdp.problem.solution import Stop
 from mppdp.views import style, symbols
@@ -24,6 +25,7 @@ from mppdp.views.symbols import CLOSED, DEPOT, SERVICE_DEPOT, SWAP, UNSERVED, Lo
 MOST_NAMED = 24  # more places than this get no labels
 MOST_ON_ONE_MAP = 12  # more requests than this get a panel for each platform
 MOST_UNTANGLED = 40  # with more, all routes on one map would be a tangle
+FINE_CROSS = {"ms": 3.5, "mew": 0.6}  # for many unserved requests, which would hide the routes
 LEG_WIDTH = 1.7
 
 
@@ -120,7 +122,8 @@ class Map:
                 self.route(report.schedules[number - 1], number)
         unserved = [self.instance.index.request[name] for name in report.unserved]
         self.requests(unserved, style.GREY)
-        self.marks(list(unserved_places(report).values()), UNSERVED.look)
+        crosses = {**UNSERVED.look, **(FINE_CROSS if len(unserved) > MOST_UNTANGLED else {})}
+        self.marks(list(unserved_places(report).values()), crosses)
         self.depots(symbols.closed_sites(report))
 
     def route(self, schedule: Schedule, number: int) -> None:
@@ -249,4 +252,7 @@ def headline(report: Report, name: str) -> str:
     fleet = style.literal(mix, 40) or counted(report.platforms, "platform")
     time = f"{report.duration_min:,.0f} min, {report.empty_min:,.0f} of them empty"
     unserved = f", {len(report.unserved):,} unserved" if report.unserved else ""
-    return f"{name}: {price}{unserved}\n{fleet}, {counted(report.swaps, 'swap')}, {time}"
+    facts = f"{counted(report.swaps, 'swap')}, {time}"
+    if customer_stops(report.instance) and not (report.swaps or report.instance.costs.per_hour):
+        facts = f"{report.km:,.0f} km"  # which is all that counts in a classic VRP
+    return f"{name}: {price}{unserved}\n{fleet}, {facts}"

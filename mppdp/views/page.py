@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 
 from mppdp.io.timetables import module_sheets
 from mppdp.problem.display import as_html, description, printable, table
-from mppdp.problem.instance import has_inventory, remarks_in_words
+from mppdp.problem.instance import remarks_in_words
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result, report_of
+from mppdp.problem.rules import has_inventory
 from mppdp.views.explorer import map_html, page
 from mppdp.views.maps import plot_routes
 from mppdp.views.schedules import plot_schedule

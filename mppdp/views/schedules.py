@@ -11,9 +11,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from mppdp.problem.instance import Instance, customer_stops
+from mppdp.problem.instance import Instance
 from mppdp.problem.report import Report, as_shown
 from mppdp.problem.result import Result, report_of
+from mppdp.problem.rules import customer_stops
 from mppdp.problem.schedule import Schedule
 from mppdp.views import style
 from mppdp.views.symbols import DEPOT, SWAP, kind_symbols, stop_look

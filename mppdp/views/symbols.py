@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 from matplotlib.lines import Line2D
 
-from mppdp.problem.instance import Instance, customer_stops, has_site_choice
+from mppdp.problem.instance import Instance
 from mppdp.problem.matrices import Matrix
 from mppdp.problem.report import Report
+from mppdp.problem.rules import customer_stops, has_site_choice
 from mppdp.problem.schedule import Schedule
 from mppdp.views import style
 from mppdp.views.layout import Layout

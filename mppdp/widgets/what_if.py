@@ -12,8 +12,9 @@ from mppdp.analysis.comparing import choices_in, compare
 from mppdp.problem import values
 from mppdp.problem.display import counted
 from mppdp.problem.errors import refuse
-from mppdp.problem.instance import Instance, planning_rules, require_instance
+from mppdp.problem.instance import Instance, require_instance
 from mppdp.problem.parts import Costs, PlatformType, Request, ServiceDepot, Visit
+from mppdp.problem.rules import planning_rules
 from mppdp.views.style import COST_TERMS
 from mppdp.views.symbols import legend_entries
 from mppdp.widgets.elements import (

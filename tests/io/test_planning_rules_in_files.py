@@ -8,7 +8,7 @@ import pytest
 import mppdp
 from mppdp import InputError, InputWarning, PlatformType
 from mppdp.cli import main
-from mppdp.problem.instance import planning_rules
+from mppdp.problem.rules import planning_rules
 from tests.cases import CASES, FULL, planning_instance, street
 
 REQUESTS = pd.DataFrame(

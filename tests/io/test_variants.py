@@ -110,6 +110,16 @@ def test_a_dataframes_index_names_the_customers_and_the_timetable_has_one_loadin
     assert sorted(timetable["id"][2:5]) == ["a", "b", "c"]
 
 
+def test_a_route_with_backhauls_is_shown_to_end_when_it_is_back():
+    """Out to 30 and back is 60 km, and so 60 minutes, however long the depot stays open."""
+    result = mppdp.solve(mppdp.vrp(LINE | BY_HAND["backhaul"][0]))
+    timetable = result.report.timetable(by_customer=True)
+    assert timetable["type"].tolist()[-3:] == ["pickup", "unload", "end"]
+    assert timetable["start"].tolist()[-2:] == [60, 60]
+    titles = [ax.get_title() for ax in mppdp.views.plot_routes(result).axes]
+    assert titles[-1].endswith("1 platform, 60 km")
+
+
 @pytest.mark.parametrize(
     ("nodes", "options", "message"),
     [

@@ -16,7 +16,7 @@ from mppdp.alns.default.batches import Batch, Loop
 from mppdp.alns.default.penalties import CENT
 from mppdp.alns.plan import Plan, made_of, route_of
 from mppdp.engine.arrays import BANKED, NONE, Array
-from mppdp.problem.instance import planning_rules
+from mppdp.problem.rules import planning_rules
 
 FEWEST_ROUTES = 6  # in a group; with fewer, requests have too few routes to move to
 

@@ -11,7 +11,7 @@ from mppdp.exact.branch_and_price.cuts import Cut
 from mppdp.exact.branch_and_price.master import Column, Duals, LpSolution, Ranges, Row
 from mppdp.exact.branch_and_price.network import NONE, Array, Network
 from mppdp.exact.branch_and_price.stabilisation import Boxstep
-from mppdp.problem.instance import has_site_choice
+from mppdp.problem.rules import has_site_choice
 
 LEGS = "legs"  # the name of a row that tells one leg or time of day from another
 UNSOLVED = LpSolution(np.zeros(0), 0, np.zeros(0), Duals(np.zeros(0), 0, None))

@@ -23,7 +23,7 @@ from mppdp.exact.branch_and_price.network import Array, Network
 from mppdp.exact.branch_and_price.stabilisation import Boxstep
 from mppdp.exact.clock import Clock
 from mppdp.exact.solvers.base import BINARY, Model, Var
-from mppdp.problem.instance import has_site_choice, module_places
+from mppdp.problem.rules import has_site_choice, module_places
 
 # The columns that are kept. So many fit Gurobi's restricted licence.
 FEWEST_COLUMNS = 500

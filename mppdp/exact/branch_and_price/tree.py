@@ -23,10 +23,11 @@ from mppdp.exact.solvers.base import export_model
 from mppdp.exact.solvers.choice import Choice, with_solver
 from mppdp.problem.checker import check
 from mppdp.problem.errors import InputError, refuse
-from mppdp.problem.instance import Instance, variant_rules
+from mppdp.problem.instance import Instance
 from mppdp.problem.parts import PAPER_PRICES
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result
+from mppdp.problem.rules import variant_rules
 from mppdp.problem.solution import Route, Solution
 
 MAX_REQUESTS = 300

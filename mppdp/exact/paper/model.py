@@ -20,9 +20,10 @@ from mppdp.problem import values
 from mppdp.problem.checker import check
 from mppdp.problem.display import Described, Facts
 from mppdp.problem.errors import InputError, refuse, unknown
-from mppdp.problem.instance import Instance, planning_rules, require_instance, variant_rules
+from mppdp.problem.instance import Instance, require_instance
 from mppdp.problem.report import Report
 from mppdp.problem.result import Result
+from mppdp.problem.rules import planning_rules, variant_rules
 from mppdp.problem.solution import Route, Solution
 
 MAX_VARIABLES = 500_000  # about 1.5 GB in PuLP

@@ -15,7 +15,8 @@ from mppdp.io.text import as_damage
 from mppdp.problem.checker import check
 from mppdp.problem.errors import InputError, refuse, shown
 from mppdp.problem.fleets import Specification
-from mppdp.problem.instance import Instance, customer_stops
+from mppdp.problem.instance import Instance
+from mppdp.problem.rules import customer_stops
 from mppdp.problem.solution import Route, Solution, Stop, dropoff, made_for, pickup
 
 ROUTE_LINE = re.compile(

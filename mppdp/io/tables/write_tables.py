@@ -15,15 +15,9 @@ from mppdp.io.tables.spreadsheets import Cells, csv_bytes, workbook_bytes
 from mppdp.io.text import write_bytes
 from mppdp.problem.display import clock, table
 from mppdp.problem.errors import InputError
-from mppdp.problem.instance import (
-    Instance,
-    name_to_save,
-    planning_rules,
-    request_rules,
-    require_instance,
-    vouched_units,
-)
+from mppdp.problem.instance import Instance, name_to_save, require_instance, vouched_units
 from mppdp.problem.parts import PAPER_PRICES, TYPE_PRICES, Site
+from mppdp.problem.rules import planning_rules, request_rules
 
 if TYPE_CHECKING:
     import pandas as pd
