@@ -185,3 +185,11 @@ def test_the_squeeze_trades_three_swaps_for_a_platform():
         instance, iterations=20_000, runs=4, settings={"squeeze_share": 0.7}
     ).runs
     assert ((squeezed["platforms"] == 3) & (squeezed["swaps"] == 0)).any()
+
+
+@pytest.mark.parametrize("name", ["large/cluster-tight-sd3", "large/distributed-peak-sd0"])
+def test_legs_that_are_worked_out_cost_what_the_checker_says(name, monkeypatch):
+    monkeypatch.setattr("mppdp.engine.arrays.MOST_IN_CACHE", 0)
+    plan = alns.Plan(case(name), mppdp.solve(case(name), iterations=500).solution)
+    assert len(plan.data.points) == len(plan.instance.locations)
+    assert plan.cost == pytest.approx(plan.report().objective, rel=1e-12)

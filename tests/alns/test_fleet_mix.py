@@ -10,6 +10,8 @@ from benchmarks.instances import fleet_mix
 from benchmarks.partition import cheapest_partition
 from mppdp import PlatformType, Route, Solution, alns
 from mppdp.alns import Plan
+from mppdp.alns.default.batches import Loop
+from mppdp.alns.default.fleet_mix import _rebuilt_without_a_type
 from mppdp.alns.default.recombination import RoutePool
 
 
@@ -106,3 +108,25 @@ def test_the_squeeze_is_kept_where_windows_decide_the_fleet(width, squeezes):
     instance = mppdp.vrp(nodes, types=[sized("small", 10, 100), sized("large", 15, 190)])
     phases = set(mppdp.solve(instance, iterations=3_000).history["phase"])
     assert ("squeeze" in phases) == squeezes
+
+
+def test_a_rebuilt_plan_does_without_a_type_unless_no_other_will_do():
+    """Six large platforms can give way to 24 small ones, but not to the three that there are."""
+    for count, used in ((None, {"small": 24, "large": 0}), (3, {"small": 0, "large": 6})):
+        instance = in_one_place([1] * 24, [sized("small", 1, 100, count), sized("large", 4, 900)])
+        best = plan_with(instance, large=np.arange(1, 25).reshape(6, 4))
+        best.settings = best.settings.replace(blink=0)
+        loop = Loop(best, alns.PRESETS["default"], np.random.default_rng(0))
+        assert _rebuilt_without_a_type(loop).report().platforms_by_type == used
+
+
+def test_short_squeezes_keep_the_best_plan_and_the_count_of_iterations():
+    day = mppdp.experiments.stockholm(30, service_depots=2, seed=5)
+    small = PlatformType("small", count=2, capacity={"freight": 6}, costs={"platform": 150})
+    day = day.replace(fleet=replace(day.fleet, types=[PlatformType("usual"), small]))
+    a, b = (mppdp.solve(day, iterations=6_000) for _ in range(2))
+    assert a.solution == b.solution and len(a.history) == 6_000
+    assert a.history["best"].is_monotonic_decreasing
+    assert a.objective == pytest.approx(a.history["best"].iloc[-1])
+    squeezes = (a.history["phase"] == "squeeze").astype(int).diff() == 1
+    assert squeezes.sum() > 2

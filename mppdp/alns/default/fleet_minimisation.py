@@ -10,7 +10,7 @@ dearer type may pay only with the second platform that it saves.
 """
 
 import math
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
@@ -51,15 +51,12 @@ class Attempt:
 class Race:
     """The attempts under way, and the cheapest plan so far for each number of platforms.
 
-    It sets out from `start`, which need not be the loop's best, and uses no type that is `barred`.
+    It sets out from `start`, which need not be the loop's best.
     """
 
-    def __init__(
-        self, loop: Loop, progress: Callable[[], float], start: Plan, barred: Sequence[int] = ()
-    ) -> None:
+    def __init__(self, loop: Loop, progress: Callable[[], float], start: Plan) -> None:
         self.loop = loop
         self.progress = progress
-        self.barred = barred
         self.penalties = Penalties(loop, GROWTH)
         self.best = start
         self.cheapest = {_size(start): start}
@@ -111,7 +108,6 @@ class Race:
         batch.most_fixed = most_fixed + more
         batch.goal = fleet_cost(base) - CENT + more
         batch.adds_routes = not more  # or it would just buy the platform back
-        batch.barred = self.barred
         batch.strings = 0.7  # many small steps place a request soonest
         lost = fleet_cost(base) - base.fixed_cost
         attempt = Attempt(

@@ -2,28 +2,30 @@
 
 A search keeps close to the fleet that it sets out with, so it has to set out with several.
 
-Where the windows decide the fleet, short squeezes each do without one type. Where deliveries fill
-platforms of several sizes, the coolings take turns: one sets out with a single type, and the next
-from the best mix of all the routes seen so far.
+Where the windows decide the fleet, short squeezes each set out without one type. Where deliveries
+fill platforms of several sizes, the coolings take turns: one sets out with a single type, and the
+next from the best mix of all the routes seen so far.
 """
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from mppdp.alns.default.batches import Batch, Loop
 from mppdp.alns.default.fleet_minimisation import Race
 from mppdp.alns.default.recombination import RoutePool
-from mppdp.alns.plan import Plan, made_of, with_state
+from mppdp.alns.plan import Plan, made_of, route_of, with_state
 from mppdp.engine.arrays import Data, without_types
 
 # As shares of a cooling:
 ONE_TYPE = 0.15  # for which no route may take another type
 SKIPPED = 0.4  # by a recombined plan, which the hottest part would melt
 LONGEST_DIVE = 0.1  # as a share of the time limit
-SHORT_SQUEEZE, LAST_SQUEEZE = 0.15, 0.55  # as shares of the run: its length, and its latest start
-FEW = 2  # requests, which a first plan may leave out by bad luck
+SHORT_SQUEEZE, LAST_SQUEEZE = 0.15, 0.6  # as shares of the run: its length, and its latest start
+KEPT = 0.7  # of the routes of other types, from one squeeze to the next
+FEW = 2  # requests; if a rebuilt plan leaves out more, the fleet cannot do without that type
 FULL = 0.85  # of the fleet's capacity
 
 
@@ -39,33 +41,29 @@ def is_full(plan: Plan) -> bool:
     return bool(plan.data.sites["quantity"][plan.served].sum() >= FULL * capacity.sum())
 
 
-def squeezes_by_type(loop: Loop, progress: Callable[[], float]) -> Iterator[Batch]:
-    """Short squeezes: one with all types, and then one without each type of the best plan."""
-    untried = set(range(len(loop.data.types)))
-    yield from _short_squeeze(loop, progress, loop.best, [])
-    while progress() < LAST_SQUEEZE and (used := untried & _types_in(loop.best)):
-        barred = int(loop.rng.choice(sorted(used)))
-        untried.remove(barred)
-        start = _first_plan_without(loop, barred)
-        if len(start.served) >= len(loop.best.served) - FEW:  # or the type is indispensable
-            yield from _short_squeeze(loop, progress, start, [barred])
+def short_squeezes(loop: Loop, progress: Callable[[], float]) -> Iterator[Batch]:
+    """Iterated local search over fleets: squeeze, shake the best plan up, and squeeze again."""
+    start = loop.best
+    while (began := progress()) < LAST_SQUEEZE:
+        yield from Race(loop, partial(_share_of_squeeze, progress, began), start).batches()
+        yield Batch("anneal", 0, iterations=1)  # so that time passes even with nothing to squeeze
+        start = _rebuilt_without_a_type(loop)
 
 
-def _short_squeeze(
-    loop: Loop, progress: Callable[[], float], start: Plan, barred: list[int]
-) -> Iterator[Batch]:
-    began = progress()
-    return Race(loop, lambda: (progress() - began) / SHORT_SQUEEZE, start, barred).batches()
+def _share_of_squeeze(progress: Callable[[], float], began: float) -> float:
+    return (progress() - began) / SHORT_SQUEEZE
 
 
-def _types_in(plan: Plan) -> set[int]:
-    return set(plan.state.routes["type"][plan.routes].tolist())
-
-
-def _first_plan_without(loop: Loop, type: int) -> Plan:
-    empty = made_of(loop.best, [])
-    empty.data = without_types(empty.data, [type])
-    return with_state(loop.best, loop.preset.construct(empty, loop.rng).state)
+def _rebuilt_without_a_type(loop: Loop) -> Plan:
+    """The best plan loses the routes of one type and some more. Other types take their requests."""
+    best, rng = loop.best, loop.rng
+    types = best.state.routes["type"][best.routes]
+    barred = rng.choice(np.unique(types))
+    is_kept = (types != barred) & (rng.random(len(types)) < KEPT)
+    plan = made_of(best, [route_of(best, route) for route in best.routes[is_kept].tolist()])
+    plan.data = without_types(plan.data, [barred])
+    rebuilt = with_state(best, loop.preset.construct(plan, rng).state)
+    return rebuilt if len(rebuilt.served) >= len(best.served) - FEW else best
 
 
 class FleetMix:

@@ -19,7 +19,7 @@ from mppdp.alns.default.batches import Batch, Loop, as_operator
 from mppdp.alns.default.decomposition import Threads
 from mppdp.alns.default.destroy import OPERATORS, fleet_move
 from mppdp.alns.default.fleet_minimisation import Race
-from mppdp.alns.default.fleet_mix import FleetMix, has_fleet_mix, is_full, squeezes_by_type
+from mppdp.alns.default.fleet_mix import FleetMix, has_fleet_mix, is_full, short_squeezes
 from mppdp.alns.default.penalties import (
     LooseCooling,
     collects_prizes,
@@ -124,7 +124,7 @@ class DefaultSearch:
         if self.settings.squeeze_share and not has_no_use:
             has_time = self._iterations_left() > ENOUGH_FOR_TYPES * loop.data.n**2
             if len(loop.data.types) > 1 and is_tight(self.best) and has_time:
-                yield from squeezes_by_type(loop, self.progress)
+                yield from short_squeezes(loop, self.progress)
             yield from Race(loop, self.progress, self.best).batches()
         while True:
             yield from self._cooling()
