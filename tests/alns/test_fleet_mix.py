@@ -13,6 +13,7 @@ from mppdp.alns import Plan
 from mppdp.alns.default.batches import Loop
 from mppdp.alns.default.fleet_mix import _rebuilt_without_a_type
 from mppdp.alns.default.recombination import RoutePool
+from tests.cases import ROOT
 
 
 def sized(name, capacity, price, count=None):
@@ -46,6 +47,13 @@ def test_the_dynamic_program_agrees_with_enumeration(seed):
 def test_the_search_finds_the_cheapest_fleet(seed):
     instance = fleet_mix(13, seed)
     assert mppdp.solve(instance).objective == pytest.approx(cheapest_partition(instance))
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("a", 4222.2894), ("b", 4084.9117)])
+def test_the_fleet_is_right_where_a_wrong_mix_is_a_trap(name, optimum):
+    """The optima are from a dynamic program over all sets of requests."""
+    instance = mppdp.read(ROOT / "tests" / "inputs" / f"fleet-mix-{name}.json")
+    assert mppdp.solve(instance).objective == pytest.approx(optimum)
 
 
 def test_many_large_platforms_give_way_to_more_small_ones():
