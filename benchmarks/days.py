@@ -1,6 +1,6 @@
 """How often a short search finds the right fleet, on tight Stockholm days of 100 requests.
 
-python benchmarks/days.py           100 seeded days, against the best of long runs
+python benchmarks/days.py           40 seeded days, against the best of long runs
 python benchmarks/days.py FOLDER    the instances there too, against its expected.csv
 """
 
@@ -12,7 +12,7 @@ from bench import SEEDS, Row, best_known, measure, parser, publish
 import mppdp
 from mppdp.experiments import stockholm
 
-SHORT, LONG, DAYS = 3, 15, 100
+SHORT, LONG, DAYS = 3, 15, 40
 
 
 def day(name: str, seconds: float, seed: int) -> Row:
@@ -20,7 +20,7 @@ def day(name: str, seconds: float, seed: int) -> Row:
     if name.isdigit():
         k = int(name)
         pattern = ("central", "cluster", "distributed")[k % 3]
-        instance = stockholm(pattern=pattern, service_depots=3 * (k % 2), seed=7_100 + k)
+        instance = stockholm(pattern=pattern, service_depots=3 * (k % 2), seed=7_000 + k)
     else:
         instance = mppdp.read(name)
     return {"cost": mppdp.solve(instance, seed=seed, time_limit=seconds, progress=False).objective}

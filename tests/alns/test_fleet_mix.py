@@ -1,6 +1,7 @@
 """Choosing among types of platform, and opening routes for prizes."""
 
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -128,7 +129,9 @@ def test_a_rebuilt_plan_does_without_a_type_unless_no_other_will_do():
         assert _rebuilt_without_a_type(loop).report().platforms_by_type == used
 
 
-def test_short_squeezes_keep_the_best_plan_and_the_count_of_iterations():
+def test_short_squeezes_keep_the_best_plan_and_the_count_of_iterations(monkeypatch):
+    rebuild = Mock(wraps=_rebuilt_without_a_type)
+    monkeypatch.setattr("mppdp.alns.default.fleet_mix._rebuilt_without_a_type", rebuild)
     day = mppdp.experiments.stockholm(30, service_depots=2, seed=5)
     small = PlatformType("small", count=2, capacity={"freight": 6}, costs={"platform": 150})
     day = day.replace(fleet=replace(day.fleet, types=[PlatformType("usual"), small]))
@@ -136,5 +139,12 @@ def test_short_squeezes_keep_the_best_plan_and_the_count_of_iterations():
     assert a.solution == b.solution and len(a.history) == 6_000
     assert a.history["best"].is_monotonic_decreasing
     assert a.objective == pytest.approx(a.history["best"].iloc[-1])
-    squeezes = (a.history["phase"] == "squeeze").astype(int).diff() == 1
-    assert squeezes.sum() > 2
+    assert rebuild.call_count > 4
+
+
+@pytest.mark.parametrize(("price", "cost"), [(100, 102), (10**8, 24 * 10**6)])
+def test_short_squeezes_end_where_one_platform_or_none_is_best(price, cost):
+    instance = in_one_place([1] * 24, [sized("a", 24, price), sized("b", 24, 2 * price)])
+    instance = instance.replace(costs=replace(instance.costs, unserved=10**6))
+    start = plan_with(instance, b=[range(1, 25)]).solution()
+    assert mppdp.solve(instance, initial=start, iterations=5_000).objective == cost

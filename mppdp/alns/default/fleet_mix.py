@@ -24,6 +24,7 @@ ONE_TYPE = 0.15  # for which no route may take another type
 SKIPPED = 0.4  # by a recombined plan, which the hottest part would melt
 LONGEST_DIVE = 0.1  # as a share of the time limit
 SHORT_SQUEEZE, LAST_SQUEEZE = 0.15, 0.6  # as shares of the run: its length, and its latest start
+MOST_SQUEEZES = 20  # as one takes no time where there is nothing to take away
 KEPT = 0.7  # of the routes of other types, from one squeeze to the next
 FEW = 2  # requests; if a rebuilt plan leaves out more, the fleet cannot do without that type
 FULL = 0.85  # of the fleet's capacity
@@ -44,10 +45,11 @@ def is_full(plan: Plan) -> bool:
 def short_squeezes(loop: Loop, progress: Callable[[], float]) -> Iterator[Batch]:
     """Iterated local search over fleets: squeeze, shake the best plan up, and squeeze again."""
     start = loop.best
-    while (began := progress()) < LAST_SQUEEZE:
-        yield from Race(loop, partial(_share_of_squeeze, progress, began), start).batches()
-        yield Batch("anneal", 0, iterations=1)  # so that time passes even with nothing to squeeze
-        start = _rebuilt_without_a_type(loop)
+    for _ in range(MOST_SQUEEZES):
+        yield from Race(loop, partial(_share_of_squeeze, progress, progress()), start).batches()
+        if progress() >= LAST_SQUEEZE or not len(loop.best.routes):
+            return
+        loop.go_to(start := _rebuilt_without_a_type(loop))
 
 
 def _share_of_squeeze(progress: Callable[[], float], began: float) -> float:
