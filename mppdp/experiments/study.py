@@ -30,7 +30,7 @@ from matplotlib.figure import Figure
 
 from mppdp._version import __version__
 from mppdp.alns.run import prepare_all
-from mppdp.experiments import causes, scenarios, sensitivity, table5, tuning
+from mppdp.experiments import causes, scenarios, sensitivity, table5, table5_paper, tuning
 from mppdp.experiments.demand import generate
 from mppdp.experiments.journal import Journal, solution_of
 from mppdp.experiments.protocol import PRESETS, Changes, Protocol, changed, departures, load
@@ -44,13 +44,14 @@ from mppdp.problem.errors import InputError, refuse, unknown, warn
 from mppdp.problem.report import Report
 
 DESIGNS: dict[str, ModuleType] = {
+    "table5-paper": table5_paper,
     "table5": table5,
     "scenarios": scenarios,
     "causes": causes,
     "sensitivity": sensitivity,
     "tuning": tuning,
 }
-REPRODUCED = ("table5", "scenarios", "causes", "sensitivity")  # `tune` runs the other
+REPRODUCED = tuple(name for name in DESIGNS if name != "tuning")  # `tune` runs that one
 COMMON = ("costs", "model", "demand", "readings", "windows", "map", "places")  # sections
 REPLICATION = "A replication on our own seeded instances, not the paper's data"
 
@@ -155,6 +156,13 @@ def as_markdown(study: Study, names: Iterable[str]) -> str:
     return "\n".join(study._tables[name].markdown() for name in names if name in study._tables)
 
 
+def as_text(study: Study, names: Iterable[str]) -> str:
+    """The same in aligned columns, with the source of the runs said once."""
+    tables = (study._tables[name] for name in names if name in study._tables)
+    bare = (Table(t.caption.removeprefix(f"{study._source} "), t.frame).text() for t in tables)
+    return "\n".join([f"{study._source}\n", *bare])
+
+
 def read_study(folder: Folder) -> Study:
     """The results in a study's folder, finished or not."""
     return Study(Journal(Path(folder)), {})
@@ -172,9 +180,11 @@ def reproduce(
     scheduler: str | None = None,
     progress: bool = True,
 ) -> Study:
-    """Run "table5", "scenarios", "causes" or "sensitivity", or what is left of it.
+    """Run a study, or what is left of it.
 
     Args:
+        study: "table5-paper" is Table 5 on the paper's terms, and "table5" a harder suite.
+            The others are "scenarios", "causes" and "sensitivity".
         out: A folder for the runs, tables and figures. Without one, nothing is kept.
         settings: A changed copy of the settings file, or a mapping of its sections.
         quick: Run a small sample, which each table describes.

@@ -1,7 +1,11 @@
-"""The validation of the search against exact solutions: the paper's Table 5."""
+"""The validation of the search against exact solutions, on a harder suite than the paper's.
+
+It adds two kinds of window to the paper's three, and varies the pattern of demand too.
+`table5_paper.py` makes its runs in the same way, on a suite that keeps to the paper's terms.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 import pandas as pd
@@ -30,6 +34,7 @@ SUITE = (  # requests, windows and depots; "none" and "tight" leave the pickups 
 )
 PAPERS_WINDOWS = ("none", "peak", "tight")  # the other two kinds are our own
 DROPPING = "paper, dropping"  # the paper preset in the other reading of the penalty
+SEARCHES = ("paper", DROPPING, "default")
 PAPERS_COUNT = 116
 SAME = 1e-9  # a smaller deviation is rounding
 
@@ -41,7 +46,7 @@ def instance_of(protocol: Protocol, key: Key) -> Instance:
     requests = key["requests"]
     platforms = math.ceil(requests / own["requests_per_platform"]) + 1
     small = changed(protocol, model={"max_visits": own["max_visits"], "platforms": platforms})
-    pattern = PATTERNS[(number + number // 3) % 3]
+    pattern = key.get("pattern", PATTERNS[(number + number // 3) % 3])
     seed = [own["seed"], number]
     return generate(small, pattern, key["windows"], requests, key["depots"], 1, seed)
 
@@ -68,35 +73,47 @@ def prepare(protocol: Protocol, options: Options) -> None:
 
 def carry_out(protocol: Protocol, runner: Runner, options: Options) -> None:
     """Make every run."""
-    jobs = [Job(work, protocol, key) for key in _keys(protocol["table5"], options)]
+    jobs = [
+        Job(work, protocol, key)
+        for key in keys(SUITE, protocol["table5"], options.presets)
+        if not options.quick or (key["windows"] == "narrow" and key["requests"] in (4, 8, 16, 24))
+    ]
     runner.expect(len(jobs))
     runner.run(jobs)
 
 
-def _keys(own: Key, options: Options) -> Iterator[Key]:
-    searches = [*options.presets, *[DROPPING] * ("paper" in options.presets)]
-    for number, (requests, windows, depots) in enumerate(SUITE, start=1):
-        if options.quick and (windows != "narrow" or requests not in (4, 8, 16, 24)):
-            continue
+def keys(suite: Sequence[tuple[int, str, int]], own: Key, presets: Sequence[str]) -> Iterator[Key]:
+    """Every run on a suite."""
+    searches = [*presets, *[DROPPING] * ("paper" in presets)]
+    for number, (requests, windows, depots) in enumerate(suite, start=1):
         problem = {"problem": number, "requests": requests, "windows": windows, "depots": depots}
         runs = [("exact", 0), *product(searches, range(own["runs"]))]
         runs += [("milp", 0)] * (requests <= own["milp_requests"])
         yield from (problem | {"method": method, "seed": seed} for method, seed in runs)
 
 
+def against_exact(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs, each with its deviation from the exact value, and whether that value is proven."""
+    exact = runs[runs["method"] == "exact"].set_index("problem")
+    runs = runs[runs["problem"].isin(exact.index)]
+    return runs.assign(
+        deviation=runs["objective"] / runs["problem"].map(exact["objective"]) - 1,
+        is_proven=runs["problem"].map(exact["status"]) == "optimal",
+    )
+
+
 def tables(protocol: Protocol, runs: pd.DataFrame) -> dict[str, Table]:
     """The summaries."""
     own = protocol["table5"]
+    runs = against_exact(runs)
     exact = runs[runs["method"] == "exact"].set_index("problem")
-    runs = runs[runs["problem"].isin(exact.index)]
-    runs = runs.assign(deviation=runs["objective"] / runs["problem"].map(exact["objective"]) - 1)
     sizes = [*runs.groupby("requests"), ("all", runs)]
     limits = f"a gap of {own['gap']:.1%} and {own['time_limit']:g} s on {own['solver']}"
     return {
         "table5": Table(
-            f"The exact method, with {limits}, against {own['runs']} runs of each preset. Times, "
-            "deviations and iterations are means; 'always' counts the problems on which every run "
-            "reached the exact value or beat it.",
+            f"The harder suite. The exact method, with {limits}, against {own['runs']} runs of "
+            "each preset. Times, deviations and iterations are means; 'always' counts the problems "
+            "on which every run reached the exact value or beat it.",
             pd.DataFrame({"requests": n, **_row(part, own["runs"])} for n, part in sizes),
         ),
         "readings": Table(
@@ -118,12 +135,13 @@ def tables(protocol: Protocol, runs: pd.DataFrame) -> dict[str, Table]:
     }
 
 
-def _presets_in(runs: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+def presets_in(runs: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    """Each preset that has runs, with them."""
     return [(p, own) for p in PRESETS if len(own := runs[runs["method"] == p])]
 
 
-def _always(runs: pd.DataFrame, each: int, margin: float = 0) -> int:
-    """A failed run counts as a miss."""
+def always(runs: pd.DataFrame, each: int, margin: float = 0) -> int:
+    """The problems on which each run reaches the exact value. A failed run counts as a miss."""
     hits = (runs["deviation"] <= margin + SAME).groupby(runs["problem"]).sum()
     return int((hits == each).sum())
 
@@ -132,7 +150,7 @@ def _readings(runs: pd.DataFrame, exact: pd.DataFrame, own: Key) -> Iterator[dic
     is_papers = runs["windows"].isin(PAPERS_WINDOWS)
     fleet = ["platforms", "unserved"]
     groups = {"the paper's": runs[is_papers], "ours": runs[~is_papers], "all": runs}
-    for search, (windows, group) in product(("paper", DROPPING, "default"), groups.items()):
+    for search, (windows, group) in product(SEARCHES, groups.items()):
         if len(part := group[group["method"] == search]):
             missed = part[part["deviation"] > SAME]
             is_other = missed[fleet].to_numpy() != exact.loc[missed["problem"], fleet].to_numpy()
@@ -140,8 +158,8 @@ def _readings(runs: pd.DataFrame, exact: pd.DataFrame, own: Key) -> Iterator[dic
                 "search": search,
                 "windows": windows,
                 "problems": part["problem"].nunique(),
-                "always": _always(part, own["runs"]),
-                f"always within {own['gap']:.1%}": _always(part, own["runs"], own["gap"]),
+                "always": always(part, own["runs"]),
+                f"always within {own['gap']:.1%}": always(part, own["runs"], own["gap"]),
                 "some run": part.drop(missed.index)["problem"].nunique(),
                 "runs that miss": len(missed),
                 "of the fleet": is_other.any(axis=1).sum(),
@@ -152,10 +170,10 @@ def _row(runs: pd.DataFrame, each: int) -> dict[str, float]:
     exact = runs[runs["method"] == "exact"]
     row: dict[str, float] = {"problems": len(exact), "proven": (exact["status"] == "optimal").sum()}
     row["exact (s)"] = round(exact["seconds"].mean(), 2)
-    for preset, own in _presets_in(runs):
+    for preset, own in presets_in(runs):
         row[f"{preset} (s)"] = round(own["seconds"].mean(), 2)
         row[f"{preset} deviation (%)"] = round(100 * own["deviation"].mean(), 2) + 0.0
-        row[f"{preset} always"] = _always(own, each)
+        row[f"{preset} always"] = always(own, each)
         row[f"{preset} best at"] = round(own["best_iteration"].mean())
     return row
 
@@ -176,8 +194,8 @@ def _milp_row(requests: object, runs: pd.DataFrame) -> Iterator[dict[str, object
 
 def _claim(runs: pd.DataFrame, each: int) -> dict[str, str]:
     row = {"claim": "Problems on which every run reaches the exact value", "stated": "116 of 118"}
-    for preset, own in _presets_in(runs):
-        count = _always(own, each)
+    for preset, own in presets_in(runs):
+        count = always(own, each)
         problems = runs["problem"].nunique()
         row[f"{preset} preset"] = f"{count} of {problems}"
         verdict = "yes" if count >= PAPERS_COUNT else "no"

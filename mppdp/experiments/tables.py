@@ -5,6 +5,7 @@ The writers of pandas are not used, since they need tabulate and Jinja2.
 
 import math
 import re
+import textwrap
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -42,6 +43,16 @@ class Table(NamedTuple):
         rows = [[_plain(cell) for cell in row] for row in self._cells()]
         rows.insert(1, ["---" if left else "--:" for left in self._is_text()])
         return f"{_plain(self.caption)}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+    def text(self) -> str:
+        """The caption above aligned columns, for a terminal."""
+        rows = self._cells()
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        align = [str.ljust if left else str.rjust for left in self._is_text()]
+        lines = (
+            "  ".join(f(c, w) for f, c, w in zip(align, row, widths, strict=True)) for row in rows
+        )
+        return "\n".join([textwrap.fill(self.caption, 100), "", *map(str.rstrip, lines), ""])
 
     def latex(self, label: str) -> str:
         """A table that needs no package."""
