@@ -15,7 +15,7 @@ from mppdp.io.tables.columns import header_score
 from mppdp.io.tables.read_tables import is_folder_of_tables, read_tables
 from mppdp.io.tables.spreadsheets import is_workbook
 from mppdp.io.text import named_in_errors, read_text, write_bytes
-from mppdp.problem.errors import InputError, shown, unknown
+from mppdp.problem.errors import InputError, shown, unknown, warn
 from mppdp.problem.instance import Instance
 from mppdp.problem.solution import Solution, instance_of
 from mppdp.problem.units import Units
@@ -118,7 +118,10 @@ def write(
         text = instance_json(content)
     elif isinstance(content, Solution):
         own = instance or instance_of(content)
-        is_listed = Path(path).suffix.lower() == ".sol" and own and solutions.has_node_numbers(own)
+        is_sol = Path(path).suffix.lower() == ".sol"
+        is_listed = is_sol and own and solutions.has_node_numbers(own)
+        if is_sol and own and not is_listed:
+            warn(f"{path}: will hold JSON, as a list of nodes needs numbered places and no swaps")
         text = solutions.solution_text(content, own) if is_listed else solution_json(content)
     else:
         wanted = "an Instance or a Solution, such as result.solution"

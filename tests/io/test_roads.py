@@ -104,6 +104,13 @@ def test_only_other_times_are_replaced_with_a_warning():
         mppdp.with_roads(slow, town())
 
 
+def test_ride_limits_from_before_the_roads_get_a_warning():
+    limited = day({n: JUNCTIONS[n] for n in (1, 2)}).limit_rides(2, kind="freight")
+    with pytest.warns(InputWarning, match="limits on rides keep their minutes"):
+        on_roads = mppdp.with_roads(limited, town())
+    assert on_roads.requests == limited.requests
+
+
 def test_projected_and_undirected_graphs():
     projected = mppdp.with_roads(day(), osmnx.project_graph(town()))
     assert projected.minutes == pytest.approx(mppdp.with_roads(day(), town()).minutes)

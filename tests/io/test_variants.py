@@ -103,6 +103,13 @@ def test_each_variant_from_columns(name, method, tmp_path):
     assert mppdp.check(instance, again).objective == again.objective == pytest.approx(cost)
 
 
+def test_a_sol_file_that_cannot_list_numbers_holds_json_with_a_warning(tmp_path):
+    plan = mppdp.solve(mppdp.vrp(pd.DataFrame(LINE, index=list("dabc"))), "exhaustive").solution
+    with pytest.warns(mppdp.InputWarning, match="will hold JSON"):
+        mppdp.write(plan, tmp_path / "plan.sol")
+    assert mppdp.read(tmp_path / "plan.sol").routes == plan.routes
+
+
 def test_a_dataframes_index_names_the_customers_and_the_timetable_has_one_loading():
     nodes = pd.DataFrame(LINE, index=["shop", "a", "b", "c"])
     timetable = mppdp.solve(mppdp.vrp(nodes)).report.timetable(by_customer=True)

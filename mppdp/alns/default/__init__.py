@@ -1,1 +1,1 @@
-"""What our own search adds to the paper's. `phases.py` gives the course of a run."""
+"""What our own search adds to the paper's. `search.py` gives the course of a run."""

@@ -50,7 +50,7 @@ def with_roads(instance: Instance, roads: Any, *, traffic: float | None = None) 
 
 
 def _warnings(before: Instance, after: Instance) -> Iterator[str]:
-    """Signs of other units, and of a saved instance whose factor for traffic was forgotten."""
+    """Signs of other units, of a forgotten factor for traffic, and of limits that came too soon."""
     legs = Legs(vars(after))
     if legs.detour < LEAST_DETOUR or legs.speed < SLOWEST or legs.speed > FASTEST:
         leg = f"a typical leg is {legs.km:.3g} km, at {legs.speed:.3g} km/h"
@@ -60,6 +60,12 @@ def _warnings(before: Instance, after: Instance) -> Iterator[str]:
         yield (
             f"they replace the instance's own times, and a typical leg now takes "
             f"{legs.minutes:.1f} minutes, where it took {was:.1f}"
+        )
+    if before.has_ride_limits and not np.allclose(before.minutes, after.minutes):
+        yield (
+            "the limits on rides keep their minutes, also those from a rule such as the setting "
+            "max_ride; for limits that follow the roads' times, use --max-ride in its place, or "
+            "call limit_rides after with_roads"
         )
 
 
