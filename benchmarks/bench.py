@@ -59,14 +59,19 @@ def best_known(folder: Path) -> dict[str, Row]:
 
 
 def publish(name: str, rows: Iterable[Iterable[object]], options: Any) -> None:
-    """Print a table whose first row is its head, and with --write put it into the manual."""
+    """Print a table whose first row is its head, and with --write put it into the manual.
+
+    The manual gets only the tables that it has a comment for, such as <!-- days -->. If the comment
+    is <!-- days: totals -->, it gets only the rows that begin in bold.
+    """
     lines = [f"| {' | '.join(map(str, row))} |" for row in rows]
     lines.insert(1, "|---" * (lines[0].count(" | ") + 1) + "|")
-    table = "\n".join(lines)
-    print(table, end="\n\n", flush=True)
+    print(*lines, sep="\n", end="\n\n", flush=True)
+
+    def filled(spot: re.Match[str]) -> str:
+        body = [line for line in lines[2:] if not spot[2] or line.startswith("| **")]
+        return "\n".join([spot[1], *lines[:2], *body, "", "<!-- end -->"])
+
     if options.write:
-        spot = re.compile(rf"(<!-- {re.escape(name)} -->\n).*?(<!-- end -->)", re.DOTALL)
-        page, found = spot.subn(lambda m: f"{m[1]}\n{table}\n\n{m[2]}", PAGE.read_text("utf-8"))
-        if not found:
-            page += f"\n<!-- {name} -->\n\n{table}\n\n<!-- end -->\n"
-        write_bytes(PAGE, page.encode())
+        spot = rf"(?s)(<!-- {re.escape(name)}(: totals)? -->\n).*?<!-- end -->"
+        write_bytes(PAGE, re.sub(spot, filled, PAGE.read_text("utf-8")).encode())

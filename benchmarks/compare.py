@@ -33,11 +33,11 @@ def comparison(file: str, solver: str, seconds: float, seed: int) -> Row:
 
 
 def by_cost(runs: pd.DataFrame, known: dict[str, Row]) -> Iterator[list[str]]:
-    """The mean excess over the best known cost, and in brackets our worst seed's."""
+    """The mean excess over the folder's cost, or else any run's least; in brackets our worst."""
     found = runs.groupby("case")["cost"].min()
     best = pd.Series({c: float(known.get(c, {}).get("objective", found[c])) for c in found.index})
     runs = runs.assign(excess=(runs["cost"] / runs["case"].map(best) - 1).round(6) + 0.0)
-    yield ["Case", "Best known", *runs["column"].unique()]
+    yield ["Case", "Reference", *runs["column"].unique()]
     for case, group in [*runs.groupby("case"), ("**Mean**", runs)]:
         cells = [case, f"{best[case]:.2f}" if case in best else ""]
         for _, own in group.groupby("column", sort=False):

@@ -1,7 +1,7 @@
 """How often a short search finds the right fleet, on tight Stockholm days of 100 requests.
 
-python benchmarks/days.py           40 seeded days, against the best of long runs
-python benchmarks/days.py FOLDER    the instances there too, against its expected.csv
+python benchmarks/days.py           100 seeded days, against the best of long runs
+python benchmarks/days.py FOLDER    the instances there too, and their expected.csv
 """
 
 from pathlib import Path
@@ -12,7 +12,7 @@ from bench import SEEDS, Row, best_known, measure, parser, publish
 import mppdp
 from mppdp.experiments import stockholm
 
-SHORT, LONG, DAYS = 3, 15, 40
+SHORT, LONG, DAYS = 3, 15, 100
 
 
 def day(name: str, seconds: float, seed: int) -> Row:
@@ -20,7 +20,7 @@ def day(name: str, seconds: float, seed: int) -> Row:
     if name.isdigit():
         k = int(name)
         pattern = ("central", "cluster", "distributed")[k % 3]
-        instance = stockholm(pattern=pattern, service_depots=3 * (k % 2), seed=7_000 + k)
+        instance = stockholm(pattern=pattern, service_depots=3 * (k % 2), seed=17_000 + k)
     else:
         instance = mppdp.read(name)
     return {"cost": mppdp.solve(instance, seed=seed, time_limit=seconds, progress=False).objective}
@@ -39,6 +39,7 @@ if __name__ == "__main__":
     flags.add_argument("folder", type=Path, nargs="?")
     options = flags.parse_args()
     efforts = [{"seconds": SHORT, "seed": seed} for seed in SEEDS]
+    efforts.append({"seconds": LONG, "seed": len(SEEDS)})
     rows = [["Days", "Runs within 1%", "Median", "Mean", "Worst"]]
     if options.folder:
         known = best_known(options.folder).items()
@@ -46,8 +47,8 @@ if __name__ == "__main__":
             str(options.folder / f"{case}.json"): float(row["objective"]) for case, row in known
         }
         runs = measure(day, [{"name": name} | e for name in best for e in efforts], options)
-        rows.append(summary(f"{len(best)} chosen to be hard", runs, pd.Series(best)))
-    efforts.append({"seconds": LONG, "seed": len(SEEDS)})
+        least = runs.groupby("name")["cost"].min().combine(pd.Series(best), min)
+        rows.append(summary(f"{len(best)} chosen to be hard", runs, least))
     runs = measure(day, [{"name": str(k)} | e for k in range(DAYS) for e in efforts], options)
     rows.append(summary(f"{DAYS} drawn afresh", runs, runs.groupby("name")["cost"].min()))
     publish("days", rows, options)
