@@ -36,16 +36,23 @@ def for_reading(notebook: Path) -> str:
     return json.dumps(document)
 
 
+def contents(readme: str) -> dict[str, list[str]]:
+    """The pages of each part of the book, in the order of the README's tables."""
+    course, manual = readme.split("## The course")[1].split("## The manual")
+    parts = {}
+    captions = ("The paper's path", "The VRP and its variants")
+    for caption, text in zip(captions, course.split("**Part two"), strict=True):
+        parts[caption] = re.findall(r"\]\((notebooks/[\w-]+)\.ipynb\)", text)
+    for part, page in re.findall(r"^\| ?(.*?) \| \[.*?\]\((book/.*?)\.md\)", manual, re.MULTILINE):
+        parts.setdefault(part or list(parts)[-1], []).append(page)
+    parts["Reference"] += ["notebooks/glossary", "book/api"]
+    return parts
+
+
 def front_page() -> str:
-    """The README, with the contents in the order in which it links to them."""
+    """The README, with the book's contents."""
     readme = (ROOT / "README.md").read_text("utf-8")
-    course = [f"notebooks/{path.stem}" for path in sorted((ROOT / "notebooks").glob("*.ipynb"))]
-    paper = [page for page in course if page < "notebooks/17"]
-    variants = course[len(paper) :]
-    manual = [*re.findall(r"^\| \[.*?\]\((book/.*?)\.md\)", readme, re.MULTILINE), "book/api"]
-    manual.insert(0, "notebooks/glossary")
-    parts = {"The paper's path": paper, "The VRP and its variants": variants, "The manual": manual}
-    for caption, pages in parts.items():
+    for caption, pages in contents(readme).items():
         readme += "\n".join(
             ["\n```{toctree}", ":hidden:", f":caption: {caption}\n", *pages, "```\n"]
         )

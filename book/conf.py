@@ -6,7 +6,7 @@ extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-ma
 exclude_patterns = [".cache", ".site", "jupyter_execute"]
 
 myst_enable_extensions = ["dollarmath"]
-myst_heading_anchors = 2
+myst_heading_anchors = 3
 nb_execution_mode = "off"  # the tests hold the stored outputs to a fresh run
 nb_markdown_format = "gfm"
 nb_code_prompt_show = "Show the answer"

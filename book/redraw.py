@@ -2,7 +2,7 @@
 
 python book/redraw.py
 
-A table follows a comment that names its study and itself, such as <!-- table5: milp -->.
+A table follows a comment that names its study and itself, such as <!-- causes: claims -->.
 """
 
 import re
@@ -15,7 +15,7 @@ from mppdp.io.text import write_bytes
 from mppdp.views.style import as_picture
 
 BOOK = Path(__file__).resolve().parent
-PAGES = (BOOK / "reproduction.md", BOOK / "evidence.md")
+PAGE = BOOK / "reproduction.md"
 MARKED = re.compile(r"^(<!-- ([\w-]+): (\w+) -->\n)(?:\n(?:\|.*\n)+)?", re.MULTILINE)
 
 
@@ -36,7 +36,6 @@ def redrawn(page: str) -> str:
 
 
 if __name__ == "__main__":
-    for path in PAGES:
-        write_bytes(path, redrawn(path.read_text("utf-8")).encode())
+    write_bytes(PAGE, redrawn(PAGE.read_text("utf-8")).encode())
     picture = as_picture(stored("sensitivity").figure(), 90)
     write_bytes(BOOK / "pictures" / "sensitivity.png", picture)

@@ -40,7 +40,7 @@ def test_the_citation_file_has_this_version():
 @pytest.mark.parametrize("field", dataclasses.fields(Settings), ids=lambda field: field.name)
 def test_the_manual_gives_each_setting_with_its_origin(field):
     row = next(
-        line for line in text("book/parameters.md").splitlines() if f"`{field.name}`" in line
+        line for line in text("book/search.md").splitlines() if line.startswith(f"| `{field.name}`")
     )
     paper, origin, default = (cell.strip() for cell in row.split("|")[3:6])
     values = [getattr(PRESETS[name].settings, field.name) for name in ("paper", "default")]
@@ -94,6 +94,12 @@ def test_examples_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
             assert mppdp.read("example.json")
     for target in re.findall(r"\]\(([^)#]+)", text(page)):
         assert ((ROOT / page).parent / target).exists(), target
+
+
+def test_each_page_that_a_notebook_names_is_there():
+    for notebook in ROOT.glob("notebooks/*.ipynb"):
+        for page in re.findall(r"book/[\w-]+\.md", notebook.read_text("utf-8")):
+            assert (ROOT / page).exists(), (notebook.name, page)
 
 
 def run_python(program, **options):

@@ -62,6 +62,7 @@ def cases() -> list[Case]:
         Case("two requests unservable", {"readings": {"unservable": 2}}),
         Case("rides limited", {"model": {"ride_factor": 1.5, "ride_plus_min": 10.0}}),
         Case("rebalancing at 35 euros", {"costs": {"rebalance": 35.0}}),
+        # This price stands for modules that cannot be moved at night at all.
         Case("rebalancing at 1,000 euros", {"costs": {"rebalance": 1_000.0}}),
         Case("range of 50 km", {"model": {"range_km": 50.0}}, ("none", "peak")),
         Case("stops of 15 min", {"demand": long_stops}, ("none",)),

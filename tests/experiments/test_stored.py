@@ -8,8 +8,9 @@ from functools import cache
 import pytest
 
 import mppdp
-from book.redraw import PAGES, redrawn
+from book.redraw import redrawn
 from book.redraw import stored as read
+from mppdp.cli import main
 from mppdp.experiments.journal import Journal, solution_of
 from mppdp.experiments.protocol import departures, load
 from mppdp.experiments.runner import Job, perform
@@ -18,10 +19,7 @@ from tests.cases import FULL, ROOT
 
 STORED = ROOT / "data" / "results"
 NAMES = sorted(path.name for path in STORED.iterdir())
-PAGE, EVIDENCE, README = (
-    (ROOT / name).read_text("utf-8")
-    for name in ("book/reproduction.md", "book/evidence.md", "README.md")
-)
+PAGE, README = ((ROOT / name).read_text("utf-8") for name in ("book/reproduction.md", "README.md"))
 SAMPLE = 60  # plans of each study that are priced again, unless all are
 SEARCHES = ("paper", "default", "grid")  # the sections whose settings may change with the version
 
@@ -114,14 +112,29 @@ def test_each_opens_and_is_drawn_after_the_searches_have_changed(name, tmp_path)
     assert study.plan(0).feasible
 
 
-@pytest.mark.parametrize("name", ["table5", "table5-fresh"])
+@pytest.mark.parametrize("name", ["table5-paper", "table5", "table5-fresh"])
 def test_each_stored_default_run_lies_between_the_bound_and_the_exact_plan(name):
     runs = read(name).runs
     problems = runs.groupby("problem")
     assert (problems["bound"].max() <= problems["objective"].min() + 1e-4).all()
     worst = runs.pivot_table("objective", "problem", "method", aggfunc="max")
     assert (worst["default"] <= worst["exact"] + 1e-6).sum() == 118
-    assert (runs[runs["method"] == "exact"]["status"] == "optimal").sum() == 118
+    proofs = runs.query("method == 'exact' and status == 'optimal'")
+    assert len(proofs) == (76 if name == "table5-paper" else 118)
+
+
+def test_the_command_prints_and_saves_table_5_as_the_manuals_own_recipe_gets_it(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(ROOT)
+    page = (ROOT / "book" / "studies.md").read_text("utf-8")
+    exec(re.search(r"```py\n(.*?)```", page, re.DOTALL)[1], {})
+    deviation = capsys.readouterr().out.strip("%\n")
+    assert main(["table5", "--out", str(tmp_path)]) == 0
+    row = next(line for line in capsys.readouterr().out.splitlines() if line.startswith("12 "))
+    assert row.split()[5] == deviation
+    assert " & ".join(row.split()) in (tmp_path / "table5.tex").read_text("utf-8")
+    assert f",{deviation}," in (tmp_path / "table5.csv").read_text("utf-8")
 
 
 def test_in_every_tight_scenario_the_mean_run_is_within_2_percent_of_the_best_plan():
@@ -135,14 +148,12 @@ def test_in_every_tight_scenario_the_mean_run_is_within_2_percent_of_the_best_pl
     excess = own["objective"].mean() / own["best"].mean() - 1
     assert len(excess) == 18 and excess.max() <= 0.02
     single = own.obj["objective"] / own.obj["best"] - 1
-    assert gives(EVIDENCE, 18, f"{excess.max():.1%}")
-    assert gives(EVIDENCE, (single > 0.02).sum(), len(single), f"{single.max():.1%}")
+    assert gives(PAGE, 18, f"{excess.max():.1%}")
+    assert gives(PAGE, (single > 0.02).sum(), len(single), f"{single.max():.1%}")
 
 
-@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
-def test_the_manuals_tables_are_the_stored_ones(path):
-    page = path.read_text("utf-8")
-    assert "-->\n\n|" in page and redrawn(page) == page
+def test_the_manuals_tables_are_the_stored_ones():
+    assert "-->\n\n|" in PAGE and redrawn(PAGE) == PAGE
 
 
 def figure(table, row, column):
@@ -181,20 +192,17 @@ def test_every_interval_in_the_prose_is_the_stored_one():
         claim("Cost with peak windows", "fitted"),
     }
     wide = case("peaks spread by 180 min")
-    assert intervals(README) == {*headline, wide}
+    assert intervals(README) == {headline[0], wide}
 
 
 def test_the_counts_in_the_prose_are_the_stored_ones():
-    counts = read("table5").tables["readings"].set_index(["search", "windows"])
-    strict, dropping = (
-        counts.loc[(name, "all"), "always"] for name in ("paper", "paper, dropping")
-    )
-    assert gives(README, strict, dropping) and gives(PAGE, strict)
-    some_run = counts.loc[("paper, dropping", "all"), "some run"]
-    assert gives(PAGE, dropping, some_run)
-    near = counts["always within 0.4%"]
-    assert gives(PAGE, *near[:, "all"][["paper", "paper, dropping"]])
-    assert near["paper, dropping", "the paper's"] == counts["problems"]["paper", "the paper's"]
+    counts = read("table5-paper").tables["counts"].set_index(["search", "exact value"])
+    always, problems = counts["always"]["paper"], counts["problems"]["paper"]
+    assert gives(README, always["all"], problems["proven"]) and gives(PAGE, always["all"])
+    assert gives(PAGE, always["proven"], problems["proven"], problems["unproven"])
+    assert gives(PAGE, 118 - always["all"], counts["always"]["paper, dropping", "all"])
+    harder = read("table5").tables["readings"].set_index(["search", "windows"]).loc["paper", "all"]
+    assert gives(PAGE, harder["always"]) and gives(PAGE, harder["always within 0.4%"])
     tables = read("causes").tables
     both = tables["fitted"].merge(tables["claims"], on="claim")
     both = both[both["fitted to it"] == "no"].filter(like="holds, default") == "yes"
