@@ -39,7 +39,7 @@ def for_reading(notebook: Path) -> str:
 def contents(readme: str) -> dict[str, list[str]]:
     """The pages of each part of the book, in the order of the README's tables."""
     course, manual = readme.split("## The course")[1].split("## The manual")
-    parts = {}
+    parts = {"Getting started": []}  # it comes before the course
     captions = ("The paper's path", "The VRP and its variants")
     for caption, text in zip(captions, course.split("**Part two"), strict=True):
         parts[caption] = re.findall(r"\]\((notebooks/[\w-]+)\.ipynb\)", text)

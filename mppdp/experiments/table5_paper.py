@@ -73,13 +73,15 @@ def tables(protocol: Protocol, runs: pd.DataFrame) -> dict[str, Table]:
     """The summaries."""
     own = protocol["table5_paper"]
     runs = table5.against_exact(runs)
+    solver = f"the solver {own['solver']}"
     columns = (
-        f"The exact value is the cost of the plan that branch and price finds on {own['solver']}, "
+        f"The exact value is the cost of the plan that branch and price finds on {solver}, "
         f"in at most {own['time_limit']:g} s. It is 'proven' if a bound is within "
         f"{own['gap']:.1%} of it. Each problem has {own['runs']} runs of the search. Their "
-        "'deviation' is how far they cost more than the exact value, and 'best at' is the "
-        "iteration that found their best plan. These and the times are means. 'always' counts "
-        "the problems on which every run reached the exact value or beat it."
+        "'deviation' is how much more they cost than the exact value, and 'where proven' is "
+        "the same on the proven problems alone. 'best at' is the iteration that found their best "
+        "plan. These and the times are means. 'always' counts the problems on which every run "
+        "reached the exact value or beat it."
     )
     return {
         "table5": Table(
@@ -92,13 +94,13 @@ def tables(protocol: Protocol, runs: pd.DataFrame) -> dict[str, Table]:
         ),
         "claims": Table(
             f"The paper's statements on its Table 5. It gave CPLEX 3,600 s on its MILP. We give "
-            f"{own['solver']} {own['milp_time_limit']:g} s on that MILP, and "
+            f"{solver} {own['milp_time_limit']:g} s on that MILP, and "
             f"{own['time_limit']:g} s for branch and price.",
             pd.DataFrame(_claims(runs, own["runs"])),
         ),
         "milp": Table(
             f"The paper's MILP by itself, for at most {own['milp_time_limit']:g} s on "
-            f"{own['solver']}. The time and the gap to its own bound are means.",
+            f"{solver}. The time and the gap to its own bound are means.",
             pd.DataFrame(_milp_rows(runs)),
         ),
         "counts": Table(

@@ -61,7 +61,8 @@ class Table(NamedTuple):
             " & ".join(c.translate(escape) for c in row) + r" \\" for row in self._cells()
         )
         columns = "".join("l" if left else "r" for left in self._is_text())
-        lines = [r"\begin{table}", rf"\caption{{{self.caption.translate(escape)}}}"]
+        caption = re.sub(r"(?<!\S)'", "`", self.caption.translate(escape))  # an opening quote
+        lines = [r"\begin{table}", rf"\caption{{{caption}}}"]
         lines += [rf"\label{{tab:{label}}}"]
         lines += [rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *body, r"\hline"]
         return "\n".join([*lines, r"\end{tabular}", r"\end{table}", ""])

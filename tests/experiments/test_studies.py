@@ -127,9 +127,9 @@ def test_claims_by_hand():
 
 
 def test_tables_escape_their_text():
-    table = Table("5% of a_b", pd.DataFrame({"a|b": ["<x>"], "n": [0.5]}))
+    table = Table("5% of a_b's 'c'", pd.DataFrame({"a|b": ["<x>"], "n": [0.5]}))
     assert table.markdown().endswith("| a\\|b | n |\n| --- | --: |\n| \\<x> | 0.5 |\n")
-    assert r"\caption{5\% of a\_b}" in table.latex("t")
+    assert r"\caption{5\% of a\_b's `c'}" in table.latex("t")
 
 
 def test_the_best_plans_by_hand():
