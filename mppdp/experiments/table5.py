@@ -107,7 +107,7 @@ def tables(protocol: Protocol, runs: pd.DataFrame) -> dict[str, Table]:
     own = protocol["table5"]
     runs = against_exact(runs)
     exact = runs[runs["method"] == "exact"].set_index("problem")
-    sizes = [*runs.groupby("requests"), ("all", runs)]
+    sizes = by_size(runs)
     limits = f"a gap of {own['gap']:.1%} and {own['time_limit']:g} s on {own['solver']}"
     return {
         "table5": Table(
@@ -146,6 +146,21 @@ def always(runs: pd.DataFrame, each: int, margin: float = 0) -> int:
     return int((hits == each).sum())
 
 
+def sometimes(runs: pd.DataFrame) -> int:
+    """The problems on which some run reaches the exact value."""
+    return runs[runs["deviation"] <= SAME]["problem"].nunique()
+
+
+def by_size(runs: pd.DataFrame) -> list[tuple[object, pd.DataFrame]]:
+    """The runs of each row of a table: of each number of requests, and then all."""
+    return [*runs.groupby("requests"), ("all", runs)]
+
+
+def percent(share: float) -> float:
+    """Rounded for a table, and never -0.0."""
+    return round(100 * share, 2) + 0.0
+
+
 def _readings(runs: pd.DataFrame, exact: pd.DataFrame, own: Key) -> Iterator[dict[str, object]]:
     is_papers = runs["windows"].isin(PAPERS_WINDOWS)
     fleet = ["platforms", "unserved"]
@@ -160,7 +175,7 @@ def _readings(runs: pd.DataFrame, exact: pd.DataFrame, own: Key) -> Iterator[dic
                 "problems": part["problem"].nunique(),
                 "always": always(part, own["runs"]),
                 f"always within {own['gap']:.1%}": always(part, own["runs"], own["gap"]),
-                "some run": part.drop(missed.index)["problem"].nunique(),
+                "some run": sometimes(part),
                 "runs that miss": len(missed),
                 "of the fleet": is_other.any(axis=1).sum(),
             }
@@ -172,7 +187,7 @@ def _row(runs: pd.DataFrame, each: int) -> dict[str, float]:
     row["exact (s)"] = round(exact["seconds"].mean(), 2)
     for preset, own in presets_in(runs):
         row[f"{preset} (s)"] = round(own["seconds"].mean(), 2)
-        row[f"{preset} deviation (%)"] = round(100 * own["deviation"].mean(), 2) + 0.0
+        row[f"{preset} deviation (%)"] = percent(own["deviation"].mean())
         row[f"{preset} always"] = always(own, each)
         row[f"{preset} best at"] = round(own["best_iteration"].mean())
     return row

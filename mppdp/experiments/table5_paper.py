@@ -14,7 +14,15 @@ from mppdp.experiments import table5
 from mppdp.experiments.journal import Key
 from mppdp.experiments.protocol import Protocol
 from mppdp.experiments.runner import Job, Options, Runner
-from mppdp.experiments.table5 import PAPERS_COUNT, PAPERS_WINDOWS, SAME, SEARCHES, always
+from mppdp.experiments.table5 import (
+    PAPERS_COUNT,
+    PAPERS_WINDOWS,
+    SEARCHES,
+    always,
+    by_size,
+    percent,
+    sometimes,
+)
 from mppdp.experiments.tables import Table
 from mppdp.problem.instance import Instance
 from mppdp.problem.result import Result
@@ -119,20 +127,12 @@ def _of(runs: pd.DataFrame, method: str) -> pd.DataFrame:
     return runs[runs["method"] == method]
 
 
-def _by_size(runs: pd.DataFrame) -> list[tuple[object, pd.DataFrame]]:
-    return [*runs.groupby("requests"), ("all", runs)]
-
-
-def _percent(share: float) -> float:
-    return round(100 * share, 2) + 0.0  # and never -0.0
-
-
 def _gaps(runs: pd.DataFrame) -> "pd.Series[float]":
     return 1 - runs["bound"] / runs["objective"]
 
 
 def _rows(runs: pd.DataFrame, preset: str, each: int) -> Iterator[dict[str, object]]:
-    for requests, part in _by_size(runs):
+    for requests, part in by_size(runs):
         exact, search = _of(part, "exact"), _of(part, preset)
         if len(search):
             yield {
@@ -141,22 +141,22 @@ def _rows(runs: pd.DataFrame, preset: str, each: int) -> Iterator[dict[str, obje
                 "proven": exact["is_proven"].sum(),
                 "exact (s)": round(exact["seconds"].mean(), 2),
                 "search (s)": round(search["seconds"].mean(), 2),
-                "deviation (%)": _percent(search["deviation"].mean()),
-                "where proven (%)": _percent(search[search["is_proven"]]["deviation"].mean()),
+                "deviation (%)": percent(search["deviation"].mean()),
+                "where proven (%)": percent(search[search["is_proven"]]["deviation"].mean()),
                 "always": always(search, each),
                 "best at": round(search["best_iteration"].mean()),
             }
 
 
 def _milp_rows(runs: pd.DataFrame) -> Iterator[dict[str, object]]:
-    for requests, milp in _by_size(_of(runs, "milp")):
+    for requests, milp in by_size(_of(runs, "milp")):
         if len(milp):
             yield {
                 "requests": requests,
                 "problems": len(milp),
                 "proven": (milp["status"] == "optimal").sum(),
                 "seconds": round(milp["seconds"].mean(), 2),
-                "gap (%)": _percent(_gaps(milp).mean()),
+                "gap (%)": percent(_gaps(milp).mean()),
                 "serves nobody": (milp["platforms"] == 0).sum(),
             }
 
@@ -173,18 +173,14 @@ def _counts(runs: pd.DataFrame, own: Key) -> Iterator[dict[str, object]]:
                 "exact value": name,
                 "problems": part["problem"].nunique(),
                 "always": always(part, own["runs"]),
-                "some run": _sometimes(part),
+                "some run": sometimes(part),
                 "always near the cheapest": near,
             }
 
 
-def _sometimes(runs: pd.DataFrame) -> int:
-    return runs[runs["deviation"] <= SAME]["problem"].nunique()
-
-
 def _problems(runs: pd.DataFrame) -> pd.DataFrame:
     exact = _of(runs, "exact").sort_values("problem", ignore_index=True)
-    exact = exact.assign(model="branch and price", gap=_gaps(exact).map(_percent))
+    exact = exact.assign(model="branch and price", gap=_gaps(exact).map(percent))
     columns = ["problem", "requests", "windows", "depots", "model", "solver", "status"]
     figures = exact[["objective", "bound", "gap", "seconds"]].round(2)
     return exact[columns].join(figures.rename(columns={"gap": "gap (%)"}))
@@ -213,7 +209,7 @@ def _statements(
         return at_least(len(exact) // 2 + 1, count)
 
     return [
-        ("Some run reaches the exact value", "all", lambda s: at_least(len(exact), _sometimes(s))),
+        ("Some run reaches the exact value", "all", lambda s: at_least(len(exact), sometimes(s))),
         ("Every run does", "116 of 118", lambda s: at_least(PAPERS_COUNT, always(s, each))),
         ("Unproven by the MILP", "6", lambda _: _unproven(milp)),
         ("Unproven by branch and price", "6", lambda _: _unproven(exact)),

@@ -55,13 +55,16 @@ def _warnings(before: Instance, after: Instance) -> Iterator[str]:
     if legs.detour < LEAST_DETOUR or legs.speed < SLOWEST or legs.speed > FASTEST:
         leg = f"a typical leg is {legs.km:.3g} km, at {legs.speed:.3g} km/h"
         yield f"{leg}; are the lengths in metres, and the times in seconds?"
-    if before.travel_min is not None and not np.allclose(before.minutes, after.minutes):
+    has_own_times = before.travel_min is not None
+    if not (has_own_times or before.has_ride_limits) or np.allclose(before.minutes, after.minutes):
+        return
+    if has_own_times:
         was = Legs(vars(before)).minutes
         yield (
             f"they replace the instance's own times, and a typical leg now takes "
             f"{legs.minutes:.1f} minutes, where it took {was:.1f}"
         )
-    if before.has_ride_limits and not np.allclose(before.minutes, after.minutes):
+    if before.has_ride_limits:
         yield (
             "the limits on rides keep their minutes, also those from a rule such as the setting "
             "max_ride; for limits that follow the roads' times, use --max-ride in its place, or "
