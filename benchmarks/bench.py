@@ -74,4 +74,7 @@ def publish(name: str, rows: Iterable[Iterable[object]], options: Any) -> None:
 
     if options.write:
         spot = rf"(?s)(<!-- {re.escape(name)}(: totals)? -->\n).*?<!-- end -->"
-        write_bytes(PAGE, re.sub(spot, filled, PAGE.read_text("utf-8")).encode())
+        page, spots = re.subn(spot, filled, PAGE.read_text("utf-8"))
+        write_bytes(PAGE, page.encode())
+        if not spots:
+            print(f"The manual has no table '{name}'. Set these figures against its text.\n")

@@ -123,11 +123,10 @@ class Study(Described):
         if self._caveats.keys() & {"quick sample", "unfinished"}:
             for _, frame in made.values():
                 frame[frame.filter(like="holds").columns] = "not judged"
-        return {
-            name: Table(f"{self._source} {table.caption}", table.frame)
-            for name, table in made.items()
-            if len(table.frame)
-        }
+        return {name: table for name, table in made.items() if len(table.frame)}
+
+    def _with_source(self, table: Table) -> Table:
+        return table._replace(caption=f"{self._source} {table.caption}")
 
     def write(self, folder: Folder) -> None:
         """Save every table and figure in a folder. No run is made again."""
@@ -136,7 +135,8 @@ class Study(Described):
         except OSError as error:
             raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from None
         files = {"runs.csv": self.runs.assign(source=self._source).to_csv(index=False)}
-        for name, table in self._tables.items():
+        for name, bare in self._tables.items():
+            table = self._with_source(bare)
             files[f"{name}.csv"] = table.frame.assign(source=self._source).to_csv(index=False)
             files |= {f"{name}.md": table.markdown(), f"{name}.tex": table.latex(name)}
         for name, text in files.items():
@@ -153,14 +153,14 @@ class Study(Described):
 
 def as_markdown(study: Study, names: Iterable[str]) -> str:
     """Those of these tables that the study has, with their captions."""
-    return "\n".join(study._tables[name].markdown() for name in names if name in study._tables)
+    tables = (study._tables[name] for name in names if name in study._tables)
+    return "\n".join(study._with_source(table).markdown() for table in tables)
 
 
 def as_text(study: Study, names: Iterable[str]) -> str:
     """The same in aligned columns, with the source of the runs said once."""
     tables = (study._tables[name] for name in names if name in study._tables)
-    bare = (Table(t.caption.removeprefix(f"{study._source} "), t.frame).text() for t in tables)
-    return "\n".join([f"{study._source}\n", *bare])
+    return "\n".join([f"{study._source}\n", *(table.text() for table in tables)])
 
 
 def read_study(folder: Folder) -> Study:
