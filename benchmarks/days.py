@@ -20,7 +20,7 @@ def day(name: str, seconds: float, seed: int) -> Row:
     if name.isdigit():
         k = int(name)
         pattern = ("central", "cluster", "distributed")[k % 3]
-        instance = stockholm(pattern=pattern, service_depots=3 * (k % 2), seed=17_000 + k)
+        instance = stockholm(pattern=pattern, service_depots=3 * (k % 2), seed=23_000 + k)
     else:
         instance = mppdp.read(name)
     return {"cost": mppdp.solve(instance, seed=seed, time_limit=seconds, progress=False).objective}

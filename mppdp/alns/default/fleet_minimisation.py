@@ -24,7 +24,7 @@ from mppdp.engine.arrays import NONE, Array, copy_state
 from mppdp.engine.routes import load_route
 
 FIRST_TURN, LATER_TURN, ENDS = 0.02, 0.05, 0.8  # as shares of the run
-GROWTH, TEMPERATURE = 0.08, 0.3  # in unit costs
+GROWTH, TEMPERATURE = 0.2, 0.3  # in unit costs
 TIRING = 3.0  # what the whole run spent on an attempt would add to its mean of requests left out
 HOPEFUL = 3  # an attempt that leaves out no more requests than this, on average, is taken up again
 USUAL, MOST_PATIENCE = 100, 4  # with more requests, HOPEFUL and LATER_TURN grow, up to this factor
