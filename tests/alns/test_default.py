@@ -8,6 +8,8 @@ import pytest
 import mppdp
 from mppdp import Costs, Depot, Fleet, Instance, Request, Route, Solution, Visit, alns
 from mppdp.alns import Plan, history
+from mppdp.alns.default.batches import Loop
+from mppdp.alns.default.fleet_minimisation import Race
 from tests.cases import FULL, case, expected, random_instance, with_missing_legs, with_short_cuts
 
 
@@ -176,6 +178,23 @@ def test_a_long_history_keeps_every_new_best_and_a_sample_of_the_rest(monkeypatc
 def test_the_papers_operators_still_run_under_the_defaults_phases():
     options = {"preset": "paper", "iterations": 300, "settings": {"squeeze_share": 0.45}}
     assert "squeeze" in set(mppdp.solve(mppdp.example(), **options).history["phase"])
+
+
+def test_an_attempt_to_save_a_platform_does_not_spend_a_penalty_on_buying_it_back():
+    # Each job needs a platform of its own, so one of the three is left out, for 5,000.
+    instance = line({"a": (10, 60), "b": (20, 60), "c": (30, 60)}, platforms=2)
+    base = plan_of(instance, "a", "b")
+    loop = Loop(base, alns.PRESETS["default"], np.random.default_rng(0))
+    race, limits = Race(loop, lambda: 0), set()
+    for _ in range(10):
+        attempt = race._new(base, [[0], [1]], 0)
+        loop.go_to(attempt.plan)
+        loop.penalties[:] = 5000
+        loop.begin(attempt.batch)
+        loop.run(20)
+        assert len(loop.current.routes) == 1
+        limits.add(round(attempt.batch.most_fixed))
+    assert limits == {2000, 7000}
 
 
 def test_the_squeeze_trades_three_swaps_for_a_platform():

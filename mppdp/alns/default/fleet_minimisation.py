@@ -103,12 +103,12 @@ class Race:
         batch = self.penalties.batch("squeeze", TEMPERATURE * self.penalties.unit, base)
         batch.most_fixed = most_fixed + more
         batch.goal = fleet_cost(base) - CENT + more
-        batch.adds_routes = not more  # or it would just buy the platform back
+        plan = _without(base, group)
+        could_buy_back = len(plan.routes) < len(base.routes) and batch.most_fixed > base.fixed_cost
+        batch.adds_routes = not could_buy_back
         batch.strings = 0.7  # many small steps place a request soonest
         lost = fleet_cost(base) - base.fixed_cost
-        attempt = Attempt(
-            batch, len(base.unserved), lost, _without(base, group), loop.penalties.copy()
-        )
+        attempt = Attempt(batch, len(base.unserved), lost, plan, loop.penalties.copy())
         self.attempts.append(attempt)
         return attempt
 
