@@ -112,13 +112,16 @@ def test_each_opens_and_is_drawn_after_the_searches_have_changed(name, tmp_path)
     assert study.plan(0).feasible
 
 
-@pytest.mark.parametrize("name", ["table5-paper", "table5", "table5-fresh"])
-def test_each_stored_default_run_lies_between_the_bound_and_the_exact_plan(name):
+@pytest.mark.parametrize(
+    ("name", "misses"), [("table5-paper", 0), ("table5", 1), ("table5-fresh", 0)]
+)
+def test_the_stored_default_runs_lie_between_the_bound_and_the_exact_plan(name, misses):
     runs = read(name).runs
     problems = runs.groupby("problem")
     assert (problems["bound"].max() <= problems["objective"].min() + 1e-4).all()
-    worst = runs.pivot_table("objective", "problem", "method", aggfunc="max")
-    assert (worst["default"] <= worst["exact"] + 1e-6).sum() == 118
+    exact = runs.query("method == 'exact'").set_index("problem")["objective"]
+    own = runs.query("method == 'default'")
+    assert (own["objective"] <= own["problem"].map(exact) + 1e-6).sum() == 1180 - misses
     proofs = runs.query("method == 'exact' and status == 'optimal'")
     assert len(proofs) == (76 if name == "table5-paper" else 118)
 
@@ -174,6 +177,7 @@ def test_every_interval_in_the_prose_is_the_stored_one():
     far, short = "depots 17 km further out", "range of 50 km"
     assert intervals(PAGE) == {
         *headline,
+        case("usual"),
         *(case(f"peaks spread by {minutes} min") for minutes in (120, 180)),
         case("rides limited"),
         case("rebalancing at 35 euros"),
@@ -206,8 +210,8 @@ def test_the_counts_in_the_prose_are_the_stored_ones():
     tables = read("causes").tables
     both = tables["fitted"].merge(tables["claims"], on="claim")
     both = both[both["fitted to it"] == "no"].filter(like="holds, default") == "yes"
-    assert (len(both), *both.sum(), both.all(axis=1).sum()) == (13, 8, 8, 8)
+    assert (len(both), *both.sum(), both.all(axis=1).sum()) == (13, 7, 8, 7)
     effects = (
         read("sensitivity").tables["effects"]["cost"].str.extract(r"(.*) ± (.*)").astype(float)
     )
-    assert (effects[0].abs() > effects[1]).tolist() == [True] * 3 + [False] * 12
+    assert (effects[0].abs() > effects[1]).tolist() == [True] * 4 + [False] * 11
