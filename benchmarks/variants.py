@@ -1,6 +1,7 @@
 """The default search beside PyVRP on the classic variants. It needs `pip install ".[peers]"`.
 
 python benchmarks/variants.py FOLDER --seconds 1 10 60
+python benchmarks/variants.py --seconds 10      on fresh instances, against the best of all runs
 
 FOLDER has a folder of *.vrp files for each family, and a best_known.csv of family, instance and
 objective. PyVRP reads the files itself, with its default settings and its benchmarks' rounding.
@@ -12,9 +13,12 @@ from pathlib import Path
 
 import pandas as pd
 from bench import ROOT, SEEDS, Row, best_known, measure, parser, publish
+from fresh_variants import write_all
 from matplotlib.figure import Figure
 
 import mppdp
+
+RUNS = ROOT / "benchmarks" / "runs"
 
 # PyVRP counts in whole numbers: its name for each family's rounding, and what that multiplies by.
 ROUNDING = {
@@ -48,6 +52,16 @@ def theirs(file: str, limits: list[float], seed: int) -> Row:
     return {"costs": [costs[limit] for limit in limits]}
 
 
+def instances(folder: Path | None) -> pd.DataFrame:
+    """The family and file of each. Those in a folder have their best known `objective` too."""
+    if folder is None:
+        files = write_all(RUNS / "fresh")
+        return pd.DataFrame({"family": file.parent.name, "file": str(file)} for file in files)
+    known = pd.DataFrame(best_known(folder).values())
+    known["file"] = [str(folder / k.family / f"{k.instance}.vrp") for k in known.itertuples()]
+    return known
+
+
 def table(gaps: pd.DataFrame) -> Iterator[list[object]]:
     """The mean gap of each family, and of all instances together."""
     means = gaps.pivot_table("gap", "family", ["seconds", "solver"], sort=False).sort_index(axis=1)
@@ -75,20 +89,19 @@ def figure(gaps: pd.DataFrame) -> Figure:
 
 if __name__ == "__main__":
     flags = parser(__doc__.splitlines()[0])
-    flags.add_argument("folder", type=Path)
+    flags.add_argument("folder", type=Path, nargs="?")
     flags.add_argument("--seconds", type=float, nargs="+", default=[1.0, 10.0, 60.0])
     options = flags.parse_args()
-    known = pd.DataFrame(best_known(options.folder).values())
-    known["file"] = [
-        str(options.folder / k.family / f"{k.instance}.vrp") for k in known.itertuples()
-    ]
+    known = instances(options.folder)
     runs, limits = [{"file": f, "seed": s} for s in SEEDS for f in known["file"]], options.seconds
     own = measure(ours, [run | {"seconds": limit} for limit in limits for run in runs], options)
     peer = measure(theirs, [run | {"limits": limits} for run in runs], options)
     peer = peer.explode(["limits", "costs"]).rename(columns={"limits": "seconds", "costs": "cost"})
     gaps = pd.concat([own.assign(solver="mppdp"), peer.assign(solver="PyVRP")]).merge(known)
-    gaps = gaps.astype({"seconds": float, "cost": float, "objective": float})
-    gaps["gap"] = (gaps["cost"] / gaps["objective"] - 1).clip(upper=1)  # as for no feasible plan
-    publish("variants", table(gaps), options)
-    folder = ROOT / "book" / "pictures" if options.write else ROOT / "benchmarks" / "runs"
-    figure(gaps).savefig(folder / "variants.png", dpi=100)
+    gaps = gaps.astype({"seconds": float, "cost": float})
+    best = gaps.get("objective", gaps.groupby("file")["cost"].transform("min")).astype(float)
+    gaps["gap"] = (gaps["cost"] / best - 1).clip(upper=1)  # as for no feasible plan
+    publish("variants" if options.folder else "fresh variants", table(gaps), options)
+    if options.folder:
+        folder = ROOT / "book" / "pictures" if options.write else RUNS
+        figure(gaps).savefig(folder / "variants.png", dpi=100)
