@@ -17,6 +17,7 @@ from mppdp.io.text import write_bytes
 
 ROOT = Path(__file__).parents[1]
 CASES, PAGE = ROOT / "data" / "cases", ROOT / "book" / "benchmarks.md"
+RUNS = ROOT / "benchmarks" / "runs"
 SEEDS = (0, 1, 2)
 
 Row = dict[str, Any]
@@ -33,7 +34,7 @@ def parser(purpose: str | None) -> argparse.ArgumentParser:
 
 def measure(function: Callable[..., Row], jobs: Sequence[Row], options: Any) -> pd.DataFrame:
     """A row for each job: its arguments and its answer."""
-    log = ROOT / "benchmarks" / "runs" / f"{function.__name__}.jsonl"
+    log = RUNS / f"{function.__name__}.jsonl"
     log.parent.mkdir(exist_ok=True)
     lines = log.read_text().splitlines() if log.exists() else []
     done = dict(map(json.loads, lines)) if options.resume else {}

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import vrplib
 from numpy.random import Generator
 
 SEED, SERVICE = 270_104, 10
@@ -30,7 +31,7 @@ def write_all(folder: Path) -> list[Path]:
         for level, n in enumerate(sizes):
             files.append(folder / family / f"{family}{n}.vrp")
             depots = 3 if family == "MDVRPTW" else 1
-            files[-1].write_text(as_text(draw(family, n, depots, level), depots))
+            write(files[-1], draw(family, n, depots, level), depots)
     return files
 
 
@@ -109,11 +110,8 @@ def with_windows(rng: Generator, given: Fields, depots: int, level: int) -> Fiel
     return fields
 
 
-def as_text(fields: Fields, depots: int) -> str:
-    """The header, and then the sections with their rows numbered from 1."""
-    lines = [f"{name}: {value}" for name, value in fields.items() if not np.ndim(value)]
-    for name, rows in fields.items():
-        if np.ndim(rows):
-            numbered = np.column_stack([np.arange(1, len(rows) + 1), rows])
-            lines += [f"{name}_SECTION", *(" ".join(map(str, row)) for row in numbered)]
-    return "\n".join([*lines, "DEPOT_SECTION", *map(str, range(1, depots + 1)), "EOF\n"])
+def write(file: Path, fields: Fields, depots: int) -> None:
+    """The header has to come before the sections."""
+    header = {name: value for name, value in fields.items() if not np.ndim(value)}
+    sections = {f"{name}_SECTION": rows for name, rows in fields.items() if np.ndim(rows)}
+    vrplib.write_instance(file, header | sections | {"DEPOT_SECTION": np.arange(1, depots + 1)})

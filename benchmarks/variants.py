@@ -12,13 +12,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
-from bench import ROOT, SEEDS, Row, best_known, measure, parser, publish
+from bench import ROOT, RUNS, SEEDS, Row, best_known, measure, parser, publish
 from fresh_variants import write_all
 from matplotlib.figure import Figure
 
 import mppdp
-
-RUNS = ROOT / "benchmarks" / "runs"
 
 # PyVRP counts in whole numbers: its name for each family's rounding, and what that multiplies by.
 ROUNDING = {
